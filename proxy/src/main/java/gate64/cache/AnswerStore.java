@@ -1,11 +1,16 @@
 package gate64.cache;
 
+import static gate64.cache.Entry.ERRORS_LENGTH;
+import static gate64.cache.Entry.HASH;
+import static gate64.cache.Entry.HITS;
+import static gate64.cache.Entry.MESSAGE;
+import static gate64.cache.Entry.MESSAGE_LENGTH;
+import static gate64.cache.Entry.NEXT;
+
 import gate64.wire.Bytes;
-import gate64.wire.Edns;
 import gate64.wire.Name;
 import gate64.wire.Query;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,17 +24,6 @@ public final class AnswerStore {
   private static final int MAX_MESSAGE = 16 * 1024;
   private static final int MAX_REPRIEVES = 256;
 
-  // An entry: these fields, the message, the Extended DNS Errors.
-  private static final int STORED_AT = 0;
-  private static final int HASH = 8;
-  private static final int NEXT = 12;
-  private static final int LIFETIME = 16;
-  private static final int QUIET_UNTIL_AGE = 20;
-  private static final int MESSAGE_LENGTH = 24;
-  private static final int ERRORS_LENGTH = 26;
-  private static final int VARIANT = 28;
-  private static final int HITS = 29;
-  private static final int MESSAGE = 30;
   private static final byte REMOVED = -1;
 
   private final int capacity;
@@ -38,9 +32,11 @@ public final class AnswerStore {
   private final int bucketCount;
   private final Ring ring;
   private final SipHash sipHash;
-  private final byte[] key = new byte[Name.MAX_LENGTH + 5];
-  // Each access to the block is dear, so a lookup fetches the start of an entry in one piece.
-  private final byte[] head = new byte[256];
+  private final Entry view;
+  private final byte[] key = new byte[Name.MAX_LENGTH + 8];
+  // DNS64 looks up one name twice in a row.
+  private @Nullable Name lastName;
+  private long lastNameHash;
   private int entries;
   private int usedBytes;
 
@@ -49,7 +45,8 @@ public final class AnswerStore {
     this.capacity = capacity;
     bucketsStart = entryBytes(capacity);
     bucketCount = Math.max(1, capacity);
-    block = ByteBuffer.allocateDirect(bucketsStart + 4 * bucketCount + head.length);
+    block = ByteBuffer.allocateDirect(bucketsStart + 4 * bucketCount);
+    view = new Entry(block);
     ring = new Ring(bucketsStart);
     sipHash = new SipHash(secret0, secret1);
     clear();
@@ -86,54 +83,25 @@ public final class AnswerStore {
   }
 
   private @Nullable Entry find(Query query, int hash) {
-    for (int at = block.getInt(bucket(hash)); at != ABSENT; at = Bytes.s32(head, NEXT)) {
-      block.get(at, head);
-      if (Bytes.s32(head, HASH) == hash && head[VARIANT] == variant(query)) {
-        int length = Bytes.u16(head, MESSAGE_LENGTH);
-        byte[] message =
-            MESSAGE + length <= head.length
-                ? Arrays.copyOfRange(head, MESSAGE, MESSAGE + length)
-                : copy(at + MESSAGE, length);
-        if (query.isQuestionOf(message)) {
-          return entry(at, message);
-        }
+    for (int at = block.getInt(bucket(hash)); at != ABSENT; at = block.getInt(at + NEXT)) {
+      if (block.getInt(at + HASH) == hash && view.load(at, query)) {
+        return view;
       }
     }
     return null;
   }
 
-  private Entry entry(int at, byte[] message) {
-    int errorsLength = Bytes.u16(head, ERRORS_LENGTH);
-    byte[] errors =
-        errorsLength == 0 ? Edns.NO_OPTIONS : copy(at + MESSAGE + message.length, errorsLength);
-    long storedAt =
-        (long) Bytes.s32(head, STORED_AT) << 32
-            | Integer.toUnsignedLong(Bytes.s32(head, STORED_AT + 4));
-    return new Entry(
-        at,
-        message,
-        errors,
-        storedAt,
-        Bytes.s32(head, LIFETIME),
-        Bytes.s32(head, QUIET_UNTIL_AGE),
-        head[HITS]);
-  }
-
-  /** Fills in the key, which is the question in lower case and the variant, and hashes it. */
+  /** The name's hash is the secret multiplier of a multiply-shift hash over the rest. */
+  @SuppressWarnings("ReferenceEquality") // comparing the bytes would cost as much as hashing them
   private int hash(Query query) {
-    int length = query.name().length();
-    query.name().copyTo(key, 0);
-    for (int i = 0; i < length; i++) {
-      key[i] = Name.lower(key[i]);
+    Name name = query.name();
+    if (name != lastName) {
+      name.copyTo(key, 0);
+      lastName = name;
+      lastNameHash = sipHash.hashIgnoringCase(key, name.length());
     }
-    Bytes.put16(key, length, query.type());
-    Bytes.put16(key, length + 2, query.dnsClass());
-    key[length + 4] = variant(query);
-    return (int) sipHash.hash(key, length + 5);
-  }
-
-  private static byte variant(Query query) {
-    return (byte) ((query.dnssecOk() ? 1 : 0) | (query.checkingDisabled() ? 2 : 0));
+    long rest = (long) query.type() << 18 | (long) query.dnsClass() << 2 | Entry.variant(query);
+    return (int) (((lastNameHash | 1) * (2 * rest + 1)) >>> 32);
   }
 
   private int bucket(int hash) {
@@ -146,16 +114,6 @@ public final class AnswerStore {
     return bytes;
   }
 
-  void setQuietUntilAge(Entry entry, int seconds) {
-    block.putInt(entry.offset() + QUIET_UNTIL_AGE, seconds);
-  }
-
-  void countHit(Entry entry) {
-    if (entry.hits() < Entry.POPULAR) {
-      block.put(entry.offset() + HITS, (byte) (entry.hits() + 1));
-    }
-  }
-
   /** Replaces the query's entry. With a lifetime of 0, it only removes the old one. */
   void put(Query query, byte[] message, byte[] errors, int lifetimeSeconds, long now) {
     int hash = hash(query);
@@ -166,18 +124,8 @@ public final class AnswerStore {
     if (lifetimeSeconds == 0 || capacity == 0 || message.length > MAX_MESSAGE) {
       return;
     }
-    int size = MESSAGE + message.length + errors.length;
-    byte[] bytes = new byte[size];
-    Bytes.put32(bytes, STORED_AT, (int) (now >> 32));
-    Bytes.put32(bytes, STORED_AT + 4, (int) now);
-    Bytes.put32(bytes, HASH, hash);
-    Bytes.put32(bytes, LIFETIME, lifetimeSeconds);
-    Bytes.put16(bytes, MESSAGE_LENGTH, message.length);
-    Bytes.put16(bytes, ERRORS_LENGTH, errors.length);
-    bytes[VARIANT] = variant(query);
-    System.arraycopy(message, 0, bytes, MESSAGE, message.length);
-    System.arraycopy(errors, 0, bytes, size - errors.length, errors.length);
-    link(makeRoom(size), bytes);
+    byte[] bytes = Entry.encode(hash, query, message, errors, lifetimeSeconds, now);
+    link(makeRoom(bytes.length), bytes);
   }
 
   private int makeRoom(int size) {

@@ -3,10 +3,12 @@ package gate64.cache;
 import gate64.wire.Answer;
 import gate64.wire.Bytes;
 import gate64.wire.Clock;
+import gate64.wire.Draft;
 import gate64.wire.ExtendedError;
 import gate64.wire.Header;
 import gate64.wire.Query;
 import gate64.wire.Rcodes;
+import gate64.wire.RecordCursor;
 import gate64.wire.Resolver;
 import gate64.wire.Source;
 import java.util.function.Consumer;
@@ -47,7 +49,7 @@ public final class Cache implements Resolver {
       fetch(query, callback);
       return;
     }
-    store.countHit(entry);
+    entry.countHit();
     long ageMillis = clock.millis() - entry.storedAt();
     if (ageMillis < 1000L * entry.lifetime()) {
       serveFresh(query, entry, ageMillis, callback);
@@ -58,20 +60,47 @@ public final class Cache implements Resolver {
     }
   }
 
+  @Override
+  public boolean recall(Query query, Draft answer) {
+    Entry entry = find(query);
+    if (entry == null) {
+      return false;
+    }
+    int lifetime = entry.lifetime();
+    // The query may be older than the entry by the time it took to get here.
+    long ageMillis = Math.max(0, query.receivedAt() - entry.storedAt());
+    if (ageMillis >= 1000L * lifetime
+        || isInLastTenth(ageMillis, lifetime)
+        || !entry.copyTo(answer)) {
+      return false;
+    }
+    entry.countHit();
+    Ttls.age(answer.records(), (int) (ageMillis / 1000), lifetime);
+    clearAuthority(answer.bytes());
+    return true;
+  }
+
+  private static boolean isInLastTenth(long ageMillis, int lifetime) {
+    return lifetime >= MIN_REFRESHED_LIFETIME && ageMillis >= 900L * lifetime;
+  }
+
   private @Nullable Entry find(Query query) {
     return retired || store.entries() == 0 ? null : store.find(query);
   }
 
   private void serveFresh(Query query, Entry entry, long ageMillis, Consumer<Answer> callback) {
     int lifetime = entry.lifetime();
-    Ttls.age(entry.message(), (int) (ageMillis / 1000), lifetime);
+    Answer answer = remembered(entry.message(), entry.errors());
+    Ttls.age(new RecordCursor(answer.message()), (int) (ageMillis / 1000), lifetime);
     boolean popular = entry.hits() + 1 >= Entry.POPULAR;
-    boolean inLastTenth = lifetime >= MIN_REFRESHED_LIFETIME && ageMillis >= 900L * lifetime;
-    if (popular && inLastTenth && query.recursionDesired() && entry.quietUntilAge() == 0) {
-      store.setQuietUntilAge(entry, lifetime);
+    if (popular
+        && isInLastTenth(ageMillis, lifetime)
+        && query.recursionDesired()
+        && entry.quietUntilAge() == 0) {
+      entry.setQuietUntilAge(lifetime);
       fetch(query, refreshed -> {});
     }
-    callback.accept(recall(entry.message(), entry.errors()));
+    callback.accept(answer);
   }
 
   private void refreshOrServeStale(
@@ -90,12 +119,16 @@ public final class Cache implements Resolver {
     Ttls.setAll(message, STALE_TTL);
     boolean nameError = (Header.flags(message) & Header.RCODE) == Rcodes.NXDOMAIN;
     ExtendedError mark = nameError ? ExtendedError.STALE_NXDOMAIN : ExtendedError.STALE_ANSWER;
-    return recall(message, mark.option(""));
+    return remembered(message, mark.option(""));
   }
 
-  private static Answer recall(byte[] message, byte[] errors) {
-    Bytes.put16(message, Header.FLAGS, Header.flags(message) & ~Header.AA);
+  private static Answer remembered(byte[] message, byte[] errors) {
+    clearAuthority(message);
     return new Answer(message, errors, Source.CACHE);
+  }
+
+  private static void clearAuthority(byte[] message) {
+    Bytes.put16(message, Header.FLAGS, Header.flags(message) & ~Header.AA);
   }
 
   private void fetch(Query query, Consumer<Answer> callback) {
@@ -151,7 +184,7 @@ public final class Cache implements Resolver {
       if (ageMillis < 1000L * entry.lifetime()) {
         serveFresh(query, entry, ageMillis, this::deliver);
       } else {
-        store.setQuietUntilAge(entry, (int) (ageMillis / 1000) + FAILURE_RECHECK_SECONDS);
+        entry.setQuietUntilAge((int) (ageMillis / 1000) + FAILURE_RECHECK_SECONDS);
         deliver(stale(entry.message()));
       }
     }

@@ -43,8 +43,8 @@ final class Ttls {
   }
 
   /** Takes the age off every TTL. An SOA in authority counts down the lifetime (RFC 2308). */
-  static void age(byte[] message, int age, int lifetime) {
-    for (RecordCursor record = new RecordCursor(message); record.next(); ) {
+  static void age(RecordCursor record, int age, int lifetime) {
+    while (record.next()) {
       boolean negative = record.type() == Types.SOA && record.inAuthoritySection();
       record.setTtl((negative ? lifetime : record.ttl()) - age);
     }

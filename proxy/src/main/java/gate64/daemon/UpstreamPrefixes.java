@@ -84,8 +84,13 @@ final class UpstreamPrefixes implements RebindFilter.Prefixes {
   }
 
   @Override
+  public boolean isSettled() {
+    return unheard.isEmpty();
+  }
+
+  @Override
   public void whenSettled(Runnable task) {
-    if (unheard.isEmpty()) {
+    if (isSettled()) {
       task.run();
     } else {
       waiting.add(task);

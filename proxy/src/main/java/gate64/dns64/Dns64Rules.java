@@ -3,8 +3,6 @@ package gate64.dns64;
 import gate64.wire.Address;
 import gate64.wire.Name;
 import gate64.wire.Prefix;
-import gate64.wire.ResourceRecord;
-import gate64.wire.Types;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -20,9 +18,8 @@ public record Dns64Rules(
   }
 
   /** RFC 6147 section 5.1.4. */
-  boolean excludes(ResourceRecord record) {
-    return record.is(Types.AAAA)
-        && (record.address().unmapped().isIpv4() || Prefix.anyContains(exclude, record.address()));
+  boolean excludes(Address ipv6) {
+    return ipv6.unmapped().isIpv4() || Prefix.anyContains(exclude, ipv6);
   }
 
   /** The prefixes of the most specific range that holds the address, or else the general ones. */

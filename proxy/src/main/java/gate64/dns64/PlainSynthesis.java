@@ -7,7 +7,6 @@ import gate64.wire.Query;
 import gate64.wire.Rcodes;
 import gate64.wire.RecordCursor;
 import gate64.wire.Types;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,38 +24,50 @@ final class PlainSynthesis {
 
   /** The message, or null if the answer is of another shape. */
   static byte @Nullable [] widen(Query query, byte[] a, Nat64Prefix prefix, int maxTtl) {
+    if (a.length > MAX_MESSAGE) {
+      return null;
+    }
+    byte[] aaaa = new byte[widenedLength(a, a.length)];
+    return widen(query, new RecordCursor(a), a.length, prefix, maxTtl, aaaa) ? aaaa : null;
+  }
+
+  static int widenedLength(byte[] a, int length) {
+    return length + Bytes.u16(a, Header.ANSWERS) * (AAAA_RECORD - A_RECORD);
+  }
+
+  /** Writes the message for a new cursor's A records, unless they are of another shape. */
+  static boolean widen(
+      Query query, RecordCursor record, int length, Nat64Prefix prefix, int maxTtl, byte[] aaaa) {
+    byte[] a = record.message();
     int count = Bytes.u16(a, Header.ANSWERS);
     int first = query.questionEnd();
     int oldRest = first + count * A_RECORD;
     int newRest = first + count * AAAA_RECORD;
-    if (count == 0 || a.length > MAX_MESSAGE || a.length < oldRest) {
-      return null;
+    if (count == 0 || length < oldRest) {
+      return false;
     }
-    byte[] aaaa = Arrays.copyOf(a, a.length + newRest - oldRest);
-    System.arraycopy(a, oldRest, aaaa, newRest, a.length - oldRest);
+    System.arraycopy(a, 0, aaaa, 0, first);
+    System.arraycopy(a, oldRest, aaaa, newRest, length - oldRest);
     Bytes.put16(aaaa, Header.FLAGS, Rcodes.NOERROR);
     Bytes.put16(aaaa, first - 4, Types.AAAA);
-    RecordCursor record = new RecordCursor(a);
     for (int at = first; record.next(); at += AAAA_RECORD) {
       boolean fits =
           record.inAnswerSection()
               ? widenRecord(a, record, prefix, maxTtl, aaaa, at)
               : movePointers(a, record, first, oldRest, aaaa, newRest - oldRest);
       if (!fits) {
-        return null;
+        return false;
       }
     }
-    return aaaa;
+    return true;
   }
 
   private static boolean widenRecord(
       byte[] a, RecordCursor record, Nat64Prefix prefix, int maxTtl, byte[] aaaa, int at) {
-    if (Bytes.u16(a, record.start()) != QUESTION_POINTER
-        || record.type() != Types.A
-        || record.dnsClass() != Types.CLASS_IN) {
+    if (Bytes.u16(a, record.start()) != QUESTION_POINTER || !record.is(Types.A)) {
       return false;
     }
-    Address ipv4 = new Address(Arrays.copyOfRange(a, record.dataStart(), record.end()));
+    Address ipv4 = record.address();
     Bytes.put16(aaaa, at, QUESTION_POINTER);
     Bytes.put16(aaaa, at + 2, Types.AAAA);
     Bytes.put16(aaaa, at + 4, Types.CLASS_IN);

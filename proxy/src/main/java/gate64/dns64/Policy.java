@@ -51,7 +51,11 @@ final class Policy {
   }
 
   boolean excludes(ResourceRecord record) {
-    return rules.excludes(record);
+    return record.is(Types.AAAA) && excludes(record.address());
+  }
+
+  boolean excludes(Address ipv6) {
+    return rules.excludes(ipv6);
   }
 
   boolean ignores(Name name, AliasChain chain) {

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** From the answers for AAAA and A to the client's answer. Pure functions. */
 final class Synthesis {
-  private static final int TTL_WITHOUT_SOA = 600;
+  static final int TTL_WITHOUT_SOA = 600;
   private static final int TTL_AFTER_FAILURE = 30;
 
   private Synthesis() {}

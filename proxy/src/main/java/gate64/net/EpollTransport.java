@@ -1,6 +1,5 @@
 package gate64.net;
 
-import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelException;
 import io.netty.channel.IoEvent;
@@ -8,18 +7,16 @@ import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoRegistration;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.SingleThreadIoEventLoop;
-import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollIoHandle;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollIoOps;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
-import io.netty.channel.socket.DatagramChannel;
+import io.netty.channel.epoll.LinuxSocket;
 import io.netty.channel.socket.SocketProtocolFamily;
 import io.netty.channel.unix.FileDescriptor;
 import io.netty.channel.unix.Socket;
 import io.netty.util.concurrent.DefaultThreadFactory;
-import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.Inet6Address;
@@ -29,12 +26,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Netty's native transport. */
 final class EpollTransport implements Transport {
-  private static final int DATAGRAMS_PER_READ = 32;
 
   private final IoEventLoop loop =
       new SingleThreadIoEventLoop(
           null, new DefaultThreadFactory("dns", true), EpollIoHandler.newFactory());
   private final ByteBuffer buffer = ByteBuffer.allocateDirect(MAX_DATAGRAM);
+  private final NativeBatch batch = new NativeBatch();
 
   @Override
   public String name() {
@@ -47,17 +44,15 @@ final class EpollTransport implements Transport {
   }
 
   @Override
-  public DatagramChannel newDatagramChannel(boolean ipv4, int maxDatagram) {
-    EpollDatagramChannel channel = new EpollDatagramChannel(family(ipv4));
-    // A buffer for several datagrams makes Netty use recvmmsg. Each slot costs time to set up, so
-    // the buffer grows only with the load.
-    channel.config().setMaxDatagramPayloadSize(maxDatagram);
-    channel
-        .config()
-        .setRecvByteBufAllocator(
-            new AdaptiveRecvByteBufAllocator(
-                2 * maxDatagram, 2 * maxDatagram, DATAGRAMS_PER_READ * maxDatagram));
-    return channel;
+  public BatchSocket bind(InetSocketAddress local, Runnable ready) throws IOException {
+    EpollBatchSocket socket = new EpollBatchSocket(newUdpSocket(local), batch, ready);
+    try {
+      socket.start(local, loop);
+      return socket;
+    } catch (IOException | ChannelException | UncheckedIOException e) {
+      socket.close();
+      throw new IOException(e);
+    }
   }
 
   @Override
@@ -79,7 +74,7 @@ final class EpollTransport implements Transport {
       throws IOException {
     Handle handle = null;
     try {
-      handle = new Handle(new UdpSocket(server.getAddress() instanceof Inet6Address), receiver);
+      handle = new Handle(newUdpSocket(server), receiver);
       handle.start(server, datagram);
       return handle;
     } catch (IOException | ChannelException | UncheckedIOException e) {
@@ -90,11 +85,8 @@ final class EpollTransport implements Transport {
     }
   }
 
-  /** Reaches the protected factory, which alone lets us choose the address family. */
-  private static final class UdpSocket extends Socket {
-    UdpSocket(boolean ipv6) {
-      super(newSocketDgram0(ipv6));
-    }
+  private static LinuxSocket newUdpSocket(InetSocketAddress address) {
+    return LinuxSocket.newSocketDgram(address.getAddress() instanceof Inet6Address);
   }
 
   private final class Handle implements EpollIoHandle, OneUseSocket {
@@ -110,11 +102,7 @@ final class EpollTransport implements Transport {
     void start(InetSocketAddress server, byte[] datagram) throws IOException {
       socket.connect(server);
       socket.send(buffer.put(0, datagram), 0, datagram.length);
-      Future<IoRegistration> registered = loop.register(this);
-      if (!registered.isSuccess()) {
-        throw new IOException(registered.cause());
-      }
-      registration = registered.getNow();
+      registration = Sockets.register(loop, this);
       registration.submit(EpollIoOps.EPOLLIN);
     }
 
@@ -136,15 +124,7 @@ final class EpollTransport implements Transport {
 
     @Override
     public void close() {
-      // Closing first leaves epoll by itself, and saves a system call.
-      try {
-        socket.close();
-      } catch (IOException e) {
-        // Linux frees the descriptor whatever close() reports.
-      }
-      if (registration != null) {
-        registration.cancel();
-      }
+      Sockets.close(socket, registration);
     }
   }
 }

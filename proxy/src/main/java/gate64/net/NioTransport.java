@@ -1,7 +1,6 @@
 package gate64.net;
 
 import io.netty.channel.Channel;
-import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoRegistration;
 import io.netty.channel.ServerChannel;
@@ -9,14 +8,14 @@ import io.netty.channel.SingleThreadIoEventLoop;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.nio.NioIoOps;
 import io.netty.channel.nio.NioSelectableChannelIoHandle;
-import io.netty.channel.socket.SocketProtocolFamily;
-import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
-import io.netty.util.concurrent.Future;
 import java.io.IOException;
+import java.net.Inet6Address;
 import java.net.InetSocketAddress;
+import java.net.ProtocolFamily;
+import java.net.StandardProtocolFamily;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.SelectionKey;
@@ -29,6 +28,7 @@ final class NioTransport implements Transport {
       new SingleThreadIoEventLoop(
           null, new DefaultThreadFactory("dns", true), NioIoHandler.newFactory());
   private final ByteBuffer buffer = ByteBuffer.allocateDirect(MAX_DATAGRAM);
+  private final byte[] batch = new byte[BatchSocket.MAX_BATCH * BatchSocket.MAX_RECEIVED];
 
   @Override
   public String name() {
@@ -41,13 +41,19 @@ final class NioTransport implements Transport {
   }
 
   @Override
-  public NioDatagramChannel newDatagramChannel(boolean ipv4, int maxDatagram) {
-    NioDatagramChannel channel =
-        new NioDatagramChannel(ipv4 ? SocketProtocolFamily.INET : SocketProtocolFamily.INET6);
-    channel
-        .config()
-        .setRecvByteBufAllocator(new FixedRecvByteBufAllocator(maxDatagram).maxMessagesPerRead(32));
-    return channel;
+  public BatchSocket bind(InetSocketAddress local, Runnable ready) throws IOException {
+    ProtocolFamily family =
+        local.getAddress() instanceof Inet6Address
+            ? StandardProtocolFamily.INET6
+            : StandardProtocolFamily.INET;
+    NioBatchSocket socket = new NioBatchSocket(DatagramChannel.open(family), buffer, batch, ready);
+    try {
+      socket.start(local, loop);
+      return socket;
+    } catch (IOException | UnsupportedAddressTypeException e) {
+      socket.close();
+      throw e;
+    }
   }
 
   @Override
@@ -88,11 +94,7 @@ final class NioTransport implements Transport {
     void start(InetSocketAddress server, byte[] datagram) throws IOException {
       channel.configureBlocking(false);
       channel.connect(server).write(buffer.clear().put(datagram).flip());
-      Future<IoRegistration> registered = loop.register(this);
-      if (!registered.isSuccess()) {
-        throw new IOException(registered.cause());
-      }
-      registration = registered.getNow();
+      registration = Sockets.register(loop, this);
       registration.submit(NioIoOps.READ);
     }
 
@@ -109,14 +111,7 @@ final class NioTransport implements Transport {
 
     @Override
     public void close() {
-      if (registration != null) {
-        registration.cancel();
-      }
-      try {
-        channel.close();
-      } catch (IOException e) {
-        // Linux frees the descriptor whatever close() reports.
-      }
+      Sockets.close(channel, registration);
     }
   }
 }

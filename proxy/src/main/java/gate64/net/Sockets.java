@@ -2,10 +2,17 @@ package gate64.net;
 
 import gate64.wire.Text;
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.IoEventLoop;
+import io.netty.channel.IoHandle;
+import io.netty.channel.IoRegistration;
+import io.netty.channel.unix.FileDescriptor;
+import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.net.NoRouteToHostException;
 import java.net.PortUnreachableException;
+import java.nio.channels.DatagramChannel;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Helpers that every kind of socket needs. */
 public final class Sockets {
@@ -25,6 +32,38 @@ public final class Sockets {
         cause instanceof NoRouteToHostException ? "Network is unreachable" : Text.reason(cause);
     int colon = text.lastIndexOf(": ");
     return colon < 0 ? text : text.substring(colon + 2);
+  }
+
+  /** On the event loop, registering is done when it returns. */
+  static IoRegistration register(IoEventLoop loop, IoHandle handle) throws IOException {
+    Future<IoRegistration> registered = loop.register(handle);
+    if (!registered.isSuccess()) {
+      throw new IOException(registered.cause());
+    }
+    return registered.getNow();
+  }
+
+  /** Closing first leaves epoll by itself, and saves a system call. */
+  static void close(FileDescriptor socket, @Nullable IoRegistration registration) {
+    try {
+      socket.close();
+    } catch (IOException e) {
+      // Linux frees the descriptor whatever close() reports.
+    }
+    if (registration != null) {
+      registration.cancel();
+    }
+  }
+
+  static void close(DatagramChannel channel, @Nullable IoRegistration registration) {
+    if (registration != null) {
+      registration.cancel();
+    }
+    try {
+      channel.close();
+    } catch (IOException e) {
+      // Linux frees the descriptor whatever close() reports.
+    }
   }
 
   /** A message behind its length, as TCP carries it (RFC 1035 section 4.2.2). */

@@ -5,7 +5,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.IoEventLoop;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
-import io.netty.channel.socket.DatagramChannel;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 
@@ -40,8 +39,8 @@ public interface Transport {
 
   IoEventLoop loop();
 
-  /** An unbound socket that is set up to read datagrams of at most that size. */
-  DatagramChannel newDatagramChannel(boolean ipv4, int maxDatagram);
+  /** Binds a UDP socket. The task runs on the loop for as long as the socket is ready. */
+  BatchSocket bind(InetSocketAddress local, Runnable ready) throws IOException;
 
   ServerChannel newServerChannel(boolean ipv4);
 

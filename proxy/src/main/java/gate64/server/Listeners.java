@@ -1,5 +1,6 @@
 package gate64.server;
 
+import gate64.net.BatchSocket;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
 import gate64.net.Sockets;
@@ -20,13 +21,13 @@ import org.jspecify.annotations.Nullable;
 /** The sockets on which gate64 serves: a UDP and a TCP one for each address. */
 public final class Listeners {
 
-  private record Listener(InetSocketAddress bound, Channel udp, Channel tcp) {}
+  private record Listener(InetSocketAddress bound, UdpListener udp, Channel tcp) {}
 
   private final Reception reception;
   private final Platform platform;
   private final TcpConnections connections;
   private final Map<Endpoint, Listener> open = new LinkedHashMap<>();
-  private final ReplyBuffers replyBuffers = new ReplyBuffers();
+  private final byte[] packet = new byte[BatchSocket.MAX_RECEIVED];
   private boolean complete = true;
 
   public Listeners(Reception reception, Platform platform) {
@@ -116,9 +117,9 @@ public final class Listeners {
   }
 
   private Listener listen(boolean ipv4, InetSocketAddress address) throws IOException {
-    Channel udp = null;
+    UdpListener udp = null;
     try {
-      udp = bind(new UdpListener(ipv4, reception, replyBuffers, platform).channel(), address);
+      udp = new UdpListener(address, reception, packet, platform);
       return new Listener(address, udp, bind(connections.newListener(ipv4), address));
     } catch (IOException | ChannelException | UnsupportedOperationException e) {
       if (udp != null) {
@@ -143,7 +144,7 @@ public final class Listeners {
   }
 
   private static void close(Listener listener) {
-    listener.udp().flush().close();
+    listener.udp().close();
     listener.tcp().close();
   }
 }

@@ -101,17 +101,8 @@ public final class Request {
   /** The answer under the client's ID and question; cut, with TC, if it cannot take the whole. */
   public byte[] reply(Answer answer, boolean overTcp) {
     byte[] message = answer.message();
-    int flags = Header.flags(message) & (Header.AA | Header.TC | Header.AD | Header.RCODE);
-    // RFC 6840 section 5.8
-    if ((Header.flags(packet) & Header.AD) == 0 && (edns == null || !edns.dnssecOk())) {
-      flags &= ~Header.AD;
-    }
-    int limit =
-        overTcp
-            ? TCP_SIZE
-            : edns == null
-                ? CLASSIC_UDP_SIZE
-                : Math.max(CLASSIC_UDP_SIZE, Math.min(edns.udpSize(), Edns.UDP_SIZE));
+    int flags = flags(packet, edns != null && edns.dnssecOk(), message);
+    int limit = overTcp ? TCP_SIZE : udpLimit(edns == null ? 0 : edns.udpSize());
     if (message.length + optLength(Edns.NO_OPTIONS) > limit) {
       return bare(flags | Header.TC, 0, Edns.NO_OPTIONS);
     }
@@ -121,6 +112,24 @@ public final class Request {
     return complete(Arrays.copyOf(message, message.length + optLength(errors)), flags, 0, errors);
   }
 
+  /** Those of the answer's flags that this client gets. For AD, see RFC 6840 section 5.8. */
+  static int flags(byte[] packet, boolean dnssecOk, byte[] answer) {
+    int understood = dnssecOk ? Header.AD : Header.flags(packet) & Header.AD;
+    return Header.flags(answer) & (Header.AA | Header.TC | Header.RCODE | understood);
+  }
+
+  static int udpLimit(int offered) {
+    return Math.max(CLASSIC_UDP_SIZE, Math.min(offered, Edns.UDP_SIZE));
+  }
+
+  /** Gives the reply its flags, and the client's ID and spelling of the question. */
+  static void echo(byte[] packet, int questionEnd, int flags, byte[] reply) {
+    int echoed = Header.flags(packet) & (Header.OPCODE | Header.RD | Header.CD);
+    Bytes.put16(reply, Header.ID, Bytes.u16(packet, Header.ID));
+    Bytes.put16(reply, Header.FLAGS, Header.QR | Header.RA | echoed | flags);
+    System.arraycopy(packet, Header.LENGTH, reply, Header.LENGTH, questionEnd - Header.LENGTH);
+  }
+
   private byte[] bare(int flags, int rcode, byte[] errors) {
     byte[] reply = new byte[questionEnd() + optLength(errors)];
     Bytes.put16(reply, Header.QUESTIONS, query == null ? 0 : 1);
@@ -128,10 +137,7 @@ public final class Request {
   }
 
   private byte[] complete(byte[] reply, int flags, int rcode, byte[] errors) {
-    int echoed = Header.flags(packet) & (Header.OPCODE | Header.RD | Header.CD);
-    Bytes.put16(reply, Header.ID, Bytes.u16(packet, Header.ID));
-    Bytes.put16(reply, Header.FLAGS, Header.QR | Header.RA | echoed | flags);
-    System.arraycopy(packet, Header.LENGTH, reply, Header.LENGTH, questionEnd() - Header.LENGTH);
+    echo(packet, questionEnd(), flags, reply);
     if (edns != null) {
       Edns.append(reply, rcode, edns.dnssecOk(), errors);
     }

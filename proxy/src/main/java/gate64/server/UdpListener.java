@@ -1,97 +1,126 @@
 package gate64.server;
 
+import gate64.net.BatchSocket;
+import gate64.net.Outbox;
+import gate64.net.Peer;
 import gate64.net.Platform;
-import gate64.net.Sockets;
-import gate64.net.Transport;
-import gate64.wire.Address;
-import io.netty.buffer.ByteBufUtil;
-import io.netty.channel.Channel;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.ChannelOption;
-import io.netty.channel.WriteBufferWaterMark;
-import io.netty.channel.socket.DatagramPacket;
+import gate64.wire.Draft;
+import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.Arrays;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 
 /** Serves one UDP socket. It is bound to one address, so replies leave from the address asked. */
-final class UdpListener extends ChannelInboundHandlerAdapter {
-  // A power of two, as the sizes of Netty's adaptive buffers are.
-  private static final int MAX_QUERY = 2048;
-  private static final int RECEIVE_BUFFER = 1024 * 1024;
-  private static final WriteBufferWaterMark UNSENT =
-      new WriteBufferWaterMark(128 * 1024, 256 * 1024);
+final class UdpListener {
+  private static final int BUSY_BATCH = 4;
+  private static final long PAUSE_NANOS = 100_000;
 
   private final Reception reception;
-  private final ReplyBuffers buffers;
   private final Platform platform;
-  private final Channel channel;
+  private final byte[] packet;
+  private final BatchSocket socket;
+  private final Outbox outbox = new Outbox();
   private final Runnable flush = this::flush;
   private boolean flushComing;
+  private boolean waitingForRoom;
 
-  UdpListener(boolean ipv4, Reception reception, ReplyBuffers buffers, Platform platform) {
-    this.buffers = buffers;
+  /** The listeners share one array for the packet in hand. */
+  UdpListener(InetSocketAddress address, Reception reception, byte[] packet, Platform platform)
+      throws IOException {
     this.reception = reception;
+    this.packet = packet;
     this.platform = platform;
-    channel = platform.transport().newDatagramChannel(ipv4, MAX_QUERY);
-    channel.config().setAllocator(Transport.ALLOCATOR).setWriteBufferWaterMark(UNSENT);
-    channel.config().setOption(ChannelOption.SO_RCVBUF, RECEIVE_BUFFER);
-    channel.pipeline().addLast(this);
+    Runnable serve = this::serve;
+    socket = platform.transport().bind(address, () -> platform.guarded(serve));
   }
 
-  Channel channel() {
-    return channel;
-  }
-
-  @Override
-  public void channelRead(ChannelHandlerContext context, Object data) {
-    DatagramPacket datagram = (DatagramPacket) data;
-    InetSocketAddress sender = datagram.sender();
-    byte[] packet = ByteBufUtil.getBytes(datagram.content());
-    datagram.release();
+  private void serve() {
     flushComing = true;
-    reception.receive(packet, Address.of(sender.getAddress()), false, new ReplyTo(sender));
+    int count = receive();
+    int recalled = 0;
+    long now = platform.clock().millis();
+    for (int i = 0; i < count; i++) {
+      try {
+        recalled += answer(socket.copy(i, packet), socket.sender(i), now) ? 1 : 0;
+      } catch (RuntimeException e) {
+        platform.faults().accept(e);
+      }
+    }
+    flush();
+    // Waking up costs more than a cached answer does. In a flood of those, let the next batch fill.
+    if (recalled == count && count >= BUSY_BATCH && count < BatchSocket.MAX_BATCH / 2) {
+      LockSupport.parkNanos(PAUSE_NANOS);
+    }
+  }
+
+  private int receive() {
+    try {
+      return socket.receive();
+    } catch (IOException e) {
+      // The kernel reports such an error once, and the socket goes on working.
+      return 0;
+    }
+  }
+
+  /** Whether the short way had the answer. */
+  private boolean answer(int length, Peer client, long now) {
+    Draft reply = reception.recall(packet, length, client.address(), now);
+    if (reply != null) {
+      outbox.add(reply.bytes(), reply.length(), client);
+      return true;
+    }
+    reception.receive(Arrays.copyOf(packet, length), client.address(), false, new ReplyTo(client));
+    return false;
   }
 
   // No lambda: the JVM's simple compiler allocates those through a native call.
   private final class ReplyTo implements Consumer<byte[]> {
-    private final InetSocketAddress client;
+    private final Peer client;
 
-    ReplyTo(InetSocketAddress client) {
+    ReplyTo(Peer client) {
       this.client = client;
     }
 
+    /** Replies gather until the loop has handled what is ready, and leave together. */
     @Override
     public void accept(byte[] reply) {
-      send(reply, client);
+      outbox.add(reply, reply.length, client);
+      if (outbox.size() >= BatchSocket.MAX_BATCH && !waitingForRoom) {
+        send();
+      } else if (!flushComing) {
+        flushComing = true;
+        platform.transport().loop().execute(flush);
+      }
     }
-  }
-
-  /** Replies gather until the batch of queries is done, and leave in one sendmmsg. */
-  private void send(byte[] reply, InetSocketAddress client) {
-    if (!channel.isWritable()) {
-      return;
-    }
-    channel.write(new DatagramPacket(buffers.holding(reply), client), channel.voidPromise());
-    if (!flushComing) {
-      flushComing = true;
-      channel.eventLoop().execute(flush);
-    }
-  }
-
-  @Override
-  public void channelReadComplete(ChannelHandlerContext context) {
-    flush();
   }
 
   private void flush() {
     flushComing = false;
-    channel.flush();
+    send();
   }
 
-  @Override
-  public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
-    // A client that cannot be reached is no reason to stop serving the others.
-    Sockets.reportUnlessNetwork(error, platform.faults());
+  private void send() {
+    boolean full = false;
+    while (outbox.size() > 0 && !full) {
+      int done;
+      try {
+        done = socket.send(outbox);
+      } catch (IOException e) {
+        // A client that cannot be reached is no reason to keep the others waiting.
+        done = 1;
+      }
+      outbox.removeFirst(done);
+      full = done == 0;
+    }
+    if (full != waitingForRoom) {
+      waitingForRoom = full;
+      socket.watchForRoom(full);
+    }
+  }
+
+  void close() {
+    send();
+    socket.close();
   }
 }

@@ -7,6 +7,8 @@ import org.jspecify.annotations.Nullable;
 
 /** An IPv4 or IPv6 address as bytes. Unlike InetAddress, it keeps ::ffff:a.b.c.d an IPv6 one. */
 public final class Address {
+  private static final byte[] MAPPED_PREFIX = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, -1, -1};
+
   private final byte[] bytes;
 
   /** Takes over 4 or 16 bytes. */
@@ -43,6 +45,14 @@ public final class Address {
 
   public byte[] toBytes() {
     return Arrays.copyOf(bytes, bytes.length);
+  }
+
+  /** Fills 16 bytes, with ::ffff:a.b.c.d for an IPv4 address. */
+  public void copyAsIpv6(byte[] target) {
+    if (isIpv4()) {
+      System.arraycopy(MAPPED_PREFIX, 0, target, 0, MAPPED_PREFIX.length);
+    }
+    System.arraycopy(bytes, 0, target, 16 - bytes.length, bytes.length);
   }
 
   public boolean isUnspecified() {

@@ -105,12 +105,7 @@ public final class Answer {
 
   /** How long this holds as a negative answer (RFC 2308 section 5), if it has an SOA. */
   public int negativeTtl(int withoutSoa) {
-    for (RecordCursor record = new RecordCursor(message); record.next(); ) {
-      if (record.type() == Types.SOA && record.inAuthoritySection()) {
-        return Math.min(record.ttl(), Math.max(0, Bytes.s32(message, record.end() - 4)));
-      }
-    }
-    return withoutSoa;
+    return new RecordCursor(message).negativeTtl(withoutSoa);
   }
 
   public Sections sections() {

@@ -44,6 +44,22 @@ public final class Name {
     return Optional.of(new Name(wire, 0));
   }
 
+  /** A copy of the name at the offset; null if it is compressed, illegal, or runs past the end. */
+  public static @Nullable Name uncompressedAt(byte[] bytes, int offset, int end) {
+    int limit = Math.min(end, offset + MAX_LENGTH);
+    for (int at = offset; at < limit; at += 1 + bytes[at]) {
+      if (bytes[at] == 0) {
+        byte[] wire = new byte[at + 1 - offset];
+        System.arraycopy(bytes, offset, wire, 0, wire.length);
+        return new Name(wire, 0);
+      }
+      if ((bytes[at] & 0xff) > MAX_LABEL) {
+        break;
+      }
+    }
+    return null;
+  }
+
   /** For text that is known to be a name. */
   public static Name of(String text) {
     return parse(text).orElseThrow();
@@ -72,6 +88,11 @@ public final class Name {
   /** The root is its own parent. */
   public Name parent() {
     return isRoot() ? this : new Name(wire, start + 1 + wire[start]);
+  }
+
+  /** The name from the label at that index of its bytes on. */
+  Name from(int index) {
+    return index == 0 ? this : new Name(wire, start + index);
   }
 
   /** The first label as a name of its own. */

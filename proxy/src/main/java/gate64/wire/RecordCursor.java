@@ -1,20 +1,32 @@
 package gate64.wire;
 
+import java.util.Arrays;
+
 /** Steps over the records of a message that has been checked, without decoding them. */
 public final class RecordCursor {
   private final byte[] message;
-  private final int answers;
-  private final int count;
-  private int index = -1;
+  private int answers;
+  private int count;
+  private int index;
   private int start;
   private int fields;
   private int end;
 
   public RecordCursor(byte[] message) {
     this.message = message;
+    restart();
+  }
+
+  /** Goes back before the first record. The array may hold another message by now. */
+  void restart() {
     answers = Bytes.u16(message, Header.ANSWERS);
     count = Header.recordCount(message);
+    index = -1;
     end = lastLabel(message, Header.LENGTH) + 5;
+  }
+
+  public byte[] message() {
+    return message;
   }
 
   /** Moves to the next record, if there is one. */
@@ -64,6 +76,26 @@ public final class RecordCursor {
 
   public int dnsClass() {
     return Bytes.u16(message, fields + 2);
+  }
+
+  /** Whether this is a record of the type in class IN. */
+  public boolean is(int wanted) {
+    return type() == wanted && dnsClass() == Types.CLASS_IN;
+  }
+
+  /** The data of an A or AAAA record. */
+  public Address address() {
+    return new Address(Arrays.copyOfRange(message, dataStart(), end));
+  }
+
+  /** Goes on to the SOA, and gives the TTL of a negative answer (RFC 2308 section 5). */
+  public int negativeTtl(int withoutSoa) {
+    while (next()) {
+      if (type() == Types.SOA && inAuthoritySection()) {
+        return Math.min(ttl(), Math.max(0, Bytes.s32(message, end - 4)));
+      }
+    }
+    return withoutSoa;
   }
 
   public int ttl() {

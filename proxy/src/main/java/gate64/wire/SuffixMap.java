@@ -7,9 +7,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Values by domain, found by the longest suffix of a name. */
 public final class SuffixMap<V> {
+  private static final int SHAPES = 8192;
+
   private final Map<Name, V> values = new HashMap<>();
-  // Most suffixes are ruled out by their length alone, without hashing.
-  private final boolean[] lengths = new boolean[Name.MAX_LENGTH + 1];
+  // One bit for each shape in the map. That rules out most suffixes without hashing them.
+  private final int[] shapes = new int[SHAPES / 32];
 
   public static SuffixMap<Name> of(Collection<Name> domains) {
     SuffixMap<Name> map = new SuffixMap<>();
@@ -21,16 +23,24 @@ public final class SuffixMap<V> {
 
   public void put(Name domain, V value) {
     values.put(domain, value);
-    lengths[domain.length()] = true;
+    int shape = shape(domain, 0);
+    shapes[shape / 32] |= 1 << shape;
+  }
+
+  /** A suffix's length, and the five bits of its first character that case does not change. */
+  private static int shape(Name name, int at) {
+    int length = name.length() - at;
+    return length == 1 ? 0 : length << 5 | (name.byteAt(at + 1) & 31);
   }
 
   public @Nullable V find(Name name) {
     if (values.isEmpty()) {
       return null;
     }
-    for (Name suffix = name; ; suffix = suffix.parent()) {
-      V value = lengths[suffix.length()] ? values.get(suffix) : null;
-      if (value != null || suffix.isRoot()) {
+    for (int at = 0; ; at += 1 + name.byteAt(at)) {
+      int shape = shape(name, at);
+      V value = (shapes[shape / 32] & (1 << shape)) != 0 ? values.get(name.from(at)) : null;
+      if (value != null || name.byteAt(at) == 0) {
         return value;
       }
     }

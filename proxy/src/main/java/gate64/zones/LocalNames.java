@@ -2,6 +2,7 @@ package gate64.zones;
 
 import gate64.wire.Answer;
 import gate64.wire.Clock;
+import gate64.wire.Draft;
 import gate64.wire.ExtendedError;
 import gate64.wire.Name;
 import gate64.wire.Query;
@@ -60,6 +61,15 @@ public final class LocalNames implements Resolver {
           Answer.failure(
               query, Rcodes.REFUSED, ExtendedError.NOT_SUPPORTED, "local names are in class IN"));
     }
+  }
+
+  @Override
+  public boolean recall(Query query, Draft answer) {
+    Name name = query.name();
+    Zone zone = zones.find(name);
+    return (zone == null ? !name.isSingleLabel() : zone.forwards(query))
+        && hosts.recordsOf(name, clock).isEmpty()
+        && next.recall(query, answer);
   }
 
   private @Nullable Answer answer(Query query) {

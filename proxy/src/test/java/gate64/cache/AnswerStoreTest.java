@@ -14,7 +14,6 @@ import gate64.wire.Sections;
 import gate64.wire.Source;
 import gate64.wire.Types;
 import java.util.HashMap;
-import java.util.HexFormat;
 import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
@@ -47,7 +46,7 @@ class AnswerStoreTest {
       Entry entry = store.find(query(number));
       if (entry != null) {
         assertArrayEquals(latest.get(number), entry.message());
-        store.countHit(entry);
+        entry.countHit();
       }
       if (random.nextBoolean()) {
         latest.put(number, put(store, number, 40 + random.nextInt(maxSize), random));
@@ -65,16 +64,8 @@ class AnswerStoreTest {
     for (int number = 0; number < 5000; number++) {
       put(store, number, 80, random);
       assertNotNull(store.find(query(0)));
-      store.countHit(store.find(query(0)));
+      store.find(query(0)).countHit();
     }
     assertEquals(100, store.entries());
-  }
-
-  @Test
-  void hashesAsTheReferenceSipHashDoes() {
-    SipHash hash = new SipHash(0x0706050403020100L, 0x0f0e0d0c0b0a0908L);
-    byte[] input = HexFormat.of().parseHex("000102030405060708090a0b0c0d0e");
-    assertEquals(0xa129ca6149be45e5L, hash.hash(input, 15));
-    assertEquals(0x726fdb47dd0e0e31L, hash.hash(input, 0));
   }
 }

@@ -100,6 +100,11 @@ public final class ReplyFuzzer {
           }
 
           @Override
+          public boolean isSettled() {
+            return true;
+          }
+
+          @Override
           public void whenSettled(Runnable task) {
             task.run();
           }
