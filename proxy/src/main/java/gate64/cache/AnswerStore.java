@@ -8,6 +8,7 @@ import static gate64.cache.Entry.MESSAGE_LENGTH;
 import static gate64.cache.Entry.NEXT;
 
 import gate64.wire.Bytes;
+import gate64.wire.Header;
 import gate64.wire.Name;
 import gate64.wire.Query;
 import java.nio.ByteBuffer;
@@ -33,7 +34,8 @@ public final class AnswerStore {
   private final Ring ring;
   private final SipHash sipHash;
   private final Entry view;
-  private final byte[] key = new byte[Name.MAX_LENGTH + 8];
+  private final byte[] question = new byte[Header.LENGTH + Name.MAX_LENGTH + 4];
+
   // DNS64 looks up one name twice in a row.
   private @Nullable Name lastName;
   private long lastNameHash;
@@ -79,12 +81,14 @@ public final class AnswerStore {
   }
 
   @Nullable Entry find(Query query) {
-    return find(query, hash(query));
+    return find(query, question);
   }
 
-  private @Nullable Entry find(Query query, int hash) {
-    for (int at = block.getInt(bucket(hash)); at != ABSENT; at = block.getInt(at + NEXT)) {
-      if (block.getInt(at + HASH) == hash && view.load(at, query)) {
+  /** Also copies as much of the message as fits the array. */
+  @Nullable Entry find(Query query, byte[] message) {
+    int hash = hash(query);
+    for (int at = block.getInt(bucket(hash)); at != ABSENT; at = view.next()) {
+      if (view.load(at, hash, query, message)) {
         return view;
       }
     }
@@ -96,9 +100,9 @@ public final class AnswerStore {
   private int hash(Query query) {
     Name name = query.name();
     if (name != lastName) {
-      name.copyTo(key, 0);
+
       lastName = name;
-      lastNameHash = sipHash.hashIgnoringCase(key, name.length());
+      lastNameHash = sipHash.hash(name);
     }
     long rest = (long) query.type() << 18 | (long) query.dnsClass() << 2 | Entry.variant(query);
     return (int) (((lastNameHash | 1) * (2 * rest + 1)) >>> 32);
@@ -116,15 +120,14 @@ public final class AnswerStore {
 
   /** Replaces the query's entry. With a lifetime of 0, it only removes the old one. */
   void put(Query query, byte[] message, byte[] errors, int lifetimeSeconds, long now) {
-    int hash = hash(query);
-    Entry old = find(query, hash);
+    Entry old = find(query);
     if (old != null) {
       unlink(old.offset());
     }
     if (lifetimeSeconds == 0 || capacity == 0 || message.length > MAX_MESSAGE) {
       return;
     }
-    byte[] bytes = Entry.encode(hash, query, message, errors, lifetimeSeconds, now);
+    byte[] bytes = Entry.encode(hash(query), query, message, errors, lifetimeSeconds, now);
     link(makeRoom(bytes.length), bytes);
   }
 

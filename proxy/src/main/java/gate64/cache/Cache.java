@@ -62,20 +62,19 @@ public final class Cache implements Resolver {
 
   @Override
   public boolean recall(Query query, Draft answer) {
-    Entry entry = find(query);
-    if (entry == null) {
+    Entry entry = isEmpty() ? null : store.find(query, answer.bytes());
+    if (entry == null || entry.messageLength() > Draft.CAPACITY || entry.hasErrors()) {
       return false;
     }
     int lifetime = entry.lifetime();
-    // The query may be older than the entry by the time it took to get here.
+    // The time was read once for a batch of queries, perhaps before the entry was stored.
     long ageMillis = Math.max(0, query.receivedAt() - entry.storedAt());
-    if (ageMillis >= 1000L * lifetime
-        || isInLastTenth(ageMillis, lifetime)
-        || !entry.copyTo(answer)) {
+    if (ageMillis >= 1000L * lifetime || isInLastTenth(ageMillis, lifetime)) {
       return false;
     }
     entry.countHit();
-    Ttls.age(answer.records(), (int) (ageMillis / 1000), lifetime);
+    answer.set(entry.messageLength(), Source.CACHE);
+    Ttls.age(answer.records(query), (int) ageMillis / 1000, lifetime);
     clearAuthority(answer.bytes());
     return true;
   }
@@ -85,7 +84,11 @@ public final class Cache implements Resolver {
   }
 
   private @Nullable Entry find(Query query) {
-    return retired || store.entries() == 0 ? null : store.find(query);
+    return isEmpty() ? null : store.find(query);
+  }
+
+  private boolean isEmpty() {
+    return retired || store.entries() == 0;
   }
 
   private void serveFresh(Query query, Entry entry, long ageMillis, Consumer<Answer> callback) {

@@ -1,13 +1,10 @@
 package gate64.cache;
 
 import gate64.wire.Bytes;
-import gate64.wire.Draft;
 import gate64.wire.Edns;
-import gate64.wire.Header;
+import gate64.wire.OffHeap;
 import gate64.wire.Query;
-import gate64.wire.Source;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 
 /** The layout of an entry in the store, and a view of one. It holds until the store's next use. */
 final class Entry {
@@ -26,12 +23,14 @@ final class Entry {
   static final int MESSAGE = 30;
 
   private final ByteBuffer block;
-  // Each access to the block is dear, so the start of the entry is fetched in one piece.
-  private final byte[] head = new byte[MESSAGE + Draft.CAPACITY];
+  private final OffHeap reader;
+  // Each access to the block is dear, so this holds a copy of the fields.
+  private final byte[] head = new byte[MESSAGE + 2];
   private int offset;
 
   Entry(ByteBuffer block) {
     this.block = block;
+    reader = new OffHeap(block);
   }
 
   /** An entry's bytes, not yet linked to a next one. */
@@ -54,45 +53,52 @@ final class Entry {
     return (byte) ((query.dnssecOk() ? 1 : 0) | (query.checkingDisabled() ? 2 : 0));
   }
 
-  /** Moves the view to the entry at that offset, and tells whether that is the query's. */
-  boolean load(int at, Query query) {
+  /**
+   * Moves the view to the entry at that offset, and tells whether that is the query's.
+   *
+   * @param message gets as much of the message as it has room for, which is the question at least
+   */
+  boolean load(int at, int hash, Query query, byte[] message) {
     offset = at;
-    block.get(at, head, 0, Math.min(head.length, MESSAGE + block.getChar(at + MESSAGE_LENGTH)));
-    return head[VARIANT] == variant(query) && query.standsAt(head, MESSAGE + Header.LENGTH);
+    reader.copy(at, head, MESSAGE);
+    if (Bytes.s32(head, HASH) != hash || head[VARIANT] != variant(query)) {
+      return false;
+    }
+    reader.copy(at + MESSAGE, message, Math.min(message.length, messageLength()));
+    return query.isQuestionOf(message);
+  }
+
+  int next() {
+    return Bytes.s32(head, NEXT);
   }
 
   int offset() {
     return offset;
   }
 
+  int messageLength() {
+    return Bytes.u16(head, MESSAGE_LENGTH);
+  }
+
   /** A copy. */
   byte[] message() {
-    int length = Bytes.u16(head, MESSAGE_LENGTH);
-    return length <= Draft.CAPACITY
-        ? Arrays.copyOfRange(head, MESSAGE, MESSAGE + length)
-        : copy(MESSAGE, length);
+    return copy(MESSAGE, messageLength());
+  }
+
+  boolean hasErrors() {
+    return Bytes.u16(head, ERRORS_LENGTH) != 0;
   }
 
   byte[] errors() {
-    int length = Bytes.u16(head, ERRORS_LENGTH);
-    return length == 0 ? Edns.NO_OPTIONS : copy(MESSAGE + Bytes.u16(head, MESSAGE_LENGTH), length);
+    return hasErrors()
+        ? copy(MESSAGE + messageLength(), Bytes.u16(head, ERRORS_LENGTH))
+        : Edns.NO_OPTIONS;
   }
 
   private byte[] copy(int start, int length) {
     byte[] bytes = new byte[length];
     block.get(offset + start, bytes);
     return bytes;
-  }
-
-  /** False if the message is too long for a draft, or comes with errors. */
-  boolean copyTo(Draft draft) {
-    int length = Bytes.u16(head, MESSAGE_LENGTH);
-    if (length > Draft.CAPACITY || Bytes.u16(head, ERRORS_LENGTH) != 0) {
-      return false;
-    }
-    System.arraycopy(head, MESSAGE, draft.bytes(), 0, length);
-    draft.set(length, Source.CACHE);
-    return true;
   }
 
   long storedAt() {

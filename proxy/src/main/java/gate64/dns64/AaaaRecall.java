@@ -24,15 +24,15 @@ final class AaaaRecall {
       return false;
     }
     if (answer.hasAnswerRecords()) {
-      return hasOnlyUsableAddresses(answer);
+      return hasOnlyUsableAddresses(answer.records(query));
     }
     return answer.rcode() == Rcodes.NXDOMAIN || synthesize(query, answer);
   }
 
   /** RFC 6147 sections 5.1.1 and 5.1.4. */
-  private boolean hasOnlyUsableAddresses(Draft answer) {
+  private boolean hasOnlyUsableAddresses(RecordCursor record) {
     boolean found = false;
-    for (RecordCursor record = answer.records(); record.next() && record.inAnswerSection(); ) {
+    while (record.next() && record.inAnswerSection()) {
       if (record.is(Types.AAAA)) {
         if (policy.excludes(record.address())) {
           return false;
@@ -50,10 +50,11 @@ final class AaaaRecall {
         || a.rcode() != Rcodes.NOERROR) {
       return false;
     }
-    int maxTtl = answer.records().negativeTtl(Synthesis.TTL_WITHOUT_SOA);
+    int maxTtl = answer.records(query).negativeTtl(Synthesis.TTL_WITHOUT_SOA);
     int length = PlainSynthesis.widenedLength(a.bytes(), a.length());
     answer.set(length, Source.SYNTHESIZED);
     return length <= Draft.CAPACITY
-        && PlainSynthesis.widen(query, a.records(), a.length(), prefix, maxTtl, answer.bytes());
+        && PlainSynthesis.widen(
+            query, a.records(query), a.length(), prefix, maxTtl, answer.bytes());
   }
 }

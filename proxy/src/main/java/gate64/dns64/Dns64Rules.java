@@ -13,10 +13,6 @@ public record Dns64Rules(
   /** IPv4 networks with a prefix of their own (RFC 7050 section 5.1). */
   public record Range(Nat64Prefix prefix, List<Prefix> ipv4) {}
 
-  boolean serves(Address client) {
-    return clients.isEmpty() || Prefix.anyContains(clients, client);
-  }
-
   /** RFC 6147 section 5.1.4. */
   boolean excludes(Address ipv6) {
     return ipv6.unmapped().isIpv4() || Prefix.anyContains(exclude, ipv6);

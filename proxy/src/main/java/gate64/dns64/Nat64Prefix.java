@@ -1,6 +1,7 @@
 package gate64.dns64;
 
 import gate64.wire.Address;
+import gate64.wire.Bytes;
 import gate64.wire.Prefix;
 import gate64.wire.Text;
 import java.util.Arrays;
@@ -49,11 +50,17 @@ public final class Nat64Prefix {
 
   private final Prefix prefix;
   private final byte[] network;
+  // Where each octet of an IPv4 address goes.
+  private final int[] positions = new int[4];
   private final boolean wellKnown;
 
   private Nat64Prefix(Prefix prefix) {
     this.prefix = prefix;
     network = prefix.network().toBytes();
+    for (int i = 0; i < 4; i++) {
+      int position = prefix.length() / 8 + i;
+      positions[i] = prefix.length() < 96 && position >= RESERVED_OCTET ? position + 1 : position;
+    }
     wellKnown = prefix.equals(WELL_KNOWN_NETWORK);
   }
 
@@ -97,22 +104,24 @@ public final class Nat64Prefix {
   }
 
   public boolean mayRepresent(Address ipv4) {
-    // The first octet clears most addresses without the list.
-    return !wellKnown
-        || !NON_GLOBAL_FIRST_OCTETS[ipv4.octet(0)]
-        || !Prefix.anyContains(NON_GLOBAL, ipv4);
+    return isSurelyGlobal(ipv4.octet(0)) || !wellKnown || !Prefix.anyContains(NON_GLOBAL, ipv4);
+  }
+
+  /** The first octet clears most addresses without the list. */
+  static boolean isSurelyGlobal(int firstOctet) {
+    return !NON_GLOBAL_FIRST_OCTETS[firstOctet];
   }
 
   public Address embed(Address ipv4) {
     byte[] bytes = new byte[16];
-    embed(ipv4, bytes, 0);
+    embed(Bytes.s32(ipv4.toBytes(), 0), bytes, 0);
     return new Address(bytes);
   }
 
-  void embed(Address ipv4, byte[] target, int offset) {
+  void embed(int ipv4, byte[] target, int offset) {
     System.arraycopy(network, 0, target, offset, network.length);
     for (int i = 0; i < 4; i++) {
-      target[offset + position(i)] = (byte) ipv4.octet(i);
+      target[offset + positions[i]] = (byte) (ipv4 >> (24 - 8 * i));
     }
   }
 
@@ -120,7 +129,7 @@ public final class Nat64Prefix {
   public Address extract(Address ipv6) {
     byte[] bytes = new byte[4];
     for (int i = 0; i < 4; i++) {
-      bytes[i] = (byte) ipv6.octet(position(i));
+      bytes[i] = (byte) ipv6.octet(positions[i]);
     }
     return new Address(bytes);
   }
@@ -128,11 +137,6 @@ public final class Nat64Prefix {
   /** Whether bits 64 to 71 are zero, as they are in every IPv4-embedded address. */
   public static boolean hasEmbeddedForm(Address ipv6) {
     return ipv6.octet(RESERVED_OCTET) == 0;
-  }
-
-  private int position(int ipv4Octet) {
-    int position = prefix.length() / 8 + ipv4Octet;
-    return prefix.length() < 96 && position >= RESERVED_OCTET ? position + 1 : position;
   }
 
   @Override

@@ -1,6 +1,5 @@
 package gate64.dns64;
 
-import gate64.wire.Address;
 import gate64.wire.Bytes;
 import gate64.wire.Header;
 import gate64.wire.Query;
@@ -67,14 +66,14 @@ final class PlainSynthesis {
     if (Bytes.u16(a, record.start()) != QUESTION_POINTER || !record.is(Types.A)) {
       return false;
     }
-    Address ipv4 = record.address();
+    int ipv4 = Bytes.s32(a, record.dataStart());
     Bytes.put16(aaaa, at, QUESTION_POINTER);
     Bytes.put16(aaaa, at + 2, Types.AAAA);
     Bytes.put16(aaaa, at + 4, Types.CLASS_IN);
     Bytes.put32(aaaa, at + 6, Math.min(record.ttl(), maxTtl));
     Bytes.put16(aaaa, at + 10, 16);
     prefix.embed(ipv4, aaaa, at + 12);
-    return prefix.mayRepresent(ipv4);
+    return Nat64Prefix.isSurelyGlobal(ipv4 >>> 24) || prefix.mayRepresent(record.address());
   }
 
   /** The records behind the answers have moved, so pointers among them must follow. */

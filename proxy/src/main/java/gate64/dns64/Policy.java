@@ -3,6 +3,7 @@ package gate64.dns64;
 import gate64.wire.Address;
 import gate64.wire.AliasChain;
 import gate64.wire.Name;
+import gate64.wire.Prefix;
 import gate64.wire.Query;
 import gate64.wire.ResourceRecord;
 import gate64.wire.SuffixMap;
@@ -16,12 +17,16 @@ import org.jspecify.annotations.Nullable;
 final class Policy {
   private final Dns64Rules rules;
   private final SuffixMap<Name> ignored;
+  private final boolean servesEveryone;
+  private boolean active;
+  private @Nullable Nat64Prefix onlyPrefix;
   private List<Nat64Prefix> general = List.of();
   private List<Nat64Prefix> all = List.of();
 
   Policy(Dns64Rules rules) {
     this.rules = rules;
     ignored = SuffixMap.of(rules.ignoredDomains());
+    servesEveryone = rules.clients().isEmpty();
   }
 
   void setPrefixes(List<Nat64Prefix> prefixes) {
@@ -30,6 +35,9 @@ final class Policy {
       distinct.add(range.prefix());
     }
     general = prefixes;
+    active = !prefixes.isEmpty();
+    boolean uniform = rules.ranges().isEmpty() && rules.ignoredDomains().isEmpty();
+    onlyPrefix = uniform && prefixes.size() == 1 ? prefixes.get(0) : null;
     all = prefixes.isEmpty() ? prefixes : List.copyOf(distinct);
   }
 
@@ -40,14 +48,14 @@ final class Policy {
 
   /** RFC 6147 section 5.1: DNS64 is defined for class IN alone. */
   boolean appliesTo(Query query) {
-    return !general.isEmpty() && query.dnsClass() == Types.CLASS_IN && rules.serves(query.client());
+    return active
+        && query.dnsClass() == Types.CLASS_IN
+        && (servesEveryone || Prefix.anyContains(rules.clients(), query.client()));
   }
 
   /** The one prefix, if it serves every name and address alike. */
   @Nullable Nat64Prefix onlyPrefix() {
-    return general.size() == 1 && rules.ranges().isEmpty() && rules.ignoredDomains().isEmpty()
-        ? general.get(0)
-        : null;
+    return onlyPrefix;
   }
 
   boolean excludes(ResourceRecord record) {

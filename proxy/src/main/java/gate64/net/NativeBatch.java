@@ -1,6 +1,7 @@
 package gate64.net;
 
 import gate64.wire.Address;
+import gate64.wire.OffHeap;
 import io.netty.channel.epoll.LinuxSocket;
 import io.netty.channel.epoll.NativeDatagramPacketArray;
 import io.netty.channel.epoll.NativeDatagramPacketArray.NativeDatagramPacket;
@@ -21,6 +22,7 @@ final class NativeBatch {
   private final NativeDatagramPacketArray incoming = new NativeDatagramPacketArray(SLOTS);
   private final NativeDatagramPacketArray outgoing = new NativeDatagramPacketArray(SLOTS);
   private final ByteBuffer received = ByteBuffer.allocateDirect(SLOTS * SLOT_SIZE);
+  private final OffHeap reader = new OffHeap(received);
   private final ByteBuffer toSend = ByteBuffer.allocateDirect(SEND_SIZE);
   private final long toSendAddress = Buffer.memoryAddress(toSend);
   // First those for sending, then those for receiving.
@@ -56,7 +58,7 @@ final class NativeBatch {
 
   int copy(int index, byte[] target) {
     int length = incoming.get(index).count;
-    received.get(index * SLOT_SIZE, target, 0, length);
+    reader.copy(index * SLOT_SIZE, target, length);
     return length;
   }
 

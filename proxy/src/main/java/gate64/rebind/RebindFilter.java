@@ -74,7 +74,7 @@ public final class RebindFilter implements Resolver {
   public boolean recall(Query query, Draft answer) {
     return next.recall(query, answer)
         && (exempt.covers(query.name())
-            || (prefixes.isSettled() && privateAddresses.surelyNoneIn(answer.records())));
+            || (prefixes.isSettled() && privateAddresses.surelyNoneIn(answer.records(query))));
   }
 
   private Answer filter(Query query, Answer answer) {

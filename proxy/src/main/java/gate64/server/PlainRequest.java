@@ -13,12 +13,12 @@ import org.jspecify.annotations.Nullable;
  * The usual client message, one question and perhaps an OPT record, read and answered in place. It
  * gives what {@link Request} would, and leaves all else to that. One object serves every message.
  */
-final class PlainRequest {
+public final class PlainRequest {
   private int limit;
   private boolean hasEdns;
 
   /** Null unless the message is of the usual kind. */
-  @Nullable Query read(byte[] packet, int length, Address client, long now) {
+  public @Nullable Query read(byte[] packet, int length, Address client, long now) {
     if (length < Header.LENGTH
         || (Header.flags(packet) & (Header.QR | Header.OPCODE)) != 0
         || Bytes.u16(packet, Header.QUESTIONS) != 1
@@ -47,7 +47,7 @@ final class PlainRequest {
   }
 
   /** Turns the answer into the reply to the message just read, unless it would have to be cut. */
-  boolean complete(Draft answer, byte[] packet, Query query) {
+  public boolean complete(Draft answer, byte[] packet, Query query) {
     int length = answer.length() + (hasEdns ? Edns.LENGTH : 0);
     if (length > limit) {
       return false;

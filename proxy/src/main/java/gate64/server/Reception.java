@@ -58,7 +58,7 @@ public final class Reception {
    * The short way for a datagram: the reply, until the next call; or null, and then nothing has
    * happened. What {@link #receive} refuses by its question is never in the cache.
    */
-  public @Nullable Draft recall(byte[] packet, int length, Address client, long now) {
+  @Nullable Draft recall(byte[] packet, int length, Address client, long now) {
     Query query = admits(client) ? plain.read(packet, length, client, now) : null;
     try {
       if (query == null

@@ -4,6 +4,7 @@ import gate64.net.BatchSocket;
 import gate64.net.Outbox;
 import gate64.net.Peer;
 import gate64.net.Platform;
+import gate64.net.Sockets;
 import gate64.wire.Draft;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -14,6 +15,8 @@ import java.util.function.Consumer;
 /** Serves one UDP socket. It is bound to one address, so replies leave from the address asked. */
 final class UdpListener {
   private static final int BUSY_BATCH = 4;
+  // Then the other sockets and the timers have their turn.
+  private static final int MAX_TURNS = 4;
   private static final long PAUSE_NANOS = 100_000;
 
   private final Reception reception;
@@ -36,6 +39,14 @@ final class UdpListener {
   }
 
   private void serve() {
+    int turns = 1;
+    while (serveBatch() && turns < MAX_TURNS) {
+      turns++;
+    }
+  }
+
+  /** Whether it was part of a flood of cache hits. */
+  private boolean serveBatch() {
     flushComing = true;
     int count = receive();
     int recalled = 0;
@@ -48,10 +59,12 @@ final class UdpListener {
       }
     }
     flush();
-    // Waking up costs more than a cached answer does. In a flood of those, let the next batch fill.
-    if (recalled == count && count >= BUSY_BATCH && count < BatchSocket.MAX_BATCH / 2) {
+    boolean flood = recalled == count && count >= BUSY_BATCH;
+    // Waking up costs more than a hit does, so let the next batch fill.
+    if (flood && count < BatchSocket.MAX_BATCH) {
       LockSupport.parkNanos(PAUSE_NANOS);
     }
+    return flood;
   }
 
   private int receive() {
@@ -103,19 +116,23 @@ final class UdpListener {
   private void send() {
     boolean full = false;
     while (outbox.size() > 0 && !full) {
-      int done;
-      try {
-        done = socket.send(outbox);
-      } catch (IOException e) {
-        // A client that cannot be reached is no reason to keep the others waiting.
-        done = 1;
-      }
+      int done = sendSome();
       outbox.removeFirst(done);
       full = done == 0;
     }
     if (full != waitingForRoom) {
       waitingForRoom = full;
       socket.watchForRoom(full);
+    }
+  }
+
+  /** A reply that cannot be sent counts as done, or it would keep the others waiting. */
+  private int sendSome() {
+    try {
+      return socket.send(outbox);
+    } catch (IOException | RuntimeException e) {
+      Sockets.reportUnlessNetwork(e, platform.faults());
+      return 1;
     }
   }
 

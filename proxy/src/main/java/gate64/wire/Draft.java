@@ -37,8 +37,8 @@ public final class Draft {
   }
 
   /** The one cursor, put back before the first record. */
-  public RecordCursor records() {
-    cursor.restart();
+  public RecordCursor records(Query answered) {
+    cursor.restart(answered.questionEnd());
     return cursor;
   }
 }

@@ -9,6 +9,7 @@ public final class Name {
   public static final int MAX_LENGTH = 255;
   public static final Name ROOT = new Name(new byte[1], 0);
   private static final int MAX_LABEL = 63;
+  private static final long EACH_BYTE = 0x0101010101010101L;
 
   // A name's parents share its array.
   private final byte[] wire;
@@ -69,8 +70,46 @@ public final class Name {
     return (c < 128 && Character.isLetterOrDigit(c)) || c == '-' || c == '_';
   }
 
-  public static byte lower(byte b) {
+  private static byte lower(byte b) {
     return b >= 'A' && b <= 'Z' ? (byte) (b + 32) : b;
+  }
+
+  /** Eight bytes at once: the sums carry into a byte's top bit from 'A' on, and after 'Z'. */
+  private static long lower(long word) {
+    long ascii = word & (0x7f * EACH_BYTE);
+    long fromA = ascii + (0x80 - 'A') * EACH_BYTE;
+    long afterZ = ascii + (0x7f - 'Z') * EACH_BYTE;
+    return word | (fromA & ~afterZ & ~word & (EACH_BYTE << 7)) >>> 2;
+  }
+
+  /** Eight bytes from the index on, in lower case, the first one lowest. Zeros follow the end. */
+  private long lowerWord(int index) {
+    return lower(word(wire, start + index, wire.length));
+  }
+
+  /**
+   * Writes the bytes in lower case, followed by one zero at least, and gives the count of words.
+   */
+  public int copyLowerWords(long[] words) {
+    int count = (length() >> 3) + 1;
+    for (int i = 0; i < count; i++) {
+      words[i] = lowerWord(8 * i);
+    }
+    return count;
+  }
+
+  private static long word(byte[] bytes, int at, int end) {
+    if (end - at >= 8) {
+      return Bytes.word(bytes, at);
+    }
+    if (end >= 8 && at < end) {
+      return Bytes.word(bytes, end - 8) >>> (8 * (at + 8 - end));
+    }
+    long word = 0;
+    for (int i = end - 1; i >= at; i--) {
+      word = word << 8 | (bytes[i] & 0xff);
+    }
+    return word;
   }
 
   public int length() {
@@ -127,14 +166,21 @@ public final class Name {
     if (bytes.length - offset < length) {
       return false;
     }
-    for (int i = 0; i < length; i++) {
-      byte ours = wire[start + i];
-      byte theirs = bytes[offset + i];
-      if (ours != theirs && lower(ours) != lower(theirs)) {
+    if (length < 8) {
+      return sameWords(word(wire, start, wire.length), word(bytes, offset, offset + length));
+    }
+    // The last word overlaps the one before it.
+    for (int i = 0; i < length; i += 8) {
+      int at = i < length - 8 ? i : length - 8;
+      if (!sameWords(Bytes.word(wire, start + at), Bytes.word(bytes, offset + at))) {
         return false;
       }
     }
     return true;
+  }
+
+  private static boolean sameWords(long one, long other) {
+    return one == other || lower(one) == lower(other);
   }
 
   byte byteAt(int index) {
@@ -159,11 +205,11 @@ public final class Name {
 
   @Override
   public int hashCode() {
-    int hash = 0;
-    for (int i = start; i < wire.length; i++) {
-      hash = 31 * hash + (wire[i] | 32);
+    long hash = 0;
+    for (int i = 0; i < length(); i += 8) {
+      hash = (hash ^ (hash >>> 29) ^ lowerWord(i)) * 0x9e3779b97f4a7c15L;
     }
-    return hash;
+    return (int) (hash >>> 32);
   }
 
   /** Without the final dot. Unusual bytes are escaped as in zone files, so this is safe to log. */

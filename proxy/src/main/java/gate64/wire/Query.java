@@ -41,16 +41,11 @@ public record Query(
 
   /** Whether this is the one question of the message, which holds a header at least. */
   public boolean isQuestionOf(byte[] message) {
-    return message.length >= questionEnd()
+    int end = questionEnd();
+    return message.length >= end
         && Bytes.u16(message, Header.QUESTIONS) == 1
-        && standsAt(message, Header.LENGTH);
-  }
-
-  /** Whether this is the question that starts at the offset. */
-  public boolean standsAt(byte[] bytes, int offset) {
-    int nameEnd = offset + name.length();
-    return name.standsAt(bytes, offset)
-        && Bytes.u16(bytes, nameEnd) == type
-        && Bytes.u16(bytes, nameEnd + 2) == dnsClass;
+        && Bytes.u16(message, end - 4) == type
+        && Bytes.u16(message, end - 2) == dnsClass
+        && name.standsAt(message, Header.LENGTH);
   }
 }

@@ -6,6 +6,7 @@ import java.util.Arrays;
 public final class RecordCursor {
   private final byte[] message;
   private int answers;
+  private int authorityEnd;
   private int count;
   private int index;
   private int start;
@@ -14,15 +15,16 @@ public final class RecordCursor {
 
   public RecordCursor(byte[] message) {
     this.message = message;
-    restart();
+    restart(lastLabel(message, Header.LENGTH) + 5);
   }
 
   /** Goes back before the first record. The array may hold another message by now. */
-  void restart() {
+  void restart(int questionEnd) {
     answers = Bytes.u16(message, Header.ANSWERS);
-    count = Header.recordCount(message);
+    authorityEnd = answers + Bytes.u16(message, Header.AUTHORITIES);
+    count = authorityEnd + Bytes.u16(message, Header.ADDITIONALS);
     index = -1;
-    end = lastLabel(message, Header.LENGTH) + 5;
+    end = questionEnd;
   }
 
   public byte[] message() {
@@ -34,10 +36,12 @@ public final class RecordCursor {
     if (++index >= count) {
       return false;
     }
+    byte[] bytes = message;
+    int last = lastLabel(bytes, end);
+    int at = last + (bytes[last] == 0 ? 1 : 2);
     start = end;
-    int last = lastLabel(message, start);
-    fields = last + (message[last] == 0 ? 1 : 2);
-    end = fields + 10 + Bytes.u16(message, fields + 8);
+    fields = at;
+    end = at + 10 + Bytes.u16(bytes, at + 8);
     return true;
   }
 
@@ -55,7 +59,7 @@ public final class RecordCursor {
   }
 
   public boolean inAuthoritySection() {
-    return index >= answers && index < answers + Bytes.u16(message, Header.AUTHORITIES);
+    return index >= answers && index < authorityEnd;
   }
 
   public int start() {

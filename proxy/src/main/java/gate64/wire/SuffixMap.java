@@ -23,26 +23,23 @@ public final class SuffixMap<V> {
 
   public void put(Name domain, V value) {
     values.put(domain, value);
-    int shape = shape(domain, 0);
-    shapes[shape / 32] |= 1 << shape;
+    int shape = shape(domain, 0, domain.length());
+    shapes[shape >> 5] |= 1 << shape;
   }
 
   /** A suffix's length, and the five bits of its first character that case does not change. */
-  private static int shape(Name name, int at) {
-    int length = name.length() - at;
-    return length == 1 ? 0 : length << 5 | (name.byteAt(at + 1) & 31);
+  private static int shape(Name name, int at, int length) {
+    return at == length - 1 ? 0 : (length - at) << 5 | (name.byteAt(at + 1) & 31);
   }
 
   public @Nullable V find(Name name) {
-    if (values.isEmpty()) {
-      return null;
-    }
-    for (int at = 0; ; at += 1 + name.byteAt(at)) {
-      int shape = shape(name, at);
-      V value = (shapes[shape / 32] & (1 << shape)) != 0 ? values.get(name.from(at)) : null;
-      if (value != null || name.byteAt(at) == 0) {
+    for (int at = 0, length = name.length(); ; ) {
+      int shape = shape(name, at, length);
+      V value = (shapes[shape >> 5] & (1 << shape)) != 0 ? values.get(name.from(at)) : null;
+      if (value != null || at == length - 1) {
         return value;
       }
+      at += 1 + name.byteAt(at);
     }
   }
 

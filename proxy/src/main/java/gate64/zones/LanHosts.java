@@ -26,6 +26,7 @@ public final class LanHosts {
   private final Map<Address, Host> byAddress = new HashMap<>();
   private final Set<Name> parents = new HashSet<>();
   private final @Nullable Name domain;
+  private final boolean empty;
 
   /** A lease cannot add an address to a name that a hosts file gives in the same family. */
   LanHosts(List<Host> listed, List<Host> leased, @Nullable Name domain) {
@@ -34,6 +35,7 @@ public final class LanHosts {
     List<Host> allowed = new ArrayList<>(leased);
     allowed.removeIf(this::isTaken);
     allowed.forEach(this::add);
+    empty = byName.isEmpty();
   }
 
   private boolean isTaken(Host lease) {
@@ -75,9 +77,16 @@ public final class LanHosts {
     return false;
   }
 
+  /** False if {@link #recordsOf} is sure to find nothing. */
+  boolean mayKnow(Name name) {
+    return !empty
+        && (byName.containsKey(Host.shortened(name, domain))
+            || ReverseNames.addressOf(name) != null);
+  }
+
   /** The address records of a host's name, or the PTR record of its reverse name. */
   List<ResourceRecord> recordsOf(Name name, Clock clock) {
-    if (byName.isEmpty()) {
+    if (!mayKnow(name)) {
       return List.of();
     }
     long now = clock.epochSeconds();

@@ -23,6 +23,8 @@ public final class LocalNames implements Resolver {
   private final Clock clock;
   private final Resolver next;
   private LanHosts hosts = LanHosts.NONE;
+  // DNS64 asks about one name twice in a row.
+  private @Nullable Name lastForeign;
 
   public LocalNames(ZoneRules rules, Clock clock, Resolver next) {
     this.rules = rules;
@@ -47,6 +49,7 @@ public final class LocalNames implements Resolver {
 
   public void setHosts(LanHosts hosts) {
     this.hosts = hosts;
+    lastForeign = null;
   }
 
   @Override
@@ -65,11 +68,21 @@ public final class LocalNames implements Resolver {
 
   @Override
   public boolean recall(Query query, Draft answer) {
-    Name name = query.name();
-    Zone zone = zones.find(name);
-    return (zone == null ? !name.isSingleLabel() : zone.forwards(query))
-        && hosts.recordsOf(name, clock).isEmpty()
-        && next.recall(query, answer);
+    return isForeign(query.name()) && next.recall(query, answer);
+  }
+
+  /** Whether every query for the name goes upstream. */
+  @SuppressWarnings("ReferenceEquality") // comparing the bytes would cost as much as the search
+  private boolean isForeign(Name name) {
+    if (name != lastForeign) {
+      Zone zone = zones.find(name);
+      if ((zone == null ? name.isSingleLabel() : zone.kind() != Zone.Kind.FORWARDED)
+          || hosts.mayKnow(name)) {
+        return false;
+      }
+      lastForeign = name;
+    }
+    return true;
   }
 
   private @Nullable Answer answer(Query query) {

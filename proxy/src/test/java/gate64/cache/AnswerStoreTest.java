@@ -2,6 +2,7 @@ package gate64.cache;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -67,5 +68,20 @@ class AnswerStoreTest {
       store.find(query(0)).countHit();
     }
     assertEquals(100, store.entries());
+  }
+
+  /** The values are CPython's, whose hash of bytes is SipHash-1-3, under a key of zeros. */
+  @ParameterizedTest
+  @CsvSource({
+    "., 68a914128e01e473",
+    "a.io, 59469043ea3896a8",
+    "abc.io, 7eb6ab0aa81146a6",
+    "Example.COM, ef7d9342d6775b6a",
+    "www.a-rather-long.name.example.org, a06a85904db3661a"
+  })
+  void hashesAsAnotherSipHashDoes(String name, String expected) {
+    assertEquals(Long.parseUnsignedLong(expected, 16), new SipHash(0, 0).hash(Name.of(name)));
+    assertNotEquals(new SipHash(0, 0).hash(Name.of(name)), new SipHash(1, 0).hash(Name.of(name)));
+    assertNotEquals(new SipHash(0, 0).hash(Name.of(name)), new SipHash(0, 1).hash(Name.of(name)));
   }
 }

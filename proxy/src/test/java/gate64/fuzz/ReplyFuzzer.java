@@ -1,5 +1,6 @@
 package gate64.fuzz;
 
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -16,6 +17,7 @@ import gate64.testing.ManualClock;
 import gate64.wire.Address;
 import gate64.wire.Answer;
 import gate64.wire.Clock;
+import gate64.wire.Draft;
 import gate64.wire.Header;
 import gate64.wire.Log;
 import gate64.wire.MalformedMessageException;
@@ -23,13 +25,16 @@ import gate64.wire.MessageReader;
 import gate64.wire.Query;
 import gate64.wire.Rcodes;
 import gate64.wire.Resolver;
+import gate64.wire.ResourceRecord;
 import gate64.wire.Sections;
 import gate64.wire.Source;
+import gate64.wire.Types;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
-/** Jazzer's target for what upstream sends: what the reader accepts passes every stage. */
+/** Jazzer's target for what upstream sends: it passes every stage, and both ways agree on it. */
 public final class ReplyFuzzer {
   private static final AnswerStore STORE = new AnswerStore(10, 1, 2);
   private static final List<Nat64Prefix> PREFIXES = List.of(Nat64Prefix.WELL_KNOWN);
@@ -49,6 +54,7 @@ public final class ReplyFuzzer {
       return;
     }
     ManualClock clock = new ManualClock();
+    Draft draft = new Draft();
     STORE.clear();
     Resolver cache =
         new Cache(STORE, true, clock, (query, callback) -> callback.accept(relay(query, input)));
@@ -57,6 +63,7 @@ public final class ReplyFuzzer {
         List.of(
             "a.example AAAA",
             "A.Example AAAA",
+            "a.example A",
             "a.example HTTPS",
             Dns.reverse("64:ff9b::909:909") + " PTR")) {
       for (long age : new long[] {0, 1000, 9_000_000}) {
@@ -65,8 +72,14 @@ public final class ReplyFuzzer {
             Request.read(
                 Dns.query(question + " +edns").toWire(), Address.of("::1"), clock.millis());
         List<Answer> answers = new ArrayList<>();
+        boolean recalled = stages.recall(request.query(), draft);
         stages.resolve(request.query(), answers::add);
         assertEquals(1, answers.size());
+        if (recalled) {
+          assertArrayEquals(answers.get(0).message(), Arrays.copyOf(draft.bytes(), draft.length()));
+          assertEquals(answers.get(0).source(), draft.source());
+          assertEquals(0, answers.get(0).errors().length);
+        }
         Discovery.read(request.query().name(), answers.get(0));
         byte[] reply = request.reply(answers.get(0), false);
         assertTrue(reply.length <= 1232);
@@ -75,7 +88,12 @@ public final class ReplyFuzzer {
     }
   }
 
+  /** An odd second byte stands for a name without AAAA records, so that DNS64 has work to do. */
   private static Answer relay(Query query, byte[] input) {
+    if (query.type() == Types.AAAA && input[1] % 2 != 0) {
+      Sections none = Sections.negative(ResourceRecord.soa(query.name(), 60));
+      return Answer.of(query, Rcodes.NOERROR, none, Source.UPSTREAM);
+    }
     byte[] head = Answer.of(query, 0, Sections.EMPTY, Source.UPSTREAM).message();
     byte[] reply =
         ByteBuffer.allocate(head.length + input.length - 12)

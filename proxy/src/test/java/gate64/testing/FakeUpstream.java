@@ -155,7 +155,7 @@ public final class FakeUpstream implements AutoCloseable {
   }
 
   /** Answers as a recursive resolver would if the records were all there is. */
-  private static Message resolve(Message query, List<Record> zone) {
+  public static Message resolve(Message query, List<Record> zone) {
     Message reply = Dns.reply(query, Rcode.NOERROR);
     int type = query.getQuestion().getType();
     Name name = query.getQuestion().getName();

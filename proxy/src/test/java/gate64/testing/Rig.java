@@ -47,7 +47,7 @@ public final class Rig implements AfterEachCallback {
   private final List<AutoCloseable> toClose = new ArrayList<>();
   private final ExecutorService worker = Executors.newSingleThreadExecutor();
   private final Transport transport;
-  private final Platform platform;
+  public final Platform platform;
   public final FakeUpstream upstream = newUpstream();
   private Daemon daemon;
 
@@ -154,6 +154,11 @@ public final class Rig implements AfterEachCallback {
   public void stop() {
     onLoop(() -> daemon.stop(() -> {}));
     settle();
+  }
+
+  /** Keeps the daemon from reading its sockets while the task runs. */
+  public void whileBusy(Runnable task) {
+    onLoop(task);
   }
 
   private void onLoop(Runnable task) {
