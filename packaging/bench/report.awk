@@ -13,6 +13,24 @@ function cpu(server, load) {
 	return (server " " load " cpu") in count ? median(server " " load " cpu") : 0
 }
 
+# Against the best peer of the same run: the median, and the range.
+function against_peers(load,    own, run, s, best, cost, key, ratio, low, high) {
+	own = "gate64 " load " cpu"
+	key = "gate64 " load " ratio"
+	for (run = 1; run <= count[own]; run++) {
+		best = 0
+		for (s = 1; s <= serverCount; s++) {
+			cost = value[servers[s] " " load " cpu", run]
+			if (servers[s] != "gate64" && cost && (!best || cost < best)) best = cost
+		}
+		if (!best) return ""
+		ratio = value[key, ++count[key]] = value[own, run] / best
+		if (run == 1 || ratio < low) low = ratio
+		if (ratio > high) high = ratio
+	}
+	return sprintf("**%.2f** (%.2f to %.2f)", median(key), low, high)
+}
+
 function draw(load, top,    s, longest, y, width) {
 	for (s = 1; s <= serverCount; s++) if (cpu(servers[s], load) > longest) longest = cpu(servers[s], load)
 	printf "<text x='10' y='%d' font-weight='bold'>%s</text>\n", top, title[load] > chart
@@ -41,17 +59,12 @@ END {
 	print "| load | server | CPU µs/query | of best peer | queries/s | loss % | median ms | 99% ms |"
 	print "|---|---|--:|--:|--:|--:|--:|--:|"
 	for (l = 1; l <= 4; l++) {
-		best = 0
-		for (s = 1; s <= serverCount; s++) {
-			cost = cpu(servers[s], loads[l])
-			if (servers[s] != "gate64" && cost && (!best || cost < best)) best = cost
-		}
 		for (s = 1; s <= serverCount; s++) {
 			key = servers[s] " " loads[l] " "
 			cost = cpu(servers[s], loads[l])
 			if (!cost) continue
 			printf "| %s | %s | %.2f | %s | %.0f | %.2f | %.2f | %.2f |\n", title[loads[l]], servers[s], cost,
-				(best && servers[s] == "gate64" ? sprintf("**%.2f**", cost / best) : ""),
+				(servers[s] == "gate64" ? against_peers(loads[l]) : ""),
 				median(key "rate"), median(key "loss"), median(key "p50"), median(key "p99")
 		}
 	}
