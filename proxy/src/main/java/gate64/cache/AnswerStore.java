@@ -9,6 +9,7 @@ import static gate64.cache.Entry.NEXT;
 
 import gate64.wire.Bytes;
 import gate64.wire.Header;
+import gate64.wire.LastName;
 import gate64.wire.Name;
 import gate64.wire.Query;
 import java.nio.ByteBuffer;
@@ -36,8 +37,7 @@ public final class AnswerStore {
   private final Entry view;
   private final byte[] question = new byte[Header.LENGTH + Name.MAX_LENGTH + 4];
 
-  // DNS64 looks up one name twice in a row.
-  private @Nullable Name lastName;
+  private final LastName lastName = new LastName();
   private long lastNameHash;
   private int entries;
   private int usedBytes;
@@ -96,12 +96,10 @@ public final class AnswerStore {
   }
 
   /** The name's hash is the secret multiplier of a multiply-shift hash over the rest. */
-  @SuppressWarnings("ReferenceEquality") // comparing the bytes would cost as much as hashing them
   private int hash(Query query) {
     Name name = query.name();
-    if (name != lastName) {
-
-      lastName = name;
+    if (!lastName.is(name)) {
+      lastName.set(name);
       lastNameHash = sipHash.hash(name);
     }
     long rest = (long) query.type() << 18 | (long) query.dnsClass() << 2 | Entry.variant(query);

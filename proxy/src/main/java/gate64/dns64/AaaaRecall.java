@@ -12,6 +12,7 @@ import gate64.wire.Types;
 final class AaaaRecall {
   private final Policy policy;
   private final Resolver next;
+  private final Query.Slot aQuery = new Query.Slot();
   private final Draft a = new Draft();
 
   AaaaRecall(Policy policy, Resolver next) {
@@ -46,7 +47,7 @@ final class AaaaRecall {
   private boolean synthesize(Query query, Draft answer) {
     Nat64Prefix prefix = policy.onlyPrefix();
     if (prefix == null
-        || !next.recall(query.asking(query.name(), Types.A), a)
+        || !next.recall(aQuery.asking(query, Types.A), a)
         || a.rcode() != Rcodes.NOERROR) {
       return false;
     }

@@ -1,9 +1,16 @@
 package gate64.net;
 
+import gate64.wire.Address;
 import java.io.IOException;
 
 /** A bound UDP socket that moves several datagrams at a time. */
 public interface BatchSocket {
+  /** Called on the loop for as long as the socket is ready. */
+  interface Handler {
+    /** True if the next batch is likely to be there already. */
+    boolean serve();
+  }
+
   int MAX_BATCH = 64;
 
   /** A longer datagram is cut to this size. */
@@ -18,7 +25,12 @@ public interface BatchSocket {
   /** Copies one datagram of the batch, and gives its length. */
   int copy(int index, byte[] target);
 
-  Peer sender(int index);
+  Address sender(int index);
+
+  /** The device's index for an IPv6 link-local sender, or else 0. */
+  int senderScope(int index);
+
+  int senderPort(int index);
 
   /**
    * Sends some of the first datagrams, and leaves them in the outbox.

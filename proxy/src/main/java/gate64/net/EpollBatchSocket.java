@@ -1,5 +1,6 @@
 package gate64.net;
 
+import gate64.wire.Address;
 import io.netty.channel.ChannelException;
 import io.netty.channel.IoEvent;
 import io.netty.channel.IoEventLoop;
@@ -9,6 +10,7 @@ import io.netty.channel.epoll.EpollIoOps;
 import io.netty.channel.epoll.LinuxSocket;
 import io.netty.channel.unix.Errors.NativeIoException;
 import io.netty.channel.unix.FileDescriptor;
+import java.io.IOError;
 import java.io.IOException;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
@@ -23,18 +25,24 @@ final class EpollBatchSocket implements BatchSocket, EpollIoHandle {
   private static final int IP_PMTUDISC_DO = 2;
   private static final int EMSGSIZE = 90;
 
-  private final LinuxSocket socket;
-  private final NativeBatch batch;
-  private final Runnable ready;
-  private @Nullable IoRegistration registration;
+  // Then the other sockets and the timers have their turn.
+  private static final int MAX_BATCHES_IN_A_ROW = 8;
 
-  EpollBatchSocket(LinuxSocket socket, NativeBatch batch, Runnable ready) {
+  private final LinuxSocket socket;
+  private final IoEventLoop loop;
+  private final NativeBatch batch;
+  private final Handler handler;
+  private @Nullable IoRegistration registration;
+  private EpollIoOps watched = EpollIoOps.EPOLLIN;
+
+  EpollBatchSocket(LinuxSocket socket, IoEventLoop loop, NativeBatch batch, Handler handler) {
     this.socket = socket;
+    this.loop = loop;
     this.batch = batch;
-    this.ready = ready;
+    this.handler = handler;
   }
 
-  void start(InetSocketAddress local, IoEventLoop loop) throws IOException {
+  void start(InetSocketAddress local) throws IOException {
     socket.setReceiveBufferSize(KERNEL_BUFFER);
     socket.setSendBufferSize(KERNEL_BUFFER);
     socket.bind(local);
@@ -42,8 +50,12 @@ final class EpollBatchSocket implements BatchSocket, EpollIoHandle {
       // A datagram that will not be fragmented needs no IP ID (RFC 6864), which is dear to choose.
       setMtuDiscovery(IP_PMTUDISC_DO);
     }
+    register();
+  }
+
+  private void register() throws IOException {
     registration = Sockets.register(loop, this);
-    watchForRoom(false);
+    registration.submit(watched);
   }
 
   @Override
@@ -52,8 +64,23 @@ final class EpollBatchSocket implements BatchSocket, EpollIoHandle {
   }
 
   @Override
-  public void handle(IoRegistration ignored, IoEvent event) {
-    ready.run();
+  public void handle(IoRegistration current, IoEvent event) {
+    if (!handler.serve()) {
+      return;
+    }
+    // The kernel tells epoll of each datagram that comes or goes. In a flood, that is wasted.
+    current.cancel();
+    registration = null;
+    int batches = 2;
+    while (handler.serve() && batches < MAX_BATCHES_IN_A_ROW) {
+      batches++;
+    }
+    try {
+      register();
+    } catch (IOException | RuntimeException e) {
+      // A deaf socket would go unnoticed. An Error ends the daemon, and its supervisor restarts it.
+      throw new IOError(e);
+    }
   }
 
   @Override
@@ -67,8 +94,18 @@ final class EpollBatchSocket implements BatchSocket, EpollIoHandle {
   }
 
   @Override
-  public Peer sender(int index) {
+  public Address sender(int index) {
     return batch.sender(index);
+  }
+
+  @Override
+  public int senderScope(int index) {
+    return batch.received(index).senderScopeId;
+  }
+
+  @Override
+  public int senderPort(int index) {
+    return batch.received(index).senderPort;
   }
 
   @Override
@@ -99,9 +136,9 @@ final class EpollBatchSocket implements BatchSocket, EpollIoHandle {
 
   @Override
   public void watchForRoom(boolean wanted) {
+    watched = wanted ? EpollIoOps.EPOLLIN.with(EpollIoOps.EPOLLOUT) : EpollIoOps.EPOLLIN;
     if (registration != null && socket.isOpen()) {
-      registration.submit(
-          wanted ? EpollIoOps.EPOLLIN.with(EpollIoOps.EPOLLOUT) : EpollIoOps.EPOLLIN);
+      registration.submit(watched);
     }
   }
 

@@ -44,10 +44,10 @@ final class EpollTransport implements Transport {
   }
 
   @Override
-  public BatchSocket bind(InetSocketAddress local, Runnable ready) throws IOException {
-    EpollBatchSocket socket = new EpollBatchSocket(newUdpSocket(local), batch, ready);
+  public BatchSocket bind(InetSocketAddress local, BatchSocket.Handler handler) throws IOException {
+    EpollBatchSocket socket = new EpollBatchSocket(newUdpSocket(local), loop, batch, handler);
     try {
-      socket.start(local, loop);
+      socket.start(local);
       return socket;
     } catch (IOException | ChannelException | UncheckedIOException e) {
       socket.close();

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** The memory that recvmmsg fills and sendmmsg reads. All the sockets of a loop share one. */
 final class NativeBatch {
@@ -28,6 +29,8 @@ final class NativeBatch {
   // First those for sending, then those for receiving.
   private final ByteBuffer iovecs =
       ByteBuffer.allocateDirect(2 * SLOTS * IOVEC).order(ByteOrder.nativeOrder());
+  // By last octet. A LAN has few hosts, so most datagrams need no new object.
+  private final @Nullable Address[] recentSenders = new Address[256];
   // Each slot that is offered costs time, so their number follows the load.
   private int offered = 2;
 
@@ -62,14 +65,20 @@ final class NativeBatch {
     return length;
   }
 
-  Peer sender(int index) {
+  NativeDatagramPacket received(int index) {
+    return incoming.get(index);
+  }
+
+  Address sender(int index) {
     NativeDatagramPacket packet = incoming.get(index);
-    byte[] from = packet.senderAddr;
-    byte[] address =
-        packet.senderAddrLen == 4
-            ? new byte[] {from[0], from[1], from[2], from[3]}
-            : Arrays.copyOf(from, from.length);
-    return new Peer(new Address(address), packet.senderScopeId, packet.senderPort);
+    int length = packet.senderAddrLen;
+    int lastOctet = packet.senderAddr[length - 1] & 0xff;
+    Address sender = recentSenders[lastOctet];
+    if (sender == null || !sender.startsArray(packet.senderAddr, length)) {
+      sender = new Address(Arrays.copyOf(packet.senderAddr, length));
+      recentSenders[lastOctet] = sender;
+    }
+    return sender;
   }
 
   int send(LinuxSocket socket, Outbox outbox) throws IOException {
@@ -79,15 +88,12 @@ final class NativeBatch {
     for (; count < most && outbox.start(count + 1) - base <= SEND_SIZE; count++) {
       int start = outbox.start(count);
       setIovec(count, toSendAddress + start - base, outbox.start(count + 1) - start);
-      address(outgoing.get(count), outbox.recipient(count));
+      NativeDatagramPacket packet = outgoing.get(count);
+      outbox.recipient(count).copyAsIpv6(packet.recipientAddr);
+      packet.recipientScopeId = outbox.scope(count);
+      packet.recipientPort = outbox.port(count);
     }
     toSend.put(0, outbox.bytes(), base, outbox.start(count) - base);
     return outgoing.send(socket, count);
-  }
-
-  private static void address(NativeDatagramPacket packet, Peer recipient) {
-    recipient.address().copyAsIpv6(packet.recipientAddr);
-    packet.recipientScopeId = recipient.scope();
-    packet.recipientPort = recipient.port();
   }
 }

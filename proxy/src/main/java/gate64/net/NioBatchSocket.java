@@ -21,18 +21,18 @@ final class NioBatchSocket extends NioSelectableChannelIoHandle<DatagramChannel>
   private final DatagramChannel channel;
   private final ByteBuffer buffer;
   private final byte[] received;
-  private final Runnable ready;
+  private final Handler handler;
   private final int[] lengths = new int[MAX_BATCH];
-  private final Peer[] senders = new Peer[MAX_BATCH];
+  private final InetSocketAddress[] senders = new InetSocketAddress[MAX_BATCH];
   private @Nullable IoRegistration registration;
 
   /** The buffer and the array for a whole batch are shared by the sockets of a loop. */
-  NioBatchSocket(DatagramChannel channel, ByteBuffer buffer, byte[] received, Runnable ready) {
+  NioBatchSocket(DatagramChannel channel, ByteBuffer buffer, byte[] received, Handler handler) {
     super(channel);
     this.channel = channel;
     this.buffer = buffer;
     this.received = received;
-    this.ready = ready;
+    this.handler = handler;
   }
 
   void start(InetSocketAddress local, IoEventLoop loop) throws IOException {
@@ -46,7 +46,7 @@ final class NioBatchSocket extends NioSelectableChannelIoHandle<DatagramChannel>
 
   @Override
   protected void handle(DatagramChannel ignored, SelectionKey key) {
-    ready.run();
+    handler.serve();
   }
 
   @Override
@@ -54,8 +54,7 @@ final class NioBatchSocket extends NioSelectableChannelIoHandle<DatagramChannel>
     int count = 0;
     while (count < MAX_BATCH
         && channel.receive(buffer.clear().limit(MAX_RECEIVED)) instanceof InetSocketAddress from) {
-      int scope = from.getAddress() instanceof Inet6Address ipv6 ? ipv6.getScopeId() : 0;
-      senders[count] = new Peer(Address.of(from.getAddress()), scope, from.getPort());
+      senders[count] = from;
       lengths[count] = buffer.position();
       buffer.get(0, received, count * MAX_RECEIVED, lengths[count]);
       count++;
@@ -70,20 +69,29 @@ final class NioBatchSocket extends NioSelectableChannelIoHandle<DatagramChannel>
   }
 
   @Override
-  public Peer sender(int index) {
-    return senders[index];
+  public Address sender(int index) {
+    return Address.of(senders[index].getAddress());
+  }
+
+  @Override
+  public int senderScope(int index) {
+    return senders[index].getAddress() instanceof Inet6Address ipv6 ? ipv6.getScopeId() : 0;
+  }
+
+  @Override
+  public int senderPort(int index) {
+    return senders[index].getPort();
   }
 
   @Override
   public int send(Outbox outbox) throws IOException {
-    Peer peer = outbox.recipient(0);
-    byte[] bytes = peer.address().toBytes();
+    byte[] bytes = outbox.recipient(0).toBytes();
     InetAddress address =
-        peer.scope() == 0
+        outbox.scope(0) == 0
             ? InetAddress.getByAddress(bytes)
-            : Inet6Address.getByAddress(null, bytes, peer.scope());
+            : Inet6Address.getByAddress(null, bytes, outbox.scope(0));
     buffer.clear().put(outbox.bytes(), outbox.start(0), outbox.start(1) - outbox.start(0));
-    return channel.send(buffer.flip(), new InetSocketAddress(address, peer.port())) > 0 ? 1 : 0;
+    return channel.send(buffer.flip(), new InetSocketAddress(address, outbox.port(0))) > 0 ? 1 : 0;
   }
 
   @Override

@@ -41,12 +41,13 @@ final class NioTransport implements Transport {
   }
 
   @Override
-  public BatchSocket bind(InetSocketAddress local, Runnable ready) throws IOException {
+  public BatchSocket bind(InetSocketAddress local, BatchSocket.Handler handler) throws IOException {
     ProtocolFamily family =
         local.getAddress() instanceof Inet6Address
             ? StandardProtocolFamily.INET6
             : StandardProtocolFamily.INET;
-    NioBatchSocket socket = new NioBatchSocket(DatagramChannel.open(family), buffer, batch, ready);
+    NioBatchSocket socket =
+        new NioBatchSocket(DatagramChannel.open(family), buffer, batch, handler);
     try {
       socket.start(local, loop);
       return socket;

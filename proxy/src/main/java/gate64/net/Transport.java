@@ -39,8 +39,7 @@ public interface Transport {
 
   IoEventLoop loop();
 
-  /** Binds a UDP socket. The task runs on the loop for as long as the socket is ready. */
-  BatchSocket bind(InetSocketAddress local, Runnable ready) throws IOException;
+  BatchSocket bind(InetSocketAddress local, BatchSocket.Handler handler) throws IOException;
 
   ServerChannel newServerChannel(boolean ipv4);
 

@@ -6,6 +6,7 @@ import gate64.wire.Draft;
 import gate64.wire.Edns;
 import gate64.wire.Header;
 import gate64.wire.Name;
+import gate64.wire.NameSlot;
 import gate64.wire.Query;
 import org.jspecify.annotations.Nullable;
 
@@ -14,10 +15,12 @@ import org.jspecify.annotations.Nullable;
  * gives what {@link Request} would, and leaves all else to that. One object serves every message.
  */
 public final class PlainRequest {
+  private final NameSlot nameSlot = new NameSlot();
+  private final Query.Slot querySlot = new Query.Slot();
   private int limit;
   private boolean hasEdns;
 
-  /** Null unless the message is of the usual kind. */
+  /** Null unless the message is of the usual kind. The query holds until the next call. */
   public @Nullable Query read(byte[] packet, int length, Address client, long now) {
     if (length < Header.LENGTH
         || (Header.flags(packet) & (Header.QR | Header.OPCODE)) != 0
@@ -26,7 +29,7 @@ public final class PlainRequest {
         || Bytes.u16(packet, Header.ADDITIONALS) > 1) {
       return null;
     }
-    Name name = Name.uncompressedAt(packet, Header.LENGTH, length - 4);
+    Name name = nameSlot.read(packet, Header.LENGTH, length - 4);
     if (name == null) {
       return null;
     }
@@ -36,7 +39,7 @@ public final class PlainRequest {
       return null;
     }
     limit = Request.udpLimit(hasEdns ? Edns.udpSizeAt(packet, end) : 0);
-    return new Query(
+    return querySlot.fill(
         name,
         Bytes.u16(packet, end - 4),
         Bytes.u16(packet, end - 2),

@@ -2,9 +2,9 @@ package gate64.server;
 
 import gate64.net.BatchSocket;
 import gate64.net.Outbox;
-import gate64.net.Peer;
 import gate64.net.Platform;
 import gate64.net.Sockets;
+import gate64.wire.Address;
 import gate64.wire.Draft;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -15,8 +15,7 @@ import java.util.function.Consumer;
 /** Serves one UDP socket. It is bound to one address, so replies leave from the address asked. */
 final class UdpListener {
   private static final int BUSY_BATCH = 4;
-  // Then the other sockets and the timers have their turn.
-  private static final int MAX_TURNS = 4;
+
   private static final long PAUSE_NANOS = 100_000;
 
   private final Reception reception;
@@ -34,14 +33,15 @@ final class UdpListener {
     this.reception = reception;
     this.packet = packet;
     this.platform = platform;
-    Runnable serve = this::serve;
-    socket = platform.transport().bind(address, () -> platform.guarded(serve));
+    socket = platform.transport().bind(address, this::serve);
   }
 
-  private void serve() {
-    int turns = 1;
-    while (serveBatch() && turns < MAX_TURNS) {
-      turns++;
+  private boolean serve() {
+    try {
+      return serveBatch();
+    } catch (RuntimeException | Error e) {
+      platform.faults().accept(e);
+      return false;
     }
   }
 
@@ -53,7 +53,7 @@ final class UdpListener {
     long now = platform.clock().millis();
     for (int i = 0; i < count; i++) {
       try {
-        recalled += answer(socket.copy(i, packet), socket.sender(i), now) ? 1 : 0;
+        recalled += answer(i, now) ? 1 : 0;
       } catch (RuntimeException e) {
         platform.faults().accept(e);
       }
@@ -77,28 +77,37 @@ final class UdpListener {
   }
 
   /** Whether the short way had the answer. */
-  private boolean answer(int length, Peer client, long now) {
-    Draft reply = reception.recall(packet, length, client.address(), now);
+  private boolean answer(int index, long now) {
+    int length = socket.copy(index, packet);
+    Address client = socket.sender(index);
+    int scope = socket.senderScope(index);
+    int port = socket.senderPort(index);
+    Draft reply = reception.recall(packet, length, client, now);
     if (reply != null) {
-      outbox.add(reply.bytes(), reply.length(), client);
+      outbox.add(reply.bytes(), reply.length(), client, scope, port);
       return true;
     }
-    reception.receive(Arrays.copyOf(packet, length), client.address(), false, new ReplyTo(client));
+    reception.receive(
+        Arrays.copyOf(packet, length), client, false, new ReplyTo(client, scope, port));
     return false;
   }
 
   // No lambda: the JVM's simple compiler allocates those through a native call.
   private final class ReplyTo implements Consumer<byte[]> {
-    private final Peer client;
+    private final Address client;
+    private final int scope;
+    private final int port;
 
-    ReplyTo(Peer client) {
+    ReplyTo(Address client, int scope, int port) {
       this.client = client;
+      this.scope = scope;
+      this.port = port;
     }
 
     /** Replies gather until the loop has handled what is ready, and leave together. */
     @Override
     public void accept(byte[] reply) {
-      outbox.add(reply, reply.length, client);
+      outbox.add(reply, reply.length, client, scope, port);
       if (outbox.size() >= BatchSocket.MAX_BATCH && !waitingForRoom) {
         send();
       } else if (!flushComing) {

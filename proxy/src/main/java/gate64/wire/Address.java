@@ -47,6 +47,19 @@ public final class Address {
     return Arrays.copyOf(bytes, bytes.length);
   }
 
+  /** Whether the array starts with this address, of that length. */
+  public boolean startsArray(byte[] array, int length) {
+    if (length != bytes.length) {
+      return false;
+    }
+    for (int at = 0; at < length; at += 4) {
+      if (Bytes.s32(bytes, at) != Bytes.s32(array, at)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   /** Fills 16 bytes, with ::ffff:a.b.c.d for an IPv4 address. */
   public void copyAsIpv6(byte[] target) {
     if (isIpv4()) {

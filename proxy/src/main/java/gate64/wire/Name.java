@@ -8,12 +8,13 @@ import org.jspecify.annotations.Nullable;
 public final class Name {
   public static final int MAX_LENGTH = 255;
   public static final Name ROOT = new Name(new byte[1], 0);
-  private static final int MAX_LABEL = 63;
+  static final int MAX_LABEL = 63;
   private static final long EACH_BYTE = 0x0101010101010101L;
 
   // A name's parents share its array.
   private final byte[] wire;
   private final int start;
+  private long refills;
 
   Name(byte[] wire, int start) {
     this.wire = wire;
@@ -45,20 +46,14 @@ public final class Name {
     return Optional.of(new Name(wire, 0));
   }
 
-  /** A copy of the name at the offset; null if it is compressed, illegal, or runs past the end. */
-  public static @Nullable Name uncompressedAt(byte[] bytes, int offset, int end) {
-    int limit = Math.min(end, offset + MAX_LENGTH);
-    for (int at = offset; at < limit; at += 1 + bytes[at]) {
-      if (bytes[at] == 0) {
-        byte[] wire = new byte[at + 1 - offset];
-        System.arraycopy(bytes, offset, wire, 0, wire.length);
-        return new Name(wire, 0);
-      }
-      if ((bytes[at] & 0xff) > MAX_LABEL) {
-        break;
-      }
-    }
-    return null;
+  /** Only for a {@link NameSlot}. No other name ever changes. */
+  void refill(byte[] bytes, int offset) {
+    System.arraycopy(bytes, offset, wire, 0, wire.length);
+    refills++;
+  }
+
+  long refills() {
+    return refills;
   }
 
   /** For text that is known to be a name. */

@@ -9,7 +9,8 @@ public interface Resolver {
 
   /**
    * The short way, for a fresh cache hit. It writes exactly what {@link #resolve} would give, and
-   * starts nothing. A stage may decline any query, which then takes the long way.
+   * starts nothing. A stage may decline any query, which then takes the long way. It must not keep
+   * the query or its name, which are used again: even a little garbage costs the processor's cache.
    *
    * @return whether the draft holds the answer, which has no Extended DNS Error
    */

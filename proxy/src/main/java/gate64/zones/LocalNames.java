@@ -4,6 +4,7 @@ import gate64.wire.Answer;
 import gate64.wire.Clock;
 import gate64.wire.Draft;
 import gate64.wire.ExtendedError;
+import gate64.wire.LastName;
 import gate64.wire.Name;
 import gate64.wire.Query;
 import gate64.wire.Rcodes;
@@ -23,8 +24,7 @@ public final class LocalNames implements Resolver {
   private final Clock clock;
   private final Resolver next;
   private LanHosts hosts = LanHosts.NONE;
-  // DNS64 asks about one name twice in a row.
-  private @Nullable Name lastForeign;
+  private final LastName lastForeign = new LastName();
 
   public LocalNames(ZoneRules rules, Clock clock, Resolver next) {
     this.rules = rules;
@@ -49,7 +49,7 @@ public final class LocalNames implements Resolver {
 
   public void setHosts(LanHosts hosts) {
     this.hosts = hosts;
-    lastForeign = null;
+    lastForeign.forget();
   }
 
   @Override
@@ -72,15 +72,14 @@ public final class LocalNames implements Resolver {
   }
 
   /** Whether every query for the name goes upstream. */
-  @SuppressWarnings("ReferenceEquality") // comparing the bytes would cost as much as the search
   private boolean isForeign(Name name) {
-    if (name != lastForeign) {
+    if (!lastForeign.is(name)) {
       Zone zone = zones.find(name);
       if ((zone == null ? name.isSingleLabel() : zone.kind() != Zone.Kind.FORWARDED)
           || hosts.mayKnow(name)) {
         return false;
       }
-      lastForeign = name;
+      lastForeign.set(name);
     }
     return true;
   }

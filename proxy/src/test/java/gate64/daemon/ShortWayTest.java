@@ -160,6 +160,21 @@ class ShortWayTest {
   }
 
   @Test
+  void tellsApartNamesOfOneLengthThatFollowEachOther() {
+    rig.upstream.serve(
+        "a.example. 300 A 9.9.9.1", "b.example. 300 A 9.9.9.2", "c.example. 300 A 9.9.9.3");
+    rig.start("list addnhosts '" + rig.write("hosts") + "'");
+    rig.ask("c.example A");
+    rig.write("hosts", "192.168.1.3 c.example");
+    rig.passSeconds(3);
+    for (int i = 0; i < 3; i++) {
+      assertAnswer(rig.ask("a.example A"), "a.example. 300 A 9.9.9.1");
+      assertAnswer(rig.ask("b.example A"), "b.example. 300 A 9.9.9.2");
+      assertAnswer(rig.ask("c.example A"), "c.example. 0 A 192.168.1.3");
+    }
+  }
+
+  @Test
   void logsAHitLikeAnyQuery() {
     rig.upstream.serve(ZONE);
     rig.start("option logqueries '1'", DNS64);

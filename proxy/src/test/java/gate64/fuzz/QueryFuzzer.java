@@ -69,11 +69,15 @@ public final class QueryFuzzer {
     Draft draft = new Draft();
     if (query != null && query.type() != Types.OPT) {
       assertTrue(answerable);
-      assertEquals(request.query(), query);
+      assertEquals(fields(request.query()), fields(query));
       if (stages.recall(query, draft) && plain.complete(draft, packet, query)) {
         assertArrayEquals(reply, Arrays.copyOf(draft.bytes(), draft.length()));
       }
     }
+  }
+
+  private static List<Object> fields(Query query) {
+    return List.of(query.name(), query.type(), query.dnsClass(), query.flags(), query.dnssecOk());
   }
 
   /** Every name has one IPv4 address, and nothing else. */

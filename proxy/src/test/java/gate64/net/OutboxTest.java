@@ -15,7 +15,7 @@ class OutboxTest {
   private void add(int number, int length) {
     byte[] datagram = new byte[length + 5];
     Arrays.fill(datagram, (byte) number);
-    outbox.add(datagram, length, new Peer(Address.of("::1"), 0, number));
+    outbox.add(datagram, length, Address.of("::1"), -number, number);
   }
 
   @ParameterizedTest
@@ -24,7 +24,8 @@ class OutboxTest {
     IntStream.range(0, 3000).forEach(number -> add(number, length));
     assertEquals(kept, outbox.size());
     for (int number = 0; number < kept; number++) {
-      assertEquals(number, outbox.recipient(0).port());
+      assertEquals(number, outbox.port(0));
+      assertEquals(-number, outbox.scope(0));
       assertEquals(length, outbox.start(1) - outbox.start(0));
       assertEquals((byte) number, outbox.bytes()[outbox.start(0)]);
       assertEquals((byte) number, outbox.bytes()[outbox.start(1) - 1]);

@@ -44,7 +44,7 @@ class BatchTest {
     List<Client> clients = new ArrayList<>();
     List<Message> queries = new ArrayList<>();
     for (int i = 0; i < 3 * BatchSocket.MAX_BATCH; i++) {
-      clients.add(rig.udp("127.0.0." + (1 + i % 7)));
+      clients.add(rig.udp("127.0." + i % 3 + "." + (1 + i % 7)));
       queries.add(Dns.query(i % 50 == 49 ? "n" + i + ".test A" : "a.example A +edns"));
     }
     rig.whileBusy(
@@ -56,6 +56,20 @@ class BatchTest {
       assertEquals(queries.get(i).getHeader().getID(), reply.getHeader().getID());
       assertEquals(queries.get(i).getQuestion(), reply.getQuestion());
       assertSection(reply, Section.ANSWER, i % 50 == 49 ? new String[0] : answer);
+    }
+  }
+
+  @Test
+  void servesOtherSocketsInAFloodOfHitsAndItselfAfterwards() {
+    rig.upstream.serve("a.example. 300 A 93.184.216.34");
+    rig.start();
+    Client client = rig.udp();
+    client.ask("a.example A");
+    for (int count : new int[] {4, 64, 65, 200}) {
+      rig.whileBusy(() -> IntStream.range(0, count).forEach(i -> client.send("a.example A")));
+      rig.tcp().assertStillWaiting();
+      IntStream.range(0, count).forEach(i -> assertRcode(Rcode.NOERROR, client.receive()));
+      client.assertStillWaiting();
     }
   }
 
