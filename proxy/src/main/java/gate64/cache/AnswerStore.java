@@ -12,6 +12,7 @@ import gate64.wire.Header;
 import gate64.wire.LastName;
 import gate64.wire.Name;
 import gate64.wire.Query;
+import gate64.wire.Types;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +26,6 @@ public final class AnswerStore {
   private static final int MIN_BYTES = 256 * 1024;
   private static final int MAX_MESSAGE = 16 * 1024;
   private static final int MAX_REPRIEVES = 256;
-
   private static final byte REMOVED = -1;
 
   private final int capacity;
@@ -36,7 +36,6 @@ public final class AnswerStore {
   private final SipHash sipHash;
   private final Entry view;
   private final byte[] question = new byte[Header.LENGTH + Name.MAX_LENGTH + 4];
-
   private final LastName lastName = new LastName();
   private long lastNameHash;
   private int entries;
@@ -46,7 +45,7 @@ public final class AnswerStore {
   public AnswerStore(int capacity, long secret0, long secret1) {
     this.capacity = capacity;
     bucketsStart = entryBytes(capacity);
-    bucketCount = Math.max(1, capacity);
+    bucketCount = 2 * (capacity / 2 + 1);
     block = ByteBuffer.allocateDirect(bucketsStart + 4 * bucketCount);
     view = new Entry(block);
     ring = new Ring(bucketsStart);
@@ -102,12 +101,16 @@ public final class AnswerStore {
       lastName.set(name);
       lastNameHash = sipHash.hash(name);
     }
-    long rest = (long) query.type() << 18 | (long) query.dnsClass() << 2 | Entry.variant(query);
-    return (int) (((lastNameHash | 1) * (2 * rest + 1)) >>> 32);
+    // AAAA differs from A in the lowest bit alone, so DNS64 finds both buckets in one cache line.
+    boolean aaaa = query.type() == Types.AAAA;
+    long type = aaaa ? Types.A : query.type();
+    long rest = type << 18 | (long) query.dnsClass() << 2 | Entry.variant(query);
+    return (int) (((lastNameHash | 1) * (2 * rest + 1)) >>> 32) ^ (aaaa ? 1 : 0);
   }
 
   private int bucket(int hash) {
-    return bucketsStart + 4 * (int) ((Integer.toUnsignedLong(hash) * bucketCount) >>> 32);
+    int pair = (int) ((Integer.toUnsignedLong(hash & ~1) * (bucketCount >> 1)) >>> 32);
+    return bucketsStart + 4 * (2 * pair + (hash & 1));
   }
 
   private byte[] copy(int at, int length) {

@@ -26,7 +26,7 @@ final class EpollBatchSocket implements BatchSocket, EpollIoHandle {
   private static final int EMSGSIZE = 90;
 
   // Then the other sockets and the timers have their turn.
-  private static final int MAX_BATCHES_IN_A_ROW = 8;
+  private static final int MAX_BATCHES_IN_A_ROW = 16;
 
   private final LinuxSocket socket;
   private final IoEventLoop loop;

@@ -15,7 +15,7 @@ import java.util.function.Consumer;
 /** Serves one UDP socket. It is bound to one address, so replies leave from the address asked. */
 final class UdpListener {
   private static final int BUSY_BATCH = 4;
-
+  // Longer pauses cost more than they save: the processor's caches go cold.
   private static final long PAUSE_NANOS = 100_000;
 
   private final Reception reception;
@@ -47,10 +47,10 @@ final class UdpListener {
 
   /** Whether it was part of a flood of cache hits. */
   private boolean serveBatch() {
-    flushComing = true;
     int count = receive();
     int recalled = 0;
     long now = platform.clock().millis();
+    flushComing = true;
     for (int i = 0; i < count; i++) {
       try {
         recalled += answer(i, now) ? 1 : 0;
