@@ -113,12 +113,6 @@ public final class AnswerStore {
     return bucketsStart + 4 * (2 * pair + (hash & 1));
   }
 
-  private byte[] copy(int at, int length) {
-    byte[] bytes = new byte[length];
-    block.get(at, bytes);
-    return bytes;
-  }
-
   /** Replaces the query's entry. With a lifetime of 0, it only removes the old one. */
   void put(Query query, byte[] message, byte[] errors, int lifetimeSeconds, long now) {
     Entry old = find(query);
@@ -152,7 +146,7 @@ public final class AnswerStore {
     ring.releaseOldest(size);
     int moved = hits > 0 && mayReprieve ? ring.take(size) : Ring.FULL;
     if (moved != Ring.FULL) {
-      link(moved, copy(entry, size));
+      link(moved, Entry.copy(block, entry, size));
     }
   }
 

@@ -82,7 +82,7 @@ final class Entry {
 
   /** A copy. */
   byte[] message() {
-    return copy(MESSAGE, messageLength());
+    return copy(block, offset + MESSAGE, messageLength());
   }
 
   boolean hasErrors() {
@@ -91,13 +91,13 @@ final class Entry {
 
   byte[] errors() {
     return hasErrors()
-        ? copy(MESSAGE + messageLength(), Bytes.u16(head, ERRORS_LENGTH))
+        ? copy(block, offset + MESSAGE + messageLength(), Bytes.u16(head, ERRORS_LENGTH))
         : Edns.NO_OPTIONS;
   }
 
-  private byte[] copy(int start, int length) {
+  static byte[] copy(ByteBuffer block, int at, int length) {
     byte[] bytes = new byte[length];
-    block.get(offset + start, bytes);
+    block.get(at, bytes);
     return bytes;
   }
 

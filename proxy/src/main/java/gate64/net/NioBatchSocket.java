@@ -75,7 +75,7 @@ final class NioBatchSocket extends NioSelectableChannelIoHandle<DatagramChannel>
 
   @Override
   public int senderScope(int index) {
-    return senders[index].getAddress() instanceof Inet6Address ipv6 ? ipv6.getScopeId() : 0;
+    return Sockets.scope(senders[index]);
   }
 
   @Override

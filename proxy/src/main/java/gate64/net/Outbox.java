@@ -5,8 +5,8 @@ import java.util.Arrays;
 
 /** Datagrams that wait to be sent, back to back in one array. */
 public final class Outbox {
-  public static final int MAX_BYTES = 256 * 1024;
-  public static final int MAX_COUNT = 2048;
+  private static final int MAX_BYTES = 256 * 1024;
+  private static final int MAX_COUNT = 2048;
   private static final int FIRST_BYTES = 2048;
   private static final int KEPT_BYTES = 16 * 1024;
 

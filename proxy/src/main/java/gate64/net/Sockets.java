@@ -8,6 +8,8 @@ import io.netty.channel.IoRegistration;
 import io.netty.channel.unix.FileDescriptor;
 import io.netty.util.concurrent.Future;
 import java.io.IOException;
+import java.net.Inet6Address;
+import java.net.InetSocketAddress;
 import java.net.NoRouteToHostException;
 import java.net.PortUnreachableException;
 import java.nio.channels.DatagramChannel;
@@ -32,6 +34,11 @@ public final class Sockets {
         cause instanceof NoRouteToHostException ? "Network is unreachable" : Text.reason(cause);
     int colon = text.lastIndexOf(": ");
     return colon < 0 ? text : text.substring(colon + 2);
+  }
+
+  /** The device's index for an IPv6 link-local address, or else 0. */
+  public static int scope(InetSocketAddress address) {
+    return address.getAddress() instanceof Inet6Address ipv6 ? ipv6.getScopeId() : 0;
   }
 
   /** On the event loop, registering is done when it returns. */

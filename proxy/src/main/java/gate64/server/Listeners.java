@@ -9,7 +9,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelException;
 import io.netty.channel.ChannelFuture;
 import java.io.IOException;
-import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -94,14 +93,11 @@ public final class Listeners {
   /** A link-local socket is tied to the index of its device, which a new device does not have. */
   private void closeIfDeviceWasReplaced(Endpoint endpoint, @Nullable InetSocketAddress address) {
     Listener listener = open.get(endpoint);
-    if (listener != null && (address == null || scope(listener.bound()) != scope(address))) {
+    if (listener != null
+        && (address == null || Sockets.scope(listener.bound()) != Sockets.scope(address))) {
       open.remove(endpoint);
       close(listener);
     }
-  }
-
-  private static int scope(InetSocketAddress address) {
-    return address.getAddress() instanceof Inet6Address ipv6 ? ipv6.getScopeId() : 0;
   }
 
   private static @Nullable String advice(Endpoint endpoint, String reason) {

@@ -86,7 +86,7 @@ public final class LanHosts {
 
   /** The address records of a host's name, or the PTR record of its reverse name. */
   List<ResourceRecord> recordsOf(Name name, Clock clock) {
-    if (!mayKnow(name)) {
+    if (empty) {
       return List.of();
     }
     long now = clock.epochSeconds();
