@@ -7,12 +7,8 @@ import static gate64.cache.Entry.MESSAGE;
 import static gate64.cache.Entry.MESSAGE_LENGTH;
 import static gate64.cache.Entry.NEXT;
 
+import gate64.stage.Query;
 import gate64.wire.Bytes;
-import gate64.wire.Header;
-import gate64.wire.LastName;
-import gate64.wire.Name;
-import gate64.wire.Query;
-import gate64.wire.Types;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -35,9 +31,7 @@ public final class AnswerStore {
   private final Ring ring;
   private final SipHash sipHash;
   private final Entry view;
-  private final byte[] question = new byte[Header.LENGTH + Name.MAX_LENGTH + 4];
-  private final LastName lastName = new LastName();
-  private long lastNameHash;
+
   private int entries;
   private int usedBytes;
 
@@ -45,7 +39,7 @@ public final class AnswerStore {
   public AnswerStore(int capacity, long secret0, long secret1) {
     this.capacity = capacity;
     bucketsStart = entryBytes(capacity);
-    bucketCount = 2 * (capacity / 2 + 1);
+    bucketCount = capacity + 1;
     block = ByteBuffer.allocateDirect(bucketsStart + 4 * bucketCount);
     view = new Entry(block);
     ring = new Ring(bucketsStart);
@@ -80,14 +74,9 @@ public final class AnswerStore {
   }
 
   @Nullable Entry find(Query query) {
-    return find(query, question);
-  }
-
-  /** Also copies as much of the message as fits the array. */
-  @Nullable Entry find(Query query, byte[] message) {
     int hash = hash(query);
     for (int at = block.getInt(bucket(hash)); at != ABSENT; at = view.next()) {
-      if (view.load(at, hash, query, message)) {
+      if (view.load(at, hash, query)) {
         return view;
       }
     }
@@ -96,21 +85,12 @@ public final class AnswerStore {
 
   /** The name's hash is the secret multiplier of a multiply-shift hash over the rest. */
   private int hash(Query query) {
-    Name name = query.name();
-    if (!lastName.is(name)) {
-      lastName.set(name);
-      lastNameHash = sipHash.hash(name);
-    }
-    // AAAA differs from A in the lowest bit alone, so DNS64 finds both buckets in one cache line.
-    boolean aaaa = query.type() == Types.AAAA;
-    long type = aaaa ? Types.A : query.type();
-    long rest = type << 18 | (long) query.dnsClass() << 2 | Entry.variant(query);
-    return (int) (((lastNameHash | 1) * (2 * rest + 1)) >>> 32) ^ (aaaa ? 1 : 0);
+    long rest = (long) query.type() << 18 | (long) query.dnsClass() << 2 | Entry.variant(query);
+    return (int) (((sipHash.hash(query.name()) | 1) * (2 * rest + 1)) >>> 32);
   }
 
   private int bucket(int hash) {
-    int pair = (int) ((Integer.toUnsignedLong(hash & ~1) * (bucketCount >> 1)) >>> 32);
-    return bucketsStart + 4 * (2 * pair + (hash & 1));
+    return bucketsStart + 4 * (int) ((Integer.toUnsignedLong(hash) * bucketCount) >>> 32);
   }
 
   /** Replaces the query's entry. With a lifetime of 0, it only removes the old one. */

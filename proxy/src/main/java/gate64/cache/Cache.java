@@ -1,16 +1,15 @@
 package gate64.cache;
 
-import gate64.wire.Answer;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
+import gate64.stage.Source;
+import gate64.time.Clock;
 import gate64.wire.Bytes;
-import gate64.wire.Clock;
-import gate64.wire.Draft;
 import gate64.wire.ExtendedError;
 import gate64.wire.Header;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
 import gate64.wire.RecordCursor;
-import gate64.wire.Resolver;
-import gate64.wire.Source;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -60,35 +59,12 @@ public final class Cache implements Resolver {
     }
   }
 
-  @Override
-  public boolean recall(Query query, Draft answer) {
-    Entry entry = isEmpty() ? null : store.find(query, answer.bytes());
-    if (entry == null || entry.messageLength() > Draft.CAPACITY || entry.hasErrors()) {
-      return false;
-    }
-    int lifetime = entry.lifetime();
-    // The time was read once for a batch of queries, perhaps before the entry was stored.
-    long ageMillis = Math.max(0, query.receivedAt() - entry.storedAt());
-    if (ageMillis >= 1000L * lifetime || isInLastTenth(ageMillis, lifetime)) {
-      return false;
-    }
-    entry.countHit();
-    answer.set(entry.messageLength(), Source.CACHE);
-    Ttls.age(answer.records(query), (int) ageMillis / 1000, lifetime);
-    clearAuthority(answer.bytes());
-    return true;
-  }
-
   private static boolean isInLastTenth(long ageMillis, int lifetime) {
     return lifetime >= MIN_REFRESHED_LIFETIME && ageMillis >= 900L * lifetime;
   }
 
   private @Nullable Entry find(Query query) {
-    return isEmpty() ? null : store.find(query);
-  }
-
-  private boolean isEmpty() {
-    return retired || store.entries() == 0;
+    return retired || store.entries() == 0 ? null : store.find(query);
   }
 
   private void serveFresh(Query query, Entry entry, long ageMillis, Consumer<Answer> callback) {
@@ -126,12 +102,8 @@ public final class Cache implements Resolver {
   }
 
   private static Answer remembered(byte[] message, byte[] errors) {
-    clearAuthority(message);
-    return new Answer(message, errors, Source.CACHE);
-  }
-
-  private static void clearAuthority(byte[] message) {
     Bytes.put16(message, Header.FLAGS, Header.flags(message) & ~Header.AA);
+    return new Answer(message, errors, Source.CACHE);
   }
 
   private void fetch(Query query, Consumer<Answer> callback) {

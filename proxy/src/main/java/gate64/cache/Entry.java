@@ -1,9 +1,8 @@
 package gate64.cache;
 
+import gate64.stage.Query;
 import gate64.wire.Bytes;
 import gate64.wire.Edns;
-import gate64.wire.OffHeap;
-import gate64.wire.Query;
 import java.nio.ByteBuffer;
 
 /** The layout of an entry in the store, and a view of one. It holds until the store's next use. */
@@ -23,14 +22,13 @@ final class Entry {
   static final int MESSAGE = 30;
 
   private final ByteBuffer block;
-  private final OffHeap reader;
+
   // Each access to the block is dear, so this holds a copy of the fields.
-  private final byte[] head = new byte[MESSAGE + 2];
+  private final byte[] head = new byte[MESSAGE];
   private int offset;
 
   Entry(ByteBuffer block) {
     this.block = block;
-    reader = new OffHeap(block);
   }
 
   /** An entry's bytes, not yet linked to a next one. */
@@ -53,19 +51,14 @@ final class Entry {
     return (byte) ((query.dnssecOk() ? 1 : 0) | (query.checkingDisabled() ? 2 : 0));
   }
 
-  /**
-   * Moves the view to the entry at that offset, and tells whether that is the query's.
-   *
-   * @param message gets as much of the message as it has room for, which is the question at least
-   */
-  boolean load(int at, int hash, Query query, byte[] message) {
+  /** Moves the view to the entry at that offset, and tells whether that is the query's. */
+  boolean load(int at, int hash, Query query) {
     offset = at;
-    reader.copy(at, head, MESSAGE);
-    if (Bytes.s32(head, HASH) != hash || head[VARIANT] != variant(query)) {
-      return false;
-    }
-    reader.copy(at + MESSAGE, message, Math.min(message.length, messageLength()));
-    return query.isQuestionOf(message);
+    block.get(at, head);
+    return Bytes.s32(head, HASH) == hash
+        && head[VARIANT] == variant(query)
+        && query.isQuestionOf(
+            copy(block, at + MESSAGE, Math.min(query.questionEnd(), messageLength())));
   }
 
   int next() {
@@ -85,12 +78,8 @@ final class Entry {
     return copy(block, offset + MESSAGE, messageLength());
   }
 
-  boolean hasErrors() {
-    return Bytes.u16(head, ERRORS_LENGTH) != 0;
-  }
-
   byte[] errors() {
-    return hasErrors()
+    return Bytes.u16(head, ERRORS_LENGTH) != 0
         ? copy(block, offset + MESSAGE + messageLength(), Bytes.u16(head, ERRORS_LENGTH))
         : Edns.NO_OPTIONS;
   }

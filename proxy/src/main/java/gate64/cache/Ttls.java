@@ -1,8 +1,8 @@
 package gate64.cache;
 
-import gate64.wire.Answer;
+import gate64.stage.Answer;
+import gate64.stage.Query;
 import gate64.wire.Header;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
 import gate64.wire.RecordCursor;
 import gate64.wire.ResourceRecord;

@@ -3,7 +3,7 @@ package gate64.cli;
 import gate64.config.ConfigException;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
-import gate64.wire.Text;
+import gate64.text.Text;
 import java.io.File;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

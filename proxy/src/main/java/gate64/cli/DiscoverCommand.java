@@ -1,5 +1,6 @@
 package gate64.cli;
 
+import gate64.address.Address;
 import gate64.config.ConfigException;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
@@ -11,14 +12,13 @@ import gate64.nat64.Discovery;
 import gate64.nat64.PrefixInquiry;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
+import gate64.net.ServerAddress;
 import gate64.status.Json;
+import gate64.text.Text;
+import gate64.time.Clock;
 import gate64.upstream.Forwarder;
 import gate64.upstream.ResolvConf;
-import gate64.wire.Address;
-import gate64.wire.Clock;
 import gate64.wire.Name;
-import gate64.wire.ServerAddress;
-import gate64.wire.Text;
 import java.io.File;
 import java.io.IOException;
 import java.io.PrintStream;

@@ -1,12 +1,12 @@
 package gate64.cli;
 
+import gate64.log.Log;
 import gate64.net.KernelRandom;
 import gate64.net.LoopClock;
 import gate64.net.Platform;
 import gate64.net.Transport;
-import gate64.wire.Clock;
-import gate64.wire.Log;
-import gate64.wire.Text;
+import gate64.text.Text;
+import gate64.time.Clock;
 import java.io.IOException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;

@@ -8,7 +8,7 @@ import gate64.config.SettingsReader;
 import gate64.config.SettingsWriter;
 import gate64.daemon.Version;
 import gate64.server.ListenException;
-import gate64.wire.Text;
+import gate64.text.Text;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.List;

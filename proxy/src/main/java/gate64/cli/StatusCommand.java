@@ -5,7 +5,7 @@ import gate64.files.TextFile;
 import gate64.status.Json;
 import gate64.status.JsonReader;
 import gate64.status.StatusFile;
-import gate64.wire.Text;
+import gate64.text.Text;
 import java.io.File;
 import java.io.IOException;
 import java.io.PrintStream;

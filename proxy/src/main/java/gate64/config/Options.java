@@ -1,6 +1,7 @@
 package gate64.config;
 
-import gate64.wire.Text;
+import gate64.text.Spelling;
+import gate64.text.Text;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

@@ -1,9 +1,9 @@
 package gate64.config;
 
+import gate64.net.ServerAddress;
+import gate64.text.Text;
 import gate64.upstream.Forwarder;
 import gate64.wire.Name;
-import gate64.wire.ServerAddress;
-import gate64.wire.Text;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;

@@ -1,10 +1,10 @@
 package gate64.config;
 
+import gate64.address.Prefix;
 import gate64.dns64.Dns64Rules;
 import gate64.dns64.Nat64Prefix;
 import gate64.server.ListenRules;
 import gate64.wire.Name;
-import gate64.wire.Prefix;
 import gate64.zones.ZoneRules;
 import java.io.File;
 import java.util.List;

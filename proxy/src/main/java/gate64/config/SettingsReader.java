@@ -1,15 +1,16 @@
 package gate64.config;
 
+import gate64.address.Endpoint;
+import gate64.address.Prefix;
 import gate64.cache.AnswerStore;
 import gate64.dns64.Dns64Rules;
 import gate64.dns64.Ipv4Only;
 import gate64.dns64.Nat64Prefix;
 import gate64.files.TextFile;
 import gate64.server.ListenRules;
-import gate64.wire.Endpoint;
-import gate64.wire.Prefix;
+import gate64.text.Spelling;
+import gate64.text.Text;
 import gate64.wire.ResourceRecord;
-import gate64.wire.Text;
 import gate64.zones.BuiltInZones;
 import gate64.zones.ZoneRules;
 import java.io.File;

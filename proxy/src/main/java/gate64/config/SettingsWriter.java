@@ -1,8 +1,8 @@
 package gate64.config;
 
 import gate64.dns64.Dns64Rules;
+import gate64.net.ServerAddress;
 import gate64.wire.Name;
-import gate64.wire.ServerAddress;
 import gate64.zones.ZoneRules;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

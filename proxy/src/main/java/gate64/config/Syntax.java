@@ -1,10 +1,10 @@
 package gate64.config;
 
+import gate64.address.Endpoint;
+import gate64.address.Prefix;
 import gate64.dns64.Nat64Prefix;
-import gate64.wire.Endpoint;
+import gate64.text.Text;
 import gate64.wire.Name;
-import gate64.wire.Prefix;
-import gate64.wire.Text;
 import java.io.File;
 import java.util.Optional;
 import java.util.function.Function;

@@ -1,6 +1,6 @@
 package gate64.config;
 
-import gate64.wire.Text;
+import gate64.text.Text;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

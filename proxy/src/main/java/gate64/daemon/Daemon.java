@@ -1,21 +1,21 @@
 package gate64.daemon;
 
+import gate64.address.Endpoint;
 import gate64.cache.AnswerStore;
 import gate64.config.ConfigException;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
+import gate64.log.Log;
 import gate64.nat64.Nat64State;
 import gate64.nat64.PrefixTracker;
 import gate64.net.Platform;
+import gate64.net.ServerAddress;
 import gate64.server.AccessControl;
 import gate64.server.Admission;
 import gate64.server.ListenException;
 import gate64.server.Listeners;
 import gate64.server.Reception;
-import gate64.wire.Endpoint;
-import gate64.wire.Log;
-import gate64.wire.ServerAddress;
-import gate64.wire.Text;
+import gate64.text.Text;
 import java.io.File;
 import java.util.List;
 import java.util.Map;

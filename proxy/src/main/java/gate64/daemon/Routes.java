@@ -1,15 +1,15 @@
 package gate64.daemon;
 
+import gate64.address.Address;
+import gate64.address.Endpoint;
 import gate64.config.ServerRules;
 import gate64.config.Settings;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
+import gate64.net.ServerAddress;
+import gate64.stage.Resolver;
 import gate64.upstream.Forwarder;
-import gate64.wire.Address;
-import gate64.wire.Endpoint;
 import gate64.wire.Name;
-import gate64.wire.Resolver;
-import gate64.wire.ServerAddress;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;

@@ -1,7 +1,7 @@
 package gate64.daemon;
 
 import gate64.config.Settings;
-import gate64.wire.Log;
+import gate64.log.Log;
 
 /** One configuration, with all that is slow to get ready for it. It is made off the event loop. */
 public final class Setup {

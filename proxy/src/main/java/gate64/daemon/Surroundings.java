@@ -2,13 +2,13 @@ package gate64.daemon;
 
 import gate64.config.Settings;
 import gate64.files.WatchedFile;
+import gate64.log.Log;
 import gate64.nat64.Nat64State;
 import gate64.nat64.Translators;
 import gate64.net.Interfaces;
+import gate64.net.ServerAddress;
+import gate64.text.Text;
 import gate64.upstream.ResolvConf;
-import gate64.wire.Log;
-import gate64.wire.ServerAddress;
-import gate64.wire.Text;
 import gate64.zones.LanFiles;
 import gate64.zones.LanHosts;
 import java.io.File;

@@ -3,10 +3,10 @@ package gate64.daemon;
 import gate64.dns64.Ipv4Only;
 import gate64.dns64.Nat64Prefix;
 import gate64.nat64.PrefixTracker;
+import gate64.net.ServerAddress;
 import gate64.rebind.RebindFilter;
-import gate64.wire.Clock;
-import gate64.wire.Resolver;
-import gate64.wire.ServerAddress;
+import gate64.stage.Resolver;
+import gate64.time.Clock;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -84,13 +84,8 @@ final class UpstreamPrefixes implements RebindFilter.Prefixes {
   }
 
   @Override
-  public boolean isSettled() {
-    return unheard.isEmpty();
-  }
-
-  @Override
   public void whenSettled(Runnable task) {
-    if (isSettled()) {
+    if (unheard.isEmpty()) {
       task.run();
     } else {
       waiting.add(task);

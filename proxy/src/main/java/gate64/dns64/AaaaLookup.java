@@ -1,12 +1,12 @@
 package gate64.dns64;
 
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
+import gate64.time.Clock;
 import gate64.wire.AliasChain;
-import gate64.wire.Answer;
-import gate64.wire.Clock;
 import gate64.wire.ExtendedError;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
-import gate64.wire.Resolver;
 import gate64.wire.Sections;
 import gate64.wire.Types;
 import java.util.function.Consumer;
@@ -103,11 +103,7 @@ final class AaaaLookup implements Consumer<Answer> {
     if (done) {
       return;
     }
-    Answer plain = policy.appliesTo(query) ? Synthesis.plain(query, aaaa, answer, policy) : null;
-    if (plain != null) {
-      finish(plain);
-      return;
-    }
+
     AliasChain chain = AliasChain.follow(query.name(), answer.sections().answer());
     boolean wanted = policy.appliesTo(query) && !policy.ignores(query.name(), chain);
     if (wanted && aliasesBefore + chain.aliases().size() > AliasChain.MAX_LENGTH) {

@@ -1,9 +1,9 @@
 package gate64.dns64;
 
-import gate64.wire.Address;
-import gate64.wire.Answer;
+import gate64.address.Address;
+import gate64.stage.Answer;
+import gate64.stage.Query;
 import gate64.wire.Name;
-import gate64.wire.Query;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Types;
 import java.util.ArrayList;

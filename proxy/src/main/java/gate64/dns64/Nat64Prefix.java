@@ -1,10 +1,8 @@
 package gate64.dns64;
 
-import gate64.wire.Address;
-import gate64.wire.Bytes;
-import gate64.wire.Prefix;
-import gate64.wire.Text;
-import java.util.Arrays;
+import gate64.address.Address;
+import gate64.address.Prefix;
+import gate64.text.Text;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -38,25 +36,15 @@ public final class Nat64Prefix {
           "203.0.113.0/24",
           "224.0.0.0/3");
 
-  private static final boolean[] NON_GLOBAL_FIRST_OCTETS = new boolean[256];
-
-  static {
-    for (Prefix range : NON_GLOBAL) {
-      int first = range.network().octet(0);
-      Arrays.fill(
-          NON_GLOBAL_FIRST_OCTETS, first, first + (1 << Math.max(0, 8 - range.length())), true);
-    }
-  }
-
   private final Prefix prefix;
-  private final byte[] network;
+
   // Where each octet of an IPv4 address goes.
   private final int[] positions = new int[4];
   private final boolean wellKnown;
 
   private Nat64Prefix(Prefix prefix) {
     this.prefix = prefix;
-    network = prefix.network().toBytes();
+
     for (int i = 0; i < 4; i++) {
       int position = prefix.length() / 8 + i;
       positions[i] = prefix.length() < 96 && position >= RESERVED_OCTET ? position + 1 : position;
@@ -104,25 +92,15 @@ public final class Nat64Prefix {
   }
 
   public boolean mayRepresent(Address ipv4) {
-    return isSurelyGlobal(ipv4.octet(0)) || !wellKnown || !Prefix.anyContains(NON_GLOBAL, ipv4);
-  }
-
-  /** The first octet clears most addresses without the list. */
-  static boolean isSurelyGlobal(int firstOctet) {
-    return !NON_GLOBAL_FIRST_OCTETS[firstOctet];
+    return !wellKnown || !Prefix.anyContains(NON_GLOBAL, ipv4);
   }
 
   public Address embed(Address ipv4) {
-    byte[] bytes = new byte[16];
-    embed(Bytes.s32(ipv4.toBytes(), 0), bytes, 0);
-    return new Address(bytes);
-  }
-
-  void embed(int ipv4, byte[] target, int offset) {
-    System.arraycopy(network, 0, target, offset, network.length);
+    byte[] bytes = prefix.network().toBytes();
     for (int i = 0; i < 4; i++) {
-      target[offset + positions[i]] = (byte) (ipv4 >> (24 - 8 * i));
+      bytes[positions[i]] = (byte) ipv4.octet(i);
     }
+    return new Address(bytes);
   }
 
   /** The IPv4 address in an address under this prefix. The suffix is ignored (section 2.2). */

@@ -1,32 +1,28 @@
 package gate64.dns64;
 
-import gate64.wire.Address;
+import gate64.address.Address;
+import gate64.address.Prefix;
+import gate64.domains.SuffixMap;
+import gate64.stage.Query;
 import gate64.wire.AliasChain;
 import gate64.wire.Name;
-import gate64.wire.Prefix;
-import gate64.wire.Query;
 import gate64.wire.ResourceRecord;
-import gate64.wire.SuffixMap;
 import gate64.wire.Types;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** The rules together with the prefixes in force. Without prefixes, gate64 is no DNS64. */
 final class Policy {
   private final Dns64Rules rules;
   private final SuffixMap<Name> ignored;
-  private final boolean servesEveryone;
-  private boolean active;
-  private @Nullable Nat64Prefix onlyPrefix;
+
   private List<Nat64Prefix> general = List.of();
   private List<Nat64Prefix> all = List.of();
 
   Policy(Dns64Rules rules) {
     this.rules = rules;
     ignored = SuffixMap.of(rules.ignoredDomains());
-    servesEveryone = rules.clients().isEmpty();
   }
 
   void setPrefixes(List<Nat64Prefix> prefixes) {
@@ -35,9 +31,7 @@ final class Policy {
       distinct.add(range.prefix());
     }
     general = prefixes;
-    active = !prefixes.isEmpty();
-    boolean uniform = rules.ranges().isEmpty() && rules.ignoredDomains().isEmpty();
-    onlyPrefix = uniform && prefixes.size() == 1 ? prefixes.get(0) : null;
+
     all = prefixes.isEmpty() ? prefixes : List.copyOf(distinct);
   }
 
@@ -48,22 +42,13 @@ final class Policy {
 
   /** RFC 6147 section 5.1: DNS64 is defined for class IN alone. */
   boolean appliesTo(Query query) {
-    return active
+    return !general.isEmpty()
         && query.dnsClass() == Types.CLASS_IN
-        && (servesEveryone || Prefix.anyContains(rules.clients(), query.client()));
-  }
-
-  /** The one prefix, if it serves every name and address alike. */
-  @Nullable Nat64Prefix onlyPrefix() {
-    return onlyPrefix;
+        && (rules.clients().isEmpty() || Prefix.anyContains(rules.clients(), query.client()));
   }
 
   boolean excludes(ResourceRecord record) {
-    return record.is(Types.AAAA) && excludes(record.address());
-  }
-
-  boolean excludes(Address ipv6) {
-    return rules.excludes(ipv6);
+    return record.is(Types.AAAA) && rules.excludes(record.address());
   }
 
   boolean ignores(Name name, AliasChain chain) {

@@ -1,16 +1,16 @@
 package gate64.dns64;
 
-import gate64.wire.Address;
+import gate64.address.Address;
+import gate64.domains.ReverseNames;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
+import gate64.stage.Source;
 import gate64.wire.AliasChain;
-import gate64.wire.Answer;
 import gate64.wire.Header;
 import gate64.wire.Name;
-import gate64.wire.Query;
-import gate64.wire.Resolver;
 import gate64.wire.ResourceRecord;
-import gate64.wire.ReverseNames;
 import gate64.wire.Sections;
-import gate64.wire.Source;
 import gate64.wire.Types;
 import java.util.ArrayList;
 import java.util.List;

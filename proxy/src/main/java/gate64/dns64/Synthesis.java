@@ -1,14 +1,14 @@
 package gate64.dns64;
 
-import gate64.wire.Address;
+import gate64.address.Address;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Source;
 import gate64.wire.AliasChain;
-import gate64.wire.Answer;
 import gate64.wire.ExtendedError;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Sections;
-import gate64.wire.Source;
 import gate64.wire.Types;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** From the answers for AAAA and A to the client's answer. Pure functions. */
 final class Synthesis {
-  static final int TTL_WITHOUT_SOA = 600;
+  private static final int TTL_WITHOUT_SOA = 600;
   private static final int TTL_AFTER_FAILURE = 30;
 
   private Synthesis() {}
@@ -34,16 +34,6 @@ final class Synthesis {
     kept.removeIf(record -> record.signs(Types.AAAA));
     Sections rest = new Sections(kept, sections.authority(), sections.additional());
     return Answer.of(query, aaaa.rcode(), rest, aaaa.source()).withErrors(aaaa.errors());
-  }
-
-  /** What {@link #synthesize} would give, if the short way applies. */
-  static @Nullable Answer plain(Query query, @Nullable Answer aaaa, Answer a, Policy policy) {
-    Nat64Prefix prefix = policy.onlyPrefix();
-    if (prefix == null || a.rcode() != Rcodes.NOERROR || a.source() == Source.LOCAL) {
-      return null;
-    }
-    byte[] message = PlainSynthesis.widen(query, a.message(), prefix, maxTtl(aaaa));
-    return message == null ? null : new Answer(message, errors(aaaa, a), Source.SYNTHESIZED);
   }
 
   /**

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import gate64.text.Text;
 import gate64.wire.Bytes;
-import gate64.wire.Text;
 import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;

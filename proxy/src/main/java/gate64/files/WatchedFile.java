@@ -1,7 +1,7 @@
 package gate64.files;
 
-import gate64.wire.Log;
-import gate64.wire.Text;
+import gate64.log.Log;
+import gate64.text.Text;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;

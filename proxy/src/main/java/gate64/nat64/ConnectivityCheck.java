@@ -1,8 +1,8 @@
 package gate64.nat64;
 
-import gate64.wire.Address;
-import gate64.wire.Clock;
-import gate64.wire.Text;
+import gate64.address.Address;
+import gate64.text.Text;
+import gate64.time.Clock;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;

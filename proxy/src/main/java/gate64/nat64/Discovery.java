@@ -1,16 +1,16 @@
 package gate64.nat64;
 
+import gate64.address.Address;
+import gate64.address.Prefix;
 import gate64.dns64.Ipv4Only;
 import gate64.dns64.Nat64Prefix;
-import gate64.wire.Address;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
+import gate64.time.Clock;
 import gate64.wire.AliasChain;
-import gate64.wire.Answer;
 import gate64.wire.Bytes;
-import gate64.wire.Clock;
 import gate64.wire.Name;
-import gate64.wire.Prefix;
-import gate64.wire.Query;
-import gate64.wire.Resolver;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Types;
 import java.util.ArrayList;

@@ -1,7 +1,7 @@
 package gate64.nat64;
 
 import gate64.dns64.Nat64Prefix;
-import gate64.wire.Text;
+import gate64.text.Text;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -1,9 +1,9 @@
 package gate64.nat64;
 
+import gate64.address.Address;
+import gate64.address.Prefix;
 import gate64.files.TextFile;
-import gate64.wire.Address;
-import gate64.wire.Prefix;
-import gate64.wire.Text;
+import gate64.text.Text;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.HexFormat;

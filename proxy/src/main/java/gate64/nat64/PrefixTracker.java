@@ -1,9 +1,9 @@
 package gate64.nat64;
 
-import gate64.wire.Clock;
+import gate64.net.ServerAddress;
+import gate64.stage.Resolver;
+import gate64.time.Clock;
 import gate64.wire.Name;
-import gate64.wire.Resolver;
-import gate64.wire.ServerAddress;
 import java.util.Iterator;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

@@ -1,10 +1,10 @@
 package gate64.nat64;
 
+import gate64.address.Address;
+import gate64.address.Endpoint;
+import gate64.address.Prefix;
 import gate64.dns64.Nat64Prefix;
-import gate64.wire.Address;
-import gate64.wire.Endpoint;
-import gate64.wire.Prefix;
-import gate64.wire.Text;
+import gate64.text.Text;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -3,7 +3,7 @@ package gate64.nat64;
 import gate64.dns64.Nat64Prefix;
 import gate64.files.TextFile;
 import gate64.files.WatchedFile;
-import gate64.wire.Log;
+import gate64.log.Log;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,7 +1,7 @@
 package gate64.nat64;
 
 import gate64.files.WatchedFile;
-import gate64.wire.Log;
+import gate64.log.Log;
 import java.io.File;
 import java.util.List;
 import java.util.Objects;

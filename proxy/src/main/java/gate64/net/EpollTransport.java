@@ -2,11 +2,13 @@ package gate64.net;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelException;
+import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.IoEvent;
 import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoRegistration;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.SingleThreadIoEventLoop;
+import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollIoHandle;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollIoOps;
@@ -27,11 +29,13 @@ import org.jspecify.annotations.Nullable;
 /** Netty's native transport. */
 final class EpollTransport implements Transport {
 
+  // The datagrams of one recvmmsg.
+  private static final int BATCH = 16;
+
   private final IoEventLoop loop =
       new SingleThreadIoEventLoop(
           null, new DefaultThreadFactory("dns", true), EpollIoHandler.newFactory());
   private final ByteBuffer buffer = ByteBuffer.allocateDirect(MAX_DATAGRAM);
-  private final NativeBatch batch = new NativeBatch();
 
   @Override
   public String name() {
@@ -44,15 +48,15 @@ final class EpollTransport implements Transport {
   }
 
   @Override
-  public BatchSocket bind(InetSocketAddress local, BatchSocket.Handler handler) throws IOException {
-    EpollBatchSocket socket = new EpollBatchSocket(newUdpSocket(local), loop, batch, handler);
-    try {
-      socket.start(local);
-      return socket;
-    } catch (IOException | ChannelException | UncheckedIOException e) {
-      socket.close();
-      throw new IOException(e);
-    }
+  public Channel newDatagramChannel(boolean ipv4, int maxDatagram) {
+    EpollDatagramChannel channel = new EpollDatagramChannel(family(ipv4));
+    // One call for each wake-up: a second one would mostly find the socket empty.
+    channel
+        .config()
+        .setMaxDatagramPayloadSize(maxDatagram)
+        .setRecvByteBufAllocator(
+            new FixedRecvByteBufAllocator(BATCH * maxDatagram).maxMessagesPerRead(1));
+    return channel;
   }
 
   @Override

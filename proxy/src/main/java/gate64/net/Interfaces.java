@@ -1,9 +1,9 @@
 package gate64.net;
 
-import gate64.wire.Address;
-import gate64.wire.Endpoint;
-import gate64.wire.Prefix;
-import gate64.wire.Text;
+import gate64.address.Address;
+import gate64.address.Endpoint;
+import gate64.address.Prefix;
+import gate64.text.Text;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

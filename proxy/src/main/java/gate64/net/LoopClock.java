@@ -1,6 +1,6 @@
 package gate64.net;
 
-import gate64.wire.Clock;
+import gate64.time.Clock;
 import io.netty.channel.EventLoop;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;

@@ -1,6 +1,7 @@
 package gate64.net;
 
 import io.netty.channel.Channel;
+import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoRegistration;
 import io.netty.channel.ServerChannel;
@@ -8,14 +9,13 @@ import io.netty.channel.SingleThreadIoEventLoop;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.nio.NioIoOps;
 import io.netty.channel.nio.NioSelectableChannelIoHandle;
+import io.netty.channel.socket.SocketProtocolFamily;
+import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
-import java.net.Inet6Address;
 import java.net.InetSocketAddress;
-import java.net.ProtocolFamily;
-import java.net.StandardProtocolFamily;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.SelectionKey;
@@ -28,7 +28,6 @@ final class NioTransport implements Transport {
       new SingleThreadIoEventLoop(
           null, new DefaultThreadFactory("dns", true), NioIoHandler.newFactory());
   private final ByteBuffer buffer = ByteBuffer.allocateDirect(MAX_DATAGRAM);
-  private final byte[] batch = new byte[BatchSocket.MAX_BATCH * BatchSocket.MAX_RECEIVED];
 
   @Override
   public String name() {
@@ -41,20 +40,11 @@ final class NioTransport implements Transport {
   }
 
   @Override
-  public BatchSocket bind(InetSocketAddress local, BatchSocket.Handler handler) throws IOException {
-    ProtocolFamily family =
-        local.getAddress() instanceof Inet6Address
-            ? StandardProtocolFamily.INET6
-            : StandardProtocolFamily.INET;
-    NioBatchSocket socket =
-        new NioBatchSocket(DatagramChannel.open(family), buffer, batch, handler);
-    try {
-      socket.start(local, loop);
-      return socket;
-    } catch (IOException | UnsupportedAddressTypeException e) {
-      socket.close();
-      throw e;
-    }
+  public Channel newDatagramChannel(boolean ipv4, int maxDatagram) {
+    Channel channel =
+        new NioDatagramChannel(ipv4 ? SocketProtocolFamily.INET : SocketProtocolFamily.INET6);
+    channel.config().setRecvByteBufAllocator(new FixedRecvByteBufAllocator(maxDatagram));
+    return channel;
   }
 
   @Override

@@ -1,7 +1,7 @@
 package gate64.net;
 
-import gate64.wire.Clock;
-import gate64.wire.Log;
+import gate64.log.Log;
+import gate64.time.Clock;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.EventLoop;

@@ -1,6 +1,6 @@
 package gate64.net;
 
-import gate64.wire.Text;
+import gate64.text.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoHandle;

@@ -39,7 +39,8 @@ public interface Transport {
 
   IoEventLoop loop();
 
-  BatchSocket bind(InetSocketAddress local, BatchSocket.Handler handler) throws IOException;
+  /** A read may bring several datagrams, each cut to that size. */
+  Channel newDatagramChannel(boolean ipv4, int maxDatagram);
 
   ServerChannel newServerChannel(boolean ipv4);
 

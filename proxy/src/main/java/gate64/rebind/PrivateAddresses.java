@@ -1,10 +1,9 @@
 package gate64.rebind;
 
+import gate64.address.Address;
+import gate64.address.Prefix;
 import gate64.dns64.Nat64Prefix;
-import gate64.wire.Address;
 import gate64.wire.Bytes;
-import gate64.wire.Prefix;
-import gate64.wire.RecordCursor;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Types;
 import java.util.Arrays;
@@ -41,19 +40,6 @@ final class PrivateAddresses {
       return isPrivate(record.address());
     }
     return (record.is(Types.HTTPS) || record.is(Types.SVCB)) && hintsAtPrivate(record.data());
-  }
-
-  /** Address hints are left to {@link #foundIn}. */
-  boolean surelyNoneIn(RecordCursor record) {
-    while (record.next()) {
-      boolean isAddress = record.is(Types.A) || record.is(Types.AAAA);
-      if (isAddress
-          ? isPrivate(record.address())
-          : record.is(Types.HTTPS) || record.is(Types.SVCB)) {
-        return false;
-      }
-    }
-    return true;
   }
 
   private boolean isPrivate(Address address) {

@@ -2,17 +2,16 @@ package gate64.rebind;
 
 import gate64.dns64.Ipv4Only;
 import gate64.dns64.Nat64Prefix;
-import gate64.wire.Answer;
-import gate64.wire.Draft;
+import gate64.domains.SuffixMap;
+import gate64.log.Log;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
 import gate64.wire.ExtendedError;
 import gate64.wire.Header;
-import gate64.wire.Log;
 import gate64.wire.Name;
-import gate64.wire.Query;
-import gate64.wire.Resolver;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Sections;
-import gate64.wire.SuffixMap;
 import gate64.wire.Types;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -28,9 +27,6 @@ public final class RebindFilter implements Resolver {
   /** The NAT64 prefixes by which addresses are judged. */
   public interface Prefixes {
     List<Nat64Prefix> known();
-
-    /** False while a discovery is under way. */
-    boolean isSettled();
 
     /** Runs the task at once, or as soon as a discovery under way has had its chance. */
     void whenSettled(Runnable task);
@@ -68,13 +64,6 @@ public final class RebindFilter implements Resolver {
             prefixes.whenSettled(() -> callback.accept(filter(query, answer)));
           }
         });
-  }
-
-  @Override
-  public boolean recall(Query query, Draft answer) {
-    return next.recall(query, answer)
-        && (exempt.covers(query.name())
-            || (prefixes.isSettled() && privateAddresses.surelyNoneIn(answer.records(query))));
   }
 
   private Answer filter(Query query, Answer answer) {

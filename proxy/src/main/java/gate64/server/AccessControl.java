@@ -1,8 +1,8 @@
 package gate64.server;
 
+import gate64.address.Address;
+import gate64.address.Prefix;
 import gate64.net.Interfaces;
-import gate64.wire.Address;
-import gate64.wire.Prefix;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -1,12 +1,12 @@
 package gate64.server;
 
-import gate64.wire.Address;
-import gate64.wire.Answer;
+import gate64.address.Address;
+import gate64.log.Log;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
 import gate64.wire.ExtendedError;
-import gate64.wire.Log;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
-import gate64.wire.Resolver;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Consumer;

@@ -1,7 +1,7 @@
 package gate64.server;
 
+import gate64.stage.Source;
 import gate64.wire.Rcodes;
-import gate64.wire.Source;
 
 /** How many queries ended in which way, since the daemon started. */
 public final class Counters {

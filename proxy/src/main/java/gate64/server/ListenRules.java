@@ -1,7 +1,7 @@
 package gate64.server;
 
+import gate64.address.Endpoint;
 import gate64.net.Interfaces;
-import gate64.wire.Endpoint;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;

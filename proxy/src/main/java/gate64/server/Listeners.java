@@ -1,10 +1,9 @@
 package gate64.server;
 
-import gate64.net.BatchSocket;
+import gate64.address.Endpoint;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
 import gate64.net.Sockets;
-import gate64.wire.Endpoint;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelException;
 import io.netty.channel.ChannelFuture;
@@ -20,13 +19,13 @@ import org.jspecify.annotations.Nullable;
 /** The sockets on which gate64 serves: a UDP and a TCP one for each address. */
 public final class Listeners {
 
-  private record Listener(InetSocketAddress bound, UdpListener udp, Channel tcp) {}
+  private record Listener(InetSocketAddress bound, Channel udp, Channel tcp) {}
 
   private final Reception reception;
   private final Platform platform;
   private final TcpConnections connections;
   private final Map<Endpoint, Listener> open = new LinkedHashMap<>();
-  private final byte[] packet = new byte[BatchSocket.MAX_RECEIVED];
+
   private boolean complete = true;
 
   public Listeners(Reception reception, Platform platform) {
@@ -113,9 +112,9 @@ public final class Listeners {
   }
 
   private Listener listen(boolean ipv4, InetSocketAddress address) throws IOException {
-    UdpListener udp = null;
+    Channel udp = null;
     try {
-      udp = new UdpListener(address, reception, packet, platform);
+      udp = bind(UdpListener.newChannel(ipv4, reception, platform), address);
       return new Listener(address, udp, bind(connections.newListener(ipv4), address));
     } catch (IOException | ChannelException | UnsupportedOperationException e) {
       if (udp != null) {

@@ -2,21 +2,20 @@ package gate64.server;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import gate64.address.Address;
 import gate64.net.Platform;
-import gate64.wire.Address;
-import gate64.wire.Answer;
-import gate64.wire.Clock;
-import gate64.wire.Draft;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
+import gate64.stage.Source;
+import gate64.time.Clock;
 import gate64.wire.Edns;
 import gate64.wire.ExtendedError;
 import gate64.wire.Header;
 import gate64.wire.Name;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
-import gate64.wire.Resolver;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Sections;
-import gate64.wire.Source;
 import gate64.wire.Types;
 import java.util.List;
 import java.util.function.Consumer;
@@ -33,8 +32,7 @@ public final class Reception {
 
   private final Platform platform;
   private final Counters counters = new Counters();
-  private final PlainRequest plain = new PlainRequest();
-  private final Draft draft = new Draft();
+
   private Service service;
 
   public Reception(Platform platform, Service service) {
@@ -52,28 +50,6 @@ public final class Reception {
 
   boolean admits(Address client) {
     return service.access().admits(client);
-  }
-
-  /**
-   * The short way for a datagram: the reply, until the next call; or null, and then nothing has
-   * happened. What {@link #receive} refuses by its question is never in the cache.
-   */
-  @Nullable Draft recall(byte[] packet, int length, Address client, long now) {
-    Query query = admits(client) ? plain.read(packet, length, client, now) : null;
-    try {
-      if (query == null
-          || !service.resolver().recall(query, draft)
-          || !plain.complete(draft, packet, query)) {
-        return null;
-      }
-    } catch (RuntimeException e) {
-      platform.faults().accept(e);
-      return null;
-    }
-    int rcode = draft.rcode();
-    record(
-        query, client, rcode, draft.source(), rcode == Rcodes.NOERROR && !draft.hasAnswerRecords());
-    return draft;
   }
 
   /** Whether the message gets a reply, now or later. */

@@ -1,14 +1,14 @@
 package gate64.server;
 
-import gate64.wire.Address;
-import gate64.wire.Answer;
+import gate64.address.Address;
+import gate64.stage.Answer;
+import gate64.stage.Query;
 import gate64.wire.Bytes;
 import gate64.wire.Edns;
 import gate64.wire.Header;
 import gate64.wire.MalformedMessageException;
 import gate64.wire.MessageReader;
 import gate64.wire.Name;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Types;
@@ -101,8 +101,11 @@ public final class Request {
   /** The answer under the client's ID and question; cut, with TC, if it cannot take the whole. */
   public byte[] reply(Answer answer, boolean overTcp) {
     byte[] message = answer.message();
-    int flags = flags(packet, edns != null && edns.dnssecOk(), message);
-    int limit = overTcp ? TCP_SIZE : udpLimit(edns == null ? 0 : edns.udpSize());
+    // For AD, see RFC 6840 section 5.8.
+    int understood = edns != null && edns.dnssecOk() ? Header.AD : Header.flags(packet) & Header.AD;
+    int flags = Header.flags(message) & (Header.AA | Header.TC | Header.RCODE | understood);
+    int offered = edns == null ? 0 : Math.min(edns.udpSize(), Edns.UDP_SIZE);
+    int limit = overTcp ? TCP_SIZE : Math.max(CLASSIC_UDP_SIZE, offered);
     if (message.length + optLength(Edns.NO_OPTIONS) > limit) {
       return bare(flags | Header.TC, 0, Edns.NO_OPTIONS);
     }
@@ -112,32 +115,18 @@ public final class Request {
     return complete(Arrays.copyOf(message, message.length + optLength(errors)), flags, 0, errors);
   }
 
-  /** Those of the answer's flags that this client gets. For AD, see RFC 6840 section 5.8. */
-  static int flags(byte[] packet, boolean dnssecOk, byte[] answer) {
-    int understood = dnssecOk ? Header.AD : Header.flags(packet) & Header.AD;
-    return Header.flags(answer) & (Header.AA | Header.TC | Header.RCODE | understood);
-  }
-
-  static int udpLimit(int offered) {
-    return Math.max(CLASSIC_UDP_SIZE, Math.min(offered, Edns.UDP_SIZE));
-  }
-
-  /** Gives the reply its flags, and the client's ID and spelling of the question. */
-  static void echo(byte[] packet, int questionEnd, int flags, byte[] reply) {
-    int echoed = Header.flags(packet) & (Header.OPCODE | Header.RD | Header.CD);
-    Bytes.put16(reply, Header.ID, Bytes.u16(packet, Header.ID));
-    Bytes.put16(reply, Header.FLAGS, Header.QR | Header.RA | echoed | flags);
-    System.arraycopy(packet, Header.LENGTH, reply, Header.LENGTH, questionEnd - Header.LENGTH);
-  }
-
   private byte[] bare(int flags, int rcode, byte[] errors) {
     byte[] reply = new byte[questionEnd() + optLength(errors)];
     Bytes.put16(reply, Header.QUESTIONS, query == null ? 0 : 1);
     return complete(reply, flags, rcode, errors);
   }
 
+  /** Gives the reply its flags, its OPT, and the client's ID and spelling of the question. */
   private byte[] complete(byte[] reply, int flags, int rcode, byte[] errors) {
-    echo(packet, questionEnd(), flags, reply);
+    int echoed = Header.flags(packet) & (Header.OPCODE | Header.RD | Header.CD);
+    Bytes.put16(reply, Header.ID, Bytes.u16(packet, Header.ID));
+    Bytes.put16(reply, Header.FLAGS, Header.QR | Header.RA | echoed | flags);
+    System.arraycopy(packet, Header.LENGTH, reply, Header.LENGTH, questionEnd() - Header.LENGTH);
     if (edns != null) {
       Edns.append(reply, rcode, edns.dnssecOk(), errors);
     }

@@ -1,11 +1,11 @@
 package gate64.server;
 
+import gate64.address.Address;
 import gate64.net.FrameReader;
 import gate64.net.Platform;
 import gate64.net.Sockets;
 import gate64.net.Transport;
-import gate64.wire.Address;
-import gate64.wire.Clock;
+import gate64.time.Clock;
 import gate64.wire.MalformedMessageException;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;

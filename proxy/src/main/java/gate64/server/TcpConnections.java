@@ -1,8 +1,8 @@
 package gate64.server;
 
+import gate64.address.Address;
 import gate64.net.Platform;
 import gate64.net.Sockets;
-import gate64.wire.Address;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelConfig;
 import io.netty.channel.ChannelHandlerContext;

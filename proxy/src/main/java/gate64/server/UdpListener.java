@@ -1,152 +1,91 @@
 package gate64.server;
 
-import gate64.net.BatchSocket;
-import gate64.net.Outbox;
+import gate64.address.Address;
 import gate64.net.Platform;
 import gate64.net.Sockets;
-import gate64.wire.Address;
-import gate64.wire.Draft;
-import java.io.IOException;
+import gate64.net.Transport;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelConfig;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.socket.DatagramPacket;
 import java.net.InetSocketAddress;
-import java.util.Arrays;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 
 /** Serves one UDP socket. It is bound to one address, so replies leave from the address asked. */
-final class UdpListener {
-  private static final int BUSY_BATCH = 4;
-  // Longer pauses cost more than they save: the processor's caches go cold.
-  private static final long PAUSE_NANOS = 100_000;
+final class UdpListener extends ChannelInboundHandlerAdapter {
+  private static final int MAX_QUERY = 2048;
+  // What the kernel is asked to queue in each direction. It may grant less.
+  private static final int KERNEL_BUFFER = 1024 * 1024;
+  private static final int MAX_UNSENT_BYTES = 256 * 1024;
 
+  private final Channel channel;
   private final Reception reception;
   private final Platform platform;
-  private final byte[] packet;
-  private final BatchSocket socket;
-  private final Outbox outbox = new Outbox();
-  private final Runnable flush = this::flush;
-  private boolean flushComing;
-  private boolean waitingForRoom;
+  private boolean reading;
 
-  /** The listeners share one array for the packet in hand. */
-  UdpListener(InetSocketAddress address, Reception reception, byte[] packet, Platform platform)
-      throws IOException {
+  private UdpListener(Channel channel, Reception reception, Platform platform) {
+    this.channel = channel;
     this.reception = reception;
-    this.packet = packet;
     this.platform = platform;
-    socket = platform.transport().bind(address, this::serve);
   }
 
-  private boolean serve() {
-    try {
-      return serveBatch();
-    } catch (RuntimeException | Error e) {
-      platform.faults().accept(e);
-      return false;
-    }
+  /** An unbound socket whose queries go to the reception. */
+  static Channel newChannel(boolean ipv4, Reception reception, Platform platform) {
+    Channel channel = platform.transport().newDatagramChannel(ipv4, MAX_QUERY);
+    ChannelConfig config = channel.config().setAllocator(Transport.ALLOCATOR);
+    config.setOption(ChannelOption.SO_RCVBUF, KERNEL_BUFFER);
+    config.setOption(ChannelOption.SO_SNDBUF, KERNEL_BUFFER);
+    config.setWriteBufferWaterMark(new WriteBufferWaterMark(MAX_UNSENT_BYTES, MAX_UNSENT_BYTES));
+    // A reply that has no route must not cost the other clients their socket.
+    config.setAutoClose(false);
+    channel.pipeline().addLast(new UdpListener(channel, reception, platform));
+    return channel;
   }
 
-  /** Whether it was part of a flood of cache hits. */
-  private boolean serveBatch() {
-    int count = receive();
-    int recalled = 0;
-    long now = platform.clock().millis();
-    flushComing = true;
-    for (int i = 0; i < count; i++) {
-      try {
-        recalled += answer(i, now) ? 1 : 0;
-      } catch (RuntimeException e) {
-        platform.faults().accept(e);
-      }
-    }
-    flush();
-    boolean flood = recalled == count && count >= BUSY_BATCH;
-    // Waking up costs more than a hit does, so let the next batch fill.
-    if (flood && count < BatchSocket.MAX_BATCH) {
-      LockSupport.parkNanos(PAUSE_NANOS);
-    }
-    return flood;
+  @Override
+  public void channelRead(ChannelHandlerContext context, Object message) {
+    DatagramPacket datagram = (DatagramPacket) message;
+    InetSocketAddress sender = datagram.sender();
+    byte[] packet = new byte[datagram.content().readableBytes()];
+    datagram.content().readBytes(packet).release();
+    reading = true;
+    reception.receive(packet, Address.of(sender.getAddress()), false, new ReplyTo(sender));
   }
 
-  private int receive() {
-    try {
-      return socket.receive();
-    } catch (IOException e) {
-      // The kernel reports such an error once, and the socket goes on working.
-      return 0;
-    }
+  /** The replies to one read leave together. */
+  @Override
+  public void channelReadComplete(ChannelHandlerContext context) {
+    reading = false;
+    context.flush();
   }
 
-  /** Whether the short way had the answer. */
-  private boolean answer(int index, long now) {
-    int length = socket.copy(index, packet);
-    Address client = socket.sender(index);
-    int scope = socket.senderScope(index);
-    int port = socket.senderPort(index);
-    Draft reply = reception.recall(packet, length, client, now);
-    if (reply != null) {
-      outbox.add(reply.bytes(), reply.length(), client, scope, port);
-      return true;
-    }
-    reception.receive(
-        Arrays.copyOf(packet, length), client, false, new ReplyTo(client, scope, port));
-    return false;
+  /** The kernel reports a network error once, and the socket goes on working. */
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+    Sockets.reportUnlessNetwork(error, platform.faults());
   }
 
   // No lambda: the JVM's simple compiler allocates those through a native call.
   private final class ReplyTo implements Consumer<byte[]> {
-    private final Address client;
-    private final int scope;
-    private final int port;
+    private final InetSocketAddress client;
 
-    ReplyTo(Address client, int scope, int port) {
+    ReplyTo(InetSocketAddress client) {
       this.client = client;
-      this.scope = scope;
-      this.port = port;
     }
 
-    /** Replies gather until the loop has handled what is ready, and leave together. */
     @Override
     public void accept(byte[] reply) {
-      outbox.add(reply, reply.length, client, scope, port);
-      if (outbox.size() >= BatchSocket.MAX_BATCH && !waitingForRoom) {
-        send();
-      } else if (!flushComing) {
-        flushComing = true;
-        platform.transport().loop().execute(flush);
+      if (channel.isWritable()) {
+        ByteBuf content = Transport.ALLOCATOR.directBuffer(reply.length).writeBytes(reply);
+        channel.write(new DatagramPacket(content, client), channel.voidPromise());
+        if (!reading) {
+          channel.flush();
+        }
       }
     }
-  }
-
-  private void flush() {
-    flushComing = false;
-    send();
-  }
-
-  private void send() {
-    boolean full = false;
-    while (outbox.size() > 0 && !full) {
-      int done = sendSome();
-      outbox.removeFirst(done);
-      full = done == 0;
-    }
-    if (full != waitingForRoom) {
-      waitingForRoom = full;
-      socket.watchForRoom(full);
-    }
-  }
-
-  /** A reply that cannot be sent counts as done, or it would keep the others waiting. */
-  private int sendSome() {
-    try {
-      return socket.send(outbox);
-    } catch (IOException | RuntimeException e) {
-      Sockets.reportUnlessNetwork(e, platform.faults());
-      return 1;
-    }
-  }
-
-  void close() {
-    send();
-    socket.close();
   }
 }

@@ -1,6 +1,6 @@
 package gate64.status;
 
-import gate64.wire.Text;
+import gate64.text.Text;
 import java.util.Collection;
 import java.util.Map;
 

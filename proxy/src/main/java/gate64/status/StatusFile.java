@@ -2,8 +2,8 @@ package gate64.status;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import gate64.wire.Log;
-import gate64.wire.Text;
+import gate64.log.Log;
+import gate64.text.Text;
 import java.io.File;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;

@@ -3,13 +3,13 @@ package gate64.upstream;
 import gate64.net.Platform;
 import gate64.net.Sockets;
 import gate64.net.Transport;
-import gate64.wire.Answer;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.text.Text;
 import gate64.wire.Bytes;
 import gate64.wire.Header;
 import gate64.wire.MalformedMessageException;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
-import gate64.wire.Text;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 

@@ -2,9 +2,9 @@ package gate64.upstream;
 
 import gate64.files.TextFile;
 import gate64.net.Sockets;
+import gate64.text.Text;
+import gate64.time.Clock;
 import gate64.wire.Bytes;
-import gate64.wire.Clock;
-import gate64.wire.Text;
 import java.io.ByteArrayInputStream;
 import java.io.File;
 import java.io.IOException;

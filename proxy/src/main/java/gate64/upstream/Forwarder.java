@@ -1,15 +1,15 @@
 package gate64.upstream;
 
+import gate64.domains.SuffixMap;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
-import gate64.wire.Answer;
+import gate64.net.ServerAddress;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
 import gate64.wire.ExtendedError;
 import gate64.wire.Name;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
-import gate64.wire.Resolver;
-import gate64.wire.ServerAddress;
-import gate64.wire.SuffixMap;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.Collection;

@@ -1,10 +1,10 @@
 package gate64.upstream;
 
 import gate64.net.Platform;
-import gate64.wire.Answer;
-import gate64.wire.Clock;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.time.Clock;
 import gate64.wire.ExtendedError;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,9 +1,9 @@
 package gate64.upstream;
 
 import gate64.net.Platform;
+import gate64.net.ServerAddress;
+import gate64.stage.Query;
 import gate64.wire.Name;
-import gate64.wire.Query;
-import gate64.wire.ServerAddress;
 import gate64.wire.Types;
 import java.util.List;
 

@@ -1,9 +1,9 @@
 package gate64.upstream;
 
+import gate64.stage.Query;
 import gate64.wire.Bytes;
 import gate64.wire.Edns;
 import gate64.wire.Header;
-import gate64.wire.Query;
 
 /** The query that goes upstream. Of the client's message it has the question and flags alone. */
 final class QueryEncoder {

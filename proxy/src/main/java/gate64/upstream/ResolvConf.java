@@ -1,8 +1,8 @@
 package gate64.upstream;
 
-import gate64.wire.Endpoint;
-import gate64.wire.ServerAddress;
-import gate64.wire.Text;
+import gate64.address.Endpoint;
+import gate64.net.ServerAddress;
+import gate64.text.Text;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;

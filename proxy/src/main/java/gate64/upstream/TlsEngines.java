@@ -1,8 +1,8 @@
 package gate64.upstream;
 
-import gate64.wire.Clock;
+import gate64.text.Text;
+import gate64.time.Clock;
 import gate64.wire.Name;
-import gate64.wire.Text;
 import java.io.File;
 import java.security.GeneralSecurityException;
 import javax.net.ssl.KeyManager;

@@ -2,7 +2,7 @@ package gate64.upstream;
 
 import gate64.net.Interfaces;
 import gate64.net.Platform;
-import gate64.wire.ServerAddress;
+import gate64.net.ServerAddress;
 import java.io.File;
 import java.io.IOException;
 import java.net.InetSocketAddress;

@@ -1,21 +1,11 @@
 package gate64.wire;
 
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /** Big-endian numbers in byte arrays. */
 public final class Bytes {
-  private static final VarHandle WORDS =
-      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
   private Bytes() {}
-
-  /** Eight bytes, the first one lowest. The JVM's simple compiler makes loops over bytes slow. */
-  static long word(byte[] bytes, int at) {
-    return (long) WORDS.get(bytes, at);
-  }
 
   public static int u16(byte[] bytes, int at) {
     return (bytes[at] & 0xff) << 8 | (bytes[at + 1] & 0xff);

@@ -33,37 +33,9 @@ public record Edns(int udpSize, int upperRcode, int version, boolean dnssecOk, b
         udpSize, ttlField >>> 24, (ttlField >> 16) & 0xff, (ttlField & DO) != 0, errors);
   }
 
-  /** Whether a well-formed OPT record of version 0 fills the message from the offset to the end. */
-  public static boolean isPlainAt(byte[] message, int offset, int end) {
-    int at = offset + LENGTH;
-    if (at > end
-        || message[offset] != 0
-        || Bytes.u16(message, offset + 1) != Types.OPT
-        || message[offset + 6] != 0
-        || Bytes.u16(message, offset + 9) != end - at) {
-      return false;
-    }
-    while (at + 4 <= end) {
-      at += 4 + Bytes.u16(message, at + 2);
-    }
-    return at == end;
-  }
-
-  public static int udpSizeAt(byte[] message, int offset) {
-    return Bytes.u16(message, offset + 3);
-  }
-
-  public static boolean dnssecOkAt(byte[] message, int offset) {
-    return (Bytes.u16(message, offset + 7) & DO) != 0;
-  }
-
-  /** Writes our OPT record into the end of a message. */
+  /** Writes our OPT record into the end of a message, and counts it in the header. */
   public static void append(byte[] message, int rcode, boolean dnssecOk, byte[] options) {
-    writeAt(message, message.length - LENGTH - options.length, rcode, dnssecOk, options);
-  }
-
-  /** Writes our OPT record, and counts it in the header. */
-  public static void writeAt(byte[] message, int at, int rcode, boolean dnssecOk, byte[] options) {
+    int at = message.length - LENGTH - options.length;
     message[at] = 0;
     Bytes.put16(message, at + 1, Types.OPT);
     Bytes.put16(message, at + 3, UDP_SIZE);

@@ -2,6 +2,8 @@ package gate64.wire;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import gate64.text.Text;
+
 /** The Extended DNS Errors that gate64 gives (RFC 8914 section 4). */
 public enum ExtendedError {
   OTHER(0),
@@ -35,7 +37,7 @@ public enum ExtendedError {
   }
 
   /** Whether one of the options says that DNSSEC validation failed. */
-  static boolean reportsFailedValidation(byte[] options) {
+  public static boolean reportsFailedValidation(byte[] options) {
     for (int at = 0; at < options.length; at += 4 + Bytes.u16(options, at + 2)) {
       int code = Bytes.u16(options, at + 4);
       if (code == 1 || code == 2 || (code >= 5 && code <= 12) || code == 25 || code == 27) {

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** Writes a message, compressing names (RFC 1035 section 4.1.4). */
-final class MessageWriter {
+public final class MessageWriter {
   private static final int MAX_LENGTH = 65535;
   private static final int MAX_TARGETS = 256;
 
@@ -17,19 +17,19 @@ final class MessageWriter {
   private MessageWriter() {}
 
   /** The message; or, where 64 KiB cannot hold it, the question alone with TC set. */
-  static byte[] write(int flags, Query query, Sections sections) {
+  public static byte[] write(int flags, Name name, int type, int dnsClass, Sections sections) {
     MessageWriter writer = new MessageWriter();
     Bytes.put16(writer.bytes, Header.FLAGS, flags);
     Bytes.put16(writer.bytes, Header.QUESTIONS, 1);
-    writer.name(query.name());
+    writer.name(name);
     int at = writer.reserve(4);
-    Bytes.put16(writer.bytes, at, query.type());
-    Bytes.put16(writer.bytes, at + 2, query.dnsClass());
+    Bytes.put16(writer.bytes, at, type);
+    Bytes.put16(writer.bytes, at + 2, dnsClass);
     writer.section(Header.ANSWERS, sections.answer());
     writer.section(Header.AUTHORITIES, sections.authority());
     writer.section(Header.ADDITIONALS, sections.additional());
     return writer.length > MAX_LENGTH
-        ? write(flags | Header.TC, query, Sections.EMPTY)
+        ? write(flags | Header.TC, name, type, dnsClass, Sections.EMPTY)
         : Arrays.copyOf(writer.bytes, writer.length);
   }
 

@@ -8,13 +8,12 @@ import org.jspecify.annotations.Nullable;
 public final class Name {
   public static final int MAX_LENGTH = 255;
   public static final Name ROOT = new Name(new byte[1], 0);
-  static final int MAX_LABEL = 63;
-  private static final long EACH_BYTE = 0x0101010101010101L;
+
+  private static final int MAX_LABEL = 63;
 
   // A name's parents share its array.
   private final byte[] wire;
   private final int start;
-  private long refills;
 
   Name(byte[] wire, int start) {
     this.wire = wire;
@@ -46,16 +45,6 @@ public final class Name {
     return Optional.of(new Name(wire, 0));
   }
 
-  /** Only for a {@link NameSlot}. No other name ever changes. */
-  void refill(byte[] bytes, int offset) {
-    System.arraycopy(bytes, offset, wire, 0, wire.length);
-    refills++;
-  }
-
-  long refills() {
-    return refills;
-  }
-
   /** For text that is known to be a name. */
   public static Name of(String text) {
     return parse(text).orElseThrow();
@@ -67,44 +56,6 @@ public final class Name {
 
   private static byte lower(byte b) {
     return b >= 'A' && b <= 'Z' ? (byte) (b + 32) : b;
-  }
-
-  /** Eight bytes at once: the sums carry into a byte's top bit from 'A' on, and after 'Z'. */
-  private static long lower(long word) {
-    long ascii = word & (0x7f * EACH_BYTE);
-    long fromA = ascii + (0x80 - 'A') * EACH_BYTE;
-    long afterZ = ascii + (0x7f - 'Z') * EACH_BYTE;
-    return word | (fromA & ~afterZ & ~word & (EACH_BYTE << 7)) >>> 2;
-  }
-
-  /** Eight bytes from the index on, in lower case, the first one lowest. Zeros follow the end. */
-  private long lowerWord(int index) {
-    return lower(word(wire, start + index, wire.length));
-  }
-
-  /**
-   * Writes the bytes in lower case, followed by one zero at least, and gives the count of words.
-   */
-  public int copyLowerWords(long[] words) {
-    int count = (length() >> 3) + 1;
-    for (int i = 0; i < count; i++) {
-      words[i] = lowerWord(8 * i);
-    }
-    return count;
-  }
-
-  private static long word(byte[] bytes, int at, int end) {
-    if (end - at >= 8) {
-      return Bytes.word(bytes, at);
-    }
-    if (end >= 8 && at < end) {
-      return Bytes.word(bytes, end - 8) >>> (8 * (at + 8 - end));
-    }
-    long word = 0;
-    for (int i = end - 1; i >= at; i--) {
-      word = word << 8 | (bytes[i] & 0xff);
-    }
-    return word;
   }
 
   public int length() {
@@ -122,11 +73,6 @@ public final class Name {
   /** The root is its own parent. */
   public Name parent() {
     return isRoot() ? this : new Name(wire, start + 1 + wire[start]);
-  }
-
-  /** The name from the label at that index of its bytes on. */
-  Name from(int index) {
-    return index == 0 ? this : new Name(wire, start + index);
   }
 
   /** The first label as a name of its own. */
@@ -157,29 +103,24 @@ public final class Name {
 
   /** Whether the bytes spell this name, uncompressed, from the offset on. */
   public boolean standsAt(byte[] bytes, int offset) {
-    int length = length();
-    if (bytes.length - offset < length) {
+    if (bytes.length - offset < length()) {
       return false;
     }
-    if (length < 8) {
-      return sameWords(word(wire, start, wire.length), word(bytes, offset, offset + length));
-    }
-    // The last word overlaps the one before it.
-    for (int i = 0; i < length; i += 8) {
-      int at = i < length - 8 ? i : length - 8;
-      if (!sameWords(Bytes.word(wire, start + at), Bytes.word(bytes, offset + at))) {
+    for (int own = start, other = offset; own < wire.length; own++, other++) {
+      if (wire[own] != bytes[other] && lower(wire[own]) != lower(bytes[other])) {
         return false;
       }
     }
     return true;
   }
 
-  private static boolean sameWords(long one, long other) {
-    return one == other || lower(one) == lower(other);
-  }
-
   byte byteAt(int index) {
     return wire[start + index];
+  }
+
+  /** One byte of the wire form, in lower case. */
+  public int lowerByteAt(int index) {
+    return lower(wire[start + index]) & 0xff;
   }
 
   public void copyTo(byte[] target, int offset) {
@@ -200,11 +141,11 @@ public final class Name {
 
   @Override
   public int hashCode() {
-    long hash = 0;
-    for (int i = 0; i < length(); i += 8) {
-      hash = (hash ^ (hash >>> 29) ^ lowerWord(i)) * 0x9e3779b97f4a7c15L;
+    int hash = 0;
+    for (int i = start; i < wire.length; i++) {
+      hash = 131 * hash + lower(wire[i]);
     }
-    return (int) (hash >>> 32);
+    return hash;
   }
 
   /** Without the final dot. Unusual bytes are escaped as in zone files, so this is safe to log. */

@@ -1,5 +1,6 @@
 package gate64.wire;
 
+import gate64.address.Address;
 import java.nio.ByteBuffer;
 
 /** One record. The names in its data are uncompressed, so it can move to another message. */

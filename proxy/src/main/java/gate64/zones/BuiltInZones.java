@@ -1,8 +1,8 @@
 package gate64.zones;
 
+import gate64.address.Prefix;
+import gate64.domains.ReverseNames;
 import gate64.wire.Name;
-import gate64.wire.Prefix;
-import gate64.wire.ReverseNames;
 import java.util.ArrayList;
 import java.util.List;
 

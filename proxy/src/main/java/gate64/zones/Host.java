@@ -1,6 +1,6 @@
 package gate64.zones;
 
-import gate64.wire.Address;
+import gate64.address.Address;
 import gate64.wire.Name;
 import org.jspecify.annotations.Nullable;
 

@@ -1,8 +1,8 @@
 package gate64.zones;
 
-import gate64.wire.Address;
+import gate64.address.Address;
+import gate64.text.Text;
 import gate64.wire.Name;
-import gate64.wire.Text;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -2,7 +2,7 @@ package gate64.zones;
 
 import gate64.files.TextFile;
 import gate64.files.WatchedFile;
-import gate64.wire.Log;
+import gate64.log.Log;
 import gate64.wire.Name;
 import java.io.File;
 import java.util.ArrayList;

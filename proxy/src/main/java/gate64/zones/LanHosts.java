@@ -1,11 +1,11 @@
 package gate64.zones;
 
-import gate64.wire.Address;
-import gate64.wire.Clock;
+import gate64.address.Address;
+import gate64.address.Prefix;
+import gate64.domains.ReverseNames;
+import gate64.time.Clock;
 import gate64.wire.Name;
-import gate64.wire.Prefix;
 import gate64.wire.ResourceRecord;
-import gate64.wire.ReverseNames;
 import gate64.wire.Types;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -26,7 +26,6 @@ public final class LanHosts {
   private final Map<Address, Host> byAddress = new HashMap<>();
   private final Set<Name> parents = new HashSet<>();
   private final @Nullable Name domain;
-  private final boolean empty;
 
   /** A lease cannot add an address to a name that a hosts file gives in the same family. */
   LanHosts(List<Host> listed, List<Host> leased, @Nullable Name domain) {
@@ -35,7 +34,6 @@ public final class LanHosts {
     List<Host> allowed = new ArrayList<>(leased);
     allowed.removeIf(this::isTaken);
     allowed.forEach(this::add);
-    empty = byName.isEmpty();
   }
 
   private boolean isTaken(Host lease) {
@@ -77,16 +75,9 @@ public final class LanHosts {
     return false;
   }
 
-  /** False if {@link #recordsOf} is sure to find nothing. */
-  boolean mayKnow(Name name) {
-    return !empty
-        && (byName.containsKey(Host.shortened(name, domain))
-            || ReverseNames.addressOf(name) != null);
-  }
-
   /** The address records of a host's name, or the PTR record of its reverse name. */
   List<ResourceRecord> recordsOf(Name name, Clock clock) {
-    if (empty) {
+    if (byName.isEmpty()) {
       return List.of();
     }
     long now = clock.epochSeconds();

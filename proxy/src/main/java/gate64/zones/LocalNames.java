@@ -1,16 +1,14 @@
 package gate64.zones;
 
-import gate64.wire.Answer;
-import gate64.wire.Clock;
-import gate64.wire.Draft;
+import gate64.domains.SuffixMap;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
+import gate64.time.Clock;
 import gate64.wire.ExtendedError;
-import gate64.wire.LastName;
 import gate64.wire.Name;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
-import gate64.wire.Resolver;
 import gate64.wire.ResourceRecord;
-import gate64.wire.SuffixMap;
 import gate64.wire.Types;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +22,6 @@ public final class LocalNames implements Resolver {
   private final Clock clock;
   private final Resolver next;
   private LanHosts hosts = LanHosts.NONE;
-  private final LastName lastForeign = new LastName();
 
   public LocalNames(ZoneRules rules, Clock clock, Resolver next) {
     this.rules = rules;
@@ -49,7 +46,6 @@ public final class LocalNames implements Resolver {
 
   public void setHosts(LanHosts hosts) {
     this.hosts = hosts;
-    lastForeign.forget();
   }
 
   @Override
@@ -64,24 +60,6 @@ public final class LocalNames implements Resolver {
           Answer.failure(
               query, Rcodes.REFUSED, ExtendedError.NOT_SUPPORTED, "local names are in class IN"));
     }
-  }
-
-  @Override
-  public boolean recall(Query query, Draft answer) {
-    return isForeign(query.name()) && next.recall(query, answer);
-  }
-
-  /** Whether every query for the name goes upstream. */
-  private boolean isForeign(Name name) {
-    if (!lastForeign.is(name)) {
-      Zone zone = zones.find(name);
-      if ((zone == null ? name.isSingleLabel() : zone.kind() != Zone.Kind.FORWARDED)
-          || hosts.mayKnow(name)) {
-        return false;
-      }
-      lastForeign.set(name);
-    }
-    return true;
   }
 
   private @Nullable Answer answer(Query query) {

@@ -1,11 +1,11 @@
 package gate64.zones;
 
-import gate64.wire.Address;
-import gate64.wire.Answer;
+import gate64.address.Address;
+import gate64.domains.ReverseNames;
+import gate64.stage.Answer;
+import gate64.stage.Query;
 import gate64.wire.Name;
-import gate64.wire.Query;
 import gate64.wire.ResourceRecord;
-import gate64.wire.ReverseNames;
 import gate64.wire.Types;
 import java.util.ArrayList;
 import java.util.List;

@@ -6,13 +6,13 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Source;
 import gate64.testing.ManualClock;
-import gate64.wire.Answer;
 import gate64.wire.Edns;
 import gate64.wire.Name;
-import gate64.wire.Query;
 import gate64.wire.Sections;
-import gate64.wire.Source;
 import gate64.wire.Types;
 import java.util.HashMap;
 import java.util.Map;

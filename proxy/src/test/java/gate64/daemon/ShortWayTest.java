@@ -7,23 +7,9 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.cache.AnswerStore;
-import gate64.cache.Cache;
-import gate64.config.ConfigException;
-import gate64.config.Settings;
-import gate64.config.SettingsReader;
-import gate64.dns64.Nat64Prefix;
-import gate64.server.Admission;
-import gate64.server.PlainRequest;
 import gate64.testing.Client;
 import gate64.testing.Dns;
-import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
-import gate64.wire.Address;
-import gate64.wire.Answer;
-import gate64.wire.Draft;
-import gate64.wire.Query;
-import gate64.wire.Types;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
@@ -38,7 +24,6 @@ import org.xbill.DNS.OPTRecord;
 import org.xbill.DNS.Opcode;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
-import org.xbill.DNS.Type;
 
 /** Cache hits over UDP take the short way, and those over TCP never do. Nobody can tell. */
 class ShortWayTest {
@@ -184,40 +169,5 @@ class ShortWayTest {
     }
     assertEquals(2, rig.logged("127.0.0.1 v4.example AAAA NOERROR synthesized 0ms").size());
     assertEquals(1, rig.logged("127.0.0.1 v4.example TXT NODATA cache 0ms").size());
-  }
-
-  /** Were it to decline them, every other test would still pass. */
-  @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "v4.example A",
-        "v4.example AAAA +edns",
-        "Dual.example AAAA +do",
-        "alias.example A",
-        "none.example AAAA",
-        "v4.example HTTPS"
-      })
-  void takesTheUsualHits(String question) throws ConfigException {
-    rig.upstream.serve(ZONE);
-    Settings settings = SettingsReader.read(rig.configure(REBIND, DNS64).toFile(), warning -> {});
-    byte[] packet = Dns.query(question).toWire();
-    Query query =
-        new PlainRequest().read(packet, packet.length, Address.of("::1"), rig.clock.millis());
-
-    AnswerStore store = new AnswerStore(10, 1, 2);
-    Cache filler =
-        new Cache(
-            store, false, rig.clock, (asked, callback) -> callback.accept(fromUpstream(asked)));
-    filler.resolve(query, answer -> {});
-    filler.resolve(query.asking(query.name(), Types.A), answer -> {});
-    Pipeline pipeline = new Pipeline(settings, store, new Admission.Ledger(), rig.platform);
-    pipeline.setPrefixes(List.of(Nat64Prefix.WELL_KNOWN));
-    assertTrue(pipeline.dns64.recall(query, new Draft()));
-  }
-
-  private Answer fromUpstream(Query query) {
-    Message asked = Dns.query(query.name() + " " + Type.string(query.type()));
-    return Dns.call(
-        () -> Answer.relayed(query, FakeUpstream.resolve(asked, Dns.records(ZONE)).toWire()));
   }
 }

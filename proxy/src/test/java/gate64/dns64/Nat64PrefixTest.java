@@ -3,10 +3,10 @@ package gate64.dns64;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.address.Address;
+import gate64.address.Prefix;
+import gate64.domains.ReverseNames;
 import gate64.testing.Dns;
-import gate64.wire.Address;
-import gate64.wire.Prefix;
-import gate64.wire.ReverseNames;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.util.Optional;

@@ -6,8 +6,8 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import gate64.files.TextFile;
 import gate64.nat64.JoolReport;
 import gate64.nat64.TaygaConfig;
+import gate64.net.ServerAddress;
 import gate64.upstream.ResolvConf;
-import gate64.wire.ServerAddress;
 import gate64.zones.HostsProbe;
 import java.util.Optional;
 

@@ -1,41 +1,34 @@
 package gate64.fuzz;
 
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.address.Address;
 import gate64.cache.AnswerStore;
 import gate64.cache.Cache;
-import gate64.server.PlainRequest;
 import gate64.server.Request;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
+import gate64.stage.Source;
 import gate64.testing.Dns;
 import gate64.testing.ManualClock;
-import gate64.wire.Address;
-import gate64.wire.Answer;
+import gate64.time.Clock;
 import gate64.wire.Bytes;
-import gate64.wire.Clock;
-import gate64.wire.Draft;
 import gate64.wire.Edns;
 import gate64.wire.Header;
 import gate64.wire.Name;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
-import gate64.wire.Resolver;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Sections;
-import gate64.wire.Source;
 import gate64.wire.Types;
 import gate64.zones.LocalNames;
 import gate64.zones.ZoneRules;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 
-/**
- * Jazzer's target for what clients send: any reply is well-formed and fits a datagram, and the
- * short way gives no other.
- */
+/** Jazzer's target for what clients send: any reply is well-formed and fits a datagram. */
 public final class QueryFuzzer {
   private static final AnswerStore STORE = new AnswerStore(10, 1, 2);
   private static final Address CLIENT = Address.of("::1");
@@ -52,32 +45,17 @@ public final class QueryFuzzer {
     Resolver stages = ReplyFuzzer.dns64(clock, new LocalNames(RULES, clock, cache));
     Request request = Request.read(packet, CLIENT, clock.millis());
     boolean answerable = request != null && request.protocolError() == Rcodes.NOERROR;
-    byte[] reply = null;
+
     if (answerable) {
       List<byte[]> replies = new ArrayList<>();
       stages.resolve(request.query(), answer -> replies.add(request.reply(answer, false)));
       assertEquals(1, replies.size());
-      reply = replies.get(0);
+      byte[] reply = replies.get(0);
       assertTrue(reply.length <= 1232);
       assertEquals(Bytes.u16(packet, 0), Dns.parse(reply).getHeader().getID());
     } else if (request != null) {
       assertTrue(request.error(request.protocolError(), Edns.NO_OPTIONS).length <= 512);
     }
-
-    PlainRequest plain = new PlainRequest();
-    Query query = plain.read(packet, packet.length, CLIENT, clock.millis());
-    Draft draft = new Draft();
-    if (query != null && query.type() != Types.OPT) {
-      assertTrue(answerable);
-      assertEquals(fields(request.query()), fields(query));
-      if (stages.recall(query, draft) && plain.complete(draft, packet, query)) {
-        assertArrayEquals(reply, Arrays.copyOf(draft.bytes(), draft.length()));
-      }
-    }
-  }
-
-  private static List<Object> fields(Query query) {
-    return List.of(query.name(), query.type(), query.dnsClass(), query.flags(), query.dnssecOk());
   }
 
   /** Every name has one IPv4 address, and nothing else. */

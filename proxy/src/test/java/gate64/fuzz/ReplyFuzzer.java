@@ -1,40 +1,37 @@
 package gate64.fuzz;
 
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.address.Address;
 import gate64.cache.AnswerStore;
 import gate64.cache.Cache;
 import gate64.dns64.Dns64;
 import gate64.dns64.Dns64Rules;
 import gate64.dns64.Nat64Prefix;
+import gate64.log.Log;
 import gate64.nat64.Discovery;
 import gate64.rebind.RebindFilter;
 import gate64.server.Request;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Resolver;
+import gate64.stage.Source;
 import gate64.testing.Dns;
 import gate64.testing.ManualClock;
-import gate64.wire.Address;
-import gate64.wire.Answer;
-import gate64.wire.Clock;
-import gate64.wire.Draft;
+import gate64.time.Clock;
 import gate64.wire.Header;
-import gate64.wire.Log;
 import gate64.wire.MalformedMessageException;
 import gate64.wire.MessageReader;
-import gate64.wire.Query;
 import gate64.wire.Rcodes;
-import gate64.wire.Resolver;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Sections;
-import gate64.wire.Source;
 import gate64.wire.Types;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 
-/** Jazzer's target for what upstream sends: it passes every stage, and both ways agree on it. */
+/** Jazzer's target for what upstream sends: it passes every stage. */
 public final class ReplyFuzzer {
   private static final AnswerStore STORE = new AnswerStore(10, 1, 2);
   private static final List<Nat64Prefix> PREFIXES = List.of(Nat64Prefix.WELL_KNOWN);
@@ -54,7 +51,7 @@ public final class ReplyFuzzer {
       return;
     }
     ManualClock clock = new ManualClock();
-    Draft draft = new Draft();
+
     STORE.clear();
     Resolver cache =
         new Cache(STORE, true, clock, (query, callback) -> callback.accept(relay(query, input)));
@@ -72,14 +69,10 @@ public final class ReplyFuzzer {
             Request.read(
                 Dns.query(question + " +edns").toWire(), Address.of("::1"), clock.millis());
         List<Answer> answers = new ArrayList<>();
-        boolean recalled = stages.recall(request.query(), draft);
+
         stages.resolve(request.query(), answers::add);
         assertEquals(1, answers.size());
-        if (recalled) {
-          assertArrayEquals(answers.get(0).message(), Arrays.copyOf(draft.bytes(), draft.length()));
-          assertEquals(answers.get(0).source(), draft.source());
-          assertEquals(0, answers.get(0).errors().length);
-        }
+
         Discovery.read(request.query().name(), answers.get(0));
         byte[] reply = request.reply(answers.get(0), false);
         assertTrue(reply.length <= 1232);
@@ -115,11 +108,6 @@ public final class ReplyFuzzer {
           @Override
           public List<Nat64Prefix> known() {
             return PREFIXES;
-          }
-
-          @Override
-          public boolean isSettled() {
-            return true;
           }
 
           @Override

@@ -2,9 +2,9 @@ package gate64.nat64;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import gate64.log.Log;
 import gate64.testing.Command;
 import gate64.testing.Rig;
-import gate64.wire.Log;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;

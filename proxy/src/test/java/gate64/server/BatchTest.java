@@ -5,7 +5,6 @@ import static gate64.testing.Dns.assertRcode;
 import static gate64.testing.Dns.assertSection;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
-import gate64.net.BatchSocket;
 import gate64.net.Transport;
 import gate64.testing.Client;
 import gate64.testing.Dns;
@@ -43,7 +42,7 @@ class BatchTest {
     rig.ask("a.example A +edns");
     List<Client> clients = new ArrayList<>();
     List<Message> queries = new ArrayList<>();
-    for (int i = 0; i < 3 * BatchSocket.MAX_BATCH; i++) {
+    for (int i = 0; i < 192; i++) {
       clients.add(rig.udp("127.0." + i % 3 + "." + (1 + i % 7)));
       queries.add(Dns.query(i % 50 == 49 ? "n" + i + ".test A" : "a.example A +edns"));
     }
@@ -92,10 +91,7 @@ class BatchTest {
   @Test
   void answersManyWaitingClientsAtOnce() {
     rig.start();
-    List<Client> clients =
-        Stream.generate(() -> rig.udp().send("a.example A"))
-            .limit(3 * BatchSocket.MAX_BATCH)
-            .toList();
+    List<Client> clients = Stream.generate(() -> rig.udp().send("a.example A")).limit(192).toList();
     rig.udp().assertStillWaiting();
     rig.upstream.next().answer("a.example. 300 A 93.184.216.34");
     clients.forEach(client -> assertAnswer(client.receive(), "a.example. 300 A 93.184.216.34"));

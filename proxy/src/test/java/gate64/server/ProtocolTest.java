@@ -6,12 +6,12 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.address.Address;
+import gate64.address.Prefix;
 import gate64.net.Interfaces;
 import gate64.testing.Client;
 import gate64.testing.Dns;
 import gate64.testing.Rig;
-import gate64.wire.Address;
-import gate64.wire.Prefix;
 import java.util.HexFormat;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;

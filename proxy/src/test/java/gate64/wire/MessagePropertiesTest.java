@@ -5,7 +5,11 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.address.Address;
 import gate64.server.Request;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Source;
 import gate64.testing.Command;
 import gate64.testing.Dns;
 import gate64.testing.ManualClock;

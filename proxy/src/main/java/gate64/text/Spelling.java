@@ -1,4 +1,4 @@
-package gate64.config;
+package gate64.text;
 
 import java.util.Collections;
 import java.util.Comparator;
@@ -6,12 +6,12 @@ import java.util.List;
 import java.util.Locale;
 
 /** Finds the name that was probably meant. */
-final class Spelling {
+public final class Spelling {
   private static final int MAX_COMPARED = 64;
 
   private Spelling() {}
 
-  static String nearest(String typed, List<String> known) {
+  public static String nearest(String typed, List<String> known) {
     String word =
         typed.substring(0, Math.min(typed.length(), MAX_COMPARED)).toLowerCase(Locale.ROOT);
     return Collections.min(known, Comparator.comparingInt(name -> distance(word, name)));

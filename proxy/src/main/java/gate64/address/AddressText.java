@@ -1,12 +1,13 @@
-package gate64.wire;
+package gate64.address;
 
+import gate64.text.Text;
 import java.io.ByteArrayOutputStream;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Address literals (RFC 4291 section 2.2, RFC 5952). Nothing here ever looks up a name. */
-final class AddressText {
+public final class AddressText {
   private AddressText() {}
 
   static byte @Nullable [] parseIpv4(String text) {
@@ -26,7 +27,7 @@ final class AddressText {
   }
 
   /** The number, or -1. Some programs read a leading zero as octal, so that is refused. */
-  static int decimalOctet(String text) {
+  public static int decimalOctet(String text) {
     return text.length() > 1 && text.charAt(0) == '0' ? -1 : (int) Text.number(text, 255);
   }
 
@@ -72,7 +73,7 @@ final class AddressText {
   }
 
   /** The digit's value, or -1. */
-  static int hexDigit(int c) {
+  public static int hexDigit(int c) {
     return c >= 0 && c < 128 ? Character.digit(c, 16) : -1;
   }
 
@@ -91,7 +92,7 @@ final class AddressText {
     int gapLength = 1;
     int run = 0;
     for (int i = 0; i < 8; i++) {
-      run = Bytes.u16(bytes, 2 * i) == 0 ? run + 1 : 0;
+      run = group(bytes, i) == 0 ? run + 1 : 0;
       if (run > gapLength) {
         gapLength = run;
         gapStart = i - run + 1;
@@ -102,9 +103,13 @@ final class AddressText {
       if (i == gapStart) {
         text.append(i == 0 ? "::" : ":");
       } else if (gapStart < 0 || i < gapStart || i >= gapStart + gapLength) {
-        text.append(Integer.toHexString(Bytes.u16(bytes, 2 * i))).append(i < 7 ? ":" : "");
+        text.append(Integer.toHexString(group(bytes, i))).append(i < 7 ? ":" : "");
       }
     }
     return text.toString();
+  }
+
+  private static int group(byte[] bytes, int index) {
+    return (bytes[2 * index] & 0xff) << 8 | (bytes[2 * index + 1] & 0xff);
   }
 }

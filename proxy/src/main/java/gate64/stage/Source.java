@@ -1,4 +1,4 @@
-package gate64.wire;
+package gate64.stage;
 
 import java.util.Locale;
 

@@ -1,4 +1,4 @@
-package gate64.wire;
+package gate64.time;
 
 /** The source of all time. */
 public interface Clock {

@@ -1,5 +1,16 @@
-package gate64.wire;
+package gate64.stage;
 
+import gate64.wire.Bytes;
+import gate64.wire.Edns;
+import gate64.wire.ExtendedError;
+import gate64.wire.Header;
+import gate64.wire.MalformedMessageException;
+import gate64.wire.MessageReader;
+import gate64.wire.MessageWriter;
+import gate64.wire.Rcodes;
+import gate64.wire.RecordCursor;
+import gate64.wire.ResourceRecord;
+import gate64.wire.Sections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +33,7 @@ public final class Answer {
 
   /** Builds an answer; the flags are the rcode, with AA and AD where they apply. */
   public static Answer of(Query query, int flags, Sections sections, Source source) {
-    return new Answer(MessageWriter.write(flags, query, sections), Edns.NO_OPTIONS, source);
+    return new Answer(write(flags, query, sections), Edns.NO_OPTIONS, source);
   }
 
   /** An authoritative answer with the records, or NODATA if there are none. */
@@ -49,7 +60,7 @@ public final class Answer {
     Edns edns = reader.edns();
     byte[] message = reader.withoutEdns();
     if (message == null) {
-      message = MessageWriter.write(Header.flags(reply), query, sections);
+      message = write(Header.flags(reply), query, sections);
     }
     if (edns != null && edns.upperRcode() != 0) {
       // BADVERS and BADCOOKIE are about our OPT record, which is no business of the client.
@@ -59,6 +70,10 @@ public final class Answer {
         new Answer(message, edns == null ? Edns.NO_OPTIONS : edns.errors(), Source.UPSTREAM);
     answer.sections = sections;
     return answer;
+  }
+
+  private static byte[] write(int flags, Query query, Sections sections) {
+    return MessageWriter.write(flags, query.name(), query.type(), query.dnsClass(), sections);
   }
 
   public Answer withErrors(byte[] options) {

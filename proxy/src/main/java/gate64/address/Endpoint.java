@@ -1,5 +1,6 @@
-package gate64.wire;
+package gate64.address;
 
+import gate64.text.Text;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 

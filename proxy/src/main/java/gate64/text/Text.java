@@ -1,4 +1,4 @@
-package gate64.wire;
+package gate64.text;
 
 import java.util.ArrayList;
 import java.util.Collection;

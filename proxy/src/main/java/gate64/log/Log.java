@@ -1,5 +1,7 @@
-package gate64.wire;
+package gate64.log;
 
+import gate64.text.Text;
+import gate64.time.Clock;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Consumer;

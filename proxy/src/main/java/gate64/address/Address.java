@@ -1,4 +1,4 @@
-package gate64.wire;
+package gate64.address;
 
 import java.net.InetAddress;
 import java.util.Arrays;
@@ -7,7 +7,6 @@ import org.jspecify.annotations.Nullable;
 
 /** An IPv4 or IPv6 address as bytes. Unlike InetAddress, it keeps ::ffff:a.b.c.d an IPv6 one. */
 public final class Address {
-  private static final byte[] MAPPED_PREFIX = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, -1, -1};
 
   private final byte[] bytes;
 
@@ -45,27 +44,6 @@ public final class Address {
 
   public byte[] toBytes() {
     return Arrays.copyOf(bytes, bytes.length);
-  }
-
-  /** Whether the array starts with this address, of that length. */
-  public boolean startsArray(byte[] array, int length) {
-    if (length != bytes.length) {
-      return false;
-    }
-    for (int at = 0; at < length; at += 4) {
-      if (Bytes.s32(bytes, at) != Bytes.s32(array, at)) {
-        return false;
-      }
-    }
-    return true;
-  }
-
-  /** Fills 16 bytes, with ::ffff:a.b.c.d for an IPv4 address. */
-  public void copyAsIpv6(byte[] target) {
-    if (isIpv4()) {
-      System.arraycopy(MAPPED_PREFIX, 0, target, 0, MAPPED_PREFIX.length);
-    }
-    System.arraycopy(bytes, 0, target, 16 - bytes.length, bytes.length);
   }
 
   public boolean isUnspecified() {

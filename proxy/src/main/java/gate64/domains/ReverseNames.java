@@ -1,5 +1,10 @@
-package gate64.wire;
+package gate64.domains;
 
+import gate64.address.Address;
+import gate64.address.AddressText;
+import gate64.address.Prefix;
+import gate64.text.Text;
+import gate64.wire.Name;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,5 +1,7 @@
-package gate64.wire;
+package gate64.net;
 
+import gate64.address.Endpoint;
+import gate64.wire.Name;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
