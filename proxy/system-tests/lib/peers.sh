@@ -1,9 +1,9 @@
 # shellcheck shell=bash
 # Starts gate64 and its peers inside the sandbox. HOST is a namespace, or "-" for the sandbox's own.
-# shellcheck source=packaging/system-tests/lib/sandbox.sh
+# shellcheck source=proxy/system-tests/lib/sandbox.sh
 . "$(dirname "${BASH_SOURCE[0]}")/sandbox.sh"
-# shellcheck source=packaging/system-tests/lib/checks.sh
-. "$repo/packaging/system-tests/lib/checks.sh"
+# shellcheck source=proxy/system-tests/lib/checks.sh
+. "$repo/proxy/system-tests/lib/checks.sh"
 
 # configure LINE...: the lines follow in the main section.
 configure() {
