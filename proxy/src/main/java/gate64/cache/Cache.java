@@ -69,6 +69,7 @@ public final class Cache implements Resolver {
 
   private void serveFresh(Query query, Entry entry, long ageMillis, Consumer<Answer> callback) {
     int lifetime = entry.lifetime();
+    long storedAt = entry.storedAt();
     Answer answer = remembered(entry.message(), entry.errors());
     Ttls.age(new RecordCursor(answer.message()), (int) (ageMillis / 1000), lifetime);
     boolean popular = entry.hits() + 1 >= Entry.POPULAR;
@@ -79,7 +80,8 @@ public final class Cache implements Resolver {
       entry.setQuietUntilAge(lifetime);
       fetch(query, refreshed -> {});
     }
-    callback.accept(answer);
+    long refreshFrom = (lifetime < MIN_REFRESHED_LIFETIME ? 1000L : 900L) * lifetime;
+    callback.accept(answer.repeatableUntil(storedAt + refreshFrom));
   }
 
   private void refreshOrServeStale(
@@ -113,7 +115,9 @@ public final class Cache implements Resolver {
           // Without RD, upstream may give a referral or a part of the truth.
           if (!retired && query.recursionDesired() && isVerdict(answer)) {
             int lifetime = answer.isFailure() ? 0 : Ttls.lifetime(query, answer);
-            store.put(query, answer.message(), answer.errors(), lifetime, clock.millis());
+            // On a full second, so that the TTLs of all entries fall together.
+            long storedAt = 1000 * Math.floorDiv(clock.millis(), 1000);
+            store.put(query, answer.message(), answer.errors(), lifetime, storedAt);
           }
           callback.accept(answer);
         });

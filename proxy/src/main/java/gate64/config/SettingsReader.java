@@ -149,7 +149,11 @@ public final class SettingsReader {
             "ADDRESS[%DEVICE][#PORT], such as 127.0.0.1#6464; a link-local address needs its %DEVICE",
             text -> Endpoint.parse(text, port).filter(endpoint -> !endpoint.lacksZone()));
     return new ListenRules(
-        main.list("interface", Syntax.DEVICE), port, main.list("listen", address));
+        main.list("interface", Syntax.DEVICE),
+        main.list("except_interface", Syntax.DEVICE),
+        false,
+        port,
+        main.list("listen", address));
   }
 
   private ZoneRules zones(Options main, ServerRules servers) {

@@ -26,6 +26,7 @@ public final class SettingsWriter {
     flag("enabled", settings.enabled());
     flag("import_dnsmasq", settings.importDnsmasq());
     list("interface", settings.listen().devices());
+    list("except_interface", settings.listen().exceptDevices());
     option("port", settings.listen().port());
     list("listen", settings.listen().addresses());
     flag("localservice", settings.localService());

@@ -28,7 +28,8 @@ record Syntax<T>(String expected, Function<String, Optional<T>> parser) {
           Nat64Prefix::parse);
   static final Syntax<String> DEVICE =
       new Syntax<>(
-          "a device name such as br-lan", text -> Optional.of(text).filter(Endpoint::isDeviceName));
+          "a device name such as br-lan",
+          text -> Optional.of(text).filter(Syntax::isDevicePattern));
 
   static Syntax<Integer> number(int min, int max) {
     return new Syntax<>(
@@ -59,5 +60,10 @@ record Syntax<T>(String expected, Function<String, Optional<T>> parser) {
       }
     }
     return Optional.of(new File(text));
+  }
+
+  private static boolean isDevicePattern(String text) {
+    return text.equals("*")
+        || Endpoint.isDeviceName(text.endsWith("*") ? text.substring(0, text.length() - 1) : text);
   }
 }

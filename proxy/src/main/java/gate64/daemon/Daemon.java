@@ -1,6 +1,7 @@
 package gate64.daemon;
 
 import gate64.address.Endpoint;
+import gate64.admission.Admission;
 import gate64.cache.AnswerStore;
 import gate64.config.ConfigException;
 import gate64.config.Settings;
@@ -11,7 +12,6 @@ import gate64.nat64.PrefixTracker;
 import gate64.net.Platform;
 import gate64.net.ServerAddress;
 import gate64.server.AccessControl;
-import gate64.server.Admission;
 import gate64.server.ListenException;
 import gate64.server.Listeners;
 import gate64.server.Reception;
@@ -78,7 +78,7 @@ public final class Daemon {
       Settings settings, Surroundings.View view, Pipeline pipeline) {
     AccessControl access =
         new AccessControl(settings.localService(), settings.allow(), view.interfaces());
-    return new Reception.Service(access, pipeline.dns64, settings.logQueries());
+    return new Reception.Service(access, pipeline.replies, settings.logQueries());
   }
 
   /** Reads the file again. Whatever goes wrong, the old settings stay. */
@@ -178,7 +178,7 @@ public final class Daemon {
   }
 
   private void adapt(boolean networkChanged) {
-    pipeline.localNames.setHosts(view.hosts());
+    pipeline.setHosts(view.hosts());
     if (networkChanged) {
       reception.setService(service(setup.settings, view, pipeline));
       followRoutes(new Routes(setup.settings, view.resolvers(), view.interfaces(), platform));

@@ -1,5 +1,6 @@
 package gate64.daemon;
 
+import gate64.admission.Admission;
 import gate64.cache.AnswerStore;
 import gate64.cache.Cache;
 import gate64.config.Settings;
@@ -7,11 +8,12 @@ import gate64.dns64.Dns64;
 import gate64.dns64.Nat64Prefix;
 import gate64.net.Platform;
 import gate64.rebind.RebindFilter;
-import gate64.server.Admission;
+import gate64.replies.FinishedReplies;
 import gate64.stage.Resolver;
 import gate64.time.Clock;
 import gate64.upstream.Forwarder;
 import gate64.wire.Name;
+import gate64.zones.LanHosts;
 import gate64.zones.LocalNames;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,6 +25,7 @@ final class Pipeline {
   final Cache cache;
   final LocalNames localNames;
   final Dns64 dns64;
+  final FinishedReplies replies;
   private final UpstreamPrefixes upstreamPrefixes;
   private final Settings settings;
 
@@ -31,7 +34,7 @@ final class Pipeline {
     this.settings = settings;
     Clock clock = platform.clock();
     Settings.Rebind rebind = settings.rebind();
-    upstreamPrefixes = new UpstreamPrefixes(clock);
+    upstreamPrefixes = new UpstreamPrefixes(clock, this::forgetReplies);
 
     forwarder = new Forwarder(settings.upstreams().caFile(), platform);
     Resolver admission = new Admission(ledger, platform.log(), forwarder);
@@ -47,6 +50,9 @@ final class Pipeline {
             : cache;
     localNames = new LocalNames(settings.zones(), clock, filtered);
     dns64 = new Dns64(settings.nat64().rules(), clock, localNames);
+    replies =
+        new FinishedReplies(
+            settings.cacheSize(), query -> dns64.serves(query) ? 1 : 0, clock, dns64);
   }
 
   /** A domain with a server of its own is one that the user expects private addresses from. */
@@ -65,6 +71,16 @@ final class Pipeline {
     return exempt;
   }
 
+  private void forgetReplies() {
+    replies.clear();
+  }
+
+  void setHosts(LanHosts hosts) {
+    if (localNames.setHosts(hosts)) {
+      replies.clear();
+    }
+  }
+
   void setRoutes(Routes routes) {
     forwarder.setRoutes(routes.byDomain(), routes.interfaces());
     if (settings.rebind().enabled()) {
@@ -74,6 +90,7 @@ final class Pipeline {
 
   void setPrefixes(List<Nat64Prefix> prefixes) {
     dns64.setPrefixes(prefixes);
+    replies.clear();
     upstreamPrefixes.setOwn(dns64.allPrefixes());
   }
 

@@ -67,7 +67,7 @@ final class StatusReport {
   void addLoad(Counters counted, int inFlight, int tcpConnections, int lanNames) {
     Map<String, Object> counters = group(fields, "counters");
     counters.put("queries", counted.queries());
-    for (Source source : Source.values()) {
+    for (Source source : List.of(Source.LOCAL, Source.CACHE, Source.UPSTREAM, Source.SYNTHESIZED)) {
       counters.put(source.label(), counted.from(source));
     }
     for (int rcode :
@@ -82,6 +82,7 @@ final class StatusReport {
         }) {
       counters.put(Rcodes.name(rcode).toLowerCase(Locale.ROOT), counted.withRcode(rcode));
     }
+    counters.put(Source.BLOCKED.label(), counted.from(Source.BLOCKED));
     fields.put("in_flight", inFlight);
     fields.put("tcp_connections", tcpConnections);
     fields.put("lan_names", lanNames);

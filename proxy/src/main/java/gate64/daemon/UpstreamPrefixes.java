@@ -20,6 +20,7 @@ final class UpstreamPrefixes implements RebindFilter.Prefixes {
   private static final long PATIENCE_MILLIS = 500;
 
   private final Clock clock;
+  private final Runnable onChange;
   private final Map<ServerAddress, PrefixTracker> trackers = new HashMap<>();
   private final Set<ServerAddress> unheard = new HashSet<>();
   private final List<Runnable> waiting = new ArrayList<>();
@@ -27,7 +28,8 @@ final class UpstreamPrefixes implements RebindFilter.Prefixes {
   private List<Nat64Prefix> own = List.of();
   private List<Nat64Prefix> known = List.of(Nat64Prefix.WELL_KNOWN);
 
-  UpstreamPrefixes(Clock clock) {
+  UpstreamPrefixes(Clock clock, Runnable onChange) {
+    this.onChange = onChange;
     this.clock = clock;
   }
 
@@ -72,7 +74,10 @@ final class UpstreamPrefixes implements RebindFilter.Prefixes {
     for (PrefixTracker tracker : trackers.values()) {
       prefixes.addAll(tracker.state().prefixes());
     }
-    known = prefixes;
+    if (!prefixes.equals(known)) {
+      known = prefixes;
+      onChange.run();
+    }
     while (unheard.isEmpty() && !waiting.isEmpty()) {
       waiting.remove(waiting.size() - 1).run();
     }

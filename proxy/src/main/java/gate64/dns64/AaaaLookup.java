@@ -152,6 +152,10 @@ final class AaaaLookup implements Consumer<Answer> {
 
   private void finish(Answer answer) {
     done = true;
-    callback.accept(answer);
+    // Once it was asked for, the A answer has had a say in the outcome.
+    callback.accept(
+        a == null
+            ? answer
+            : answer.repeatableUntil(Math.min(answer.repeatableUntil(), a.repeatableUntil())));
   }
 }

@@ -26,6 +26,11 @@ public final class Dns64 implements Resolver {
     policy.setPrefixes(prefixes);
   }
 
+  /** Whether this query's client gets synthesis. */
+  public boolean serves(Query query) {
+    return policy.appliesTo(query);
+  }
+
   /** Every prefix in use, those of the ranges included. */
   public List<Nat64Prefix> allPrefixes() {
     return policy.allPrefixes();

@@ -70,7 +70,9 @@ final class Synthesis {
       return null;
     }
     Sections result = new Sections(answer, withoutSoa(sections), sections.additional());
-    return Answer.of(query, Rcodes.NOERROR, result, Source.SYNTHESIZED).withErrors(errors(aaaa, a));
+    Answer synthesized =
+        Answer.of(query, Rcodes.NOERROR, result, Source.SYNTHESIZED).withErrors(errors(aaaa, a));
+    return aaaa == null ? synthesized : synthesized.repeatableUntil(aaaa.repeatableUntil());
   }
 
   /** Such as the mark of a stale answer. Why the AAAA lookup failed no longer matters. */

@@ -6,8 +6,19 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** Where the configuration says to listen. */
-public record ListenRules(List<String> devices, int port, List<Endpoint> addresses) {
+/**
+ * Where the configuration says to listen.
+ *
+ * @param devices those that the owner named; a final * stands for any ending
+ * @param exceptDevices those through which nobody is served
+ * @param everywhere whether all other devices are served too, as dnsmasq does by default
+ */
+public record ListenRules(
+    List<String> devices,
+    List<String> exceptDevices,
+    boolean everywhere,
+    int port,
+    List<Endpoint> addresses) {
 
   /** The endpoints for the addresses that the machine has now. A wildcard means each of them. */
   public Set<Endpoint> endpoints(Interfaces interfaces) {

@@ -1,5 +1,6 @@
 package gate64.server;
 
+import gate64.address.Address;
 import gate64.address.Endpoint;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
@@ -61,7 +62,7 @@ public final class Listeners {
       closeIfDeviceWasReplaced(endpoint, address);
       try {
         if (address != null && !open.containsKey(endpoint)) {
-          added.put(endpoint, listen(endpoint.address().isIpv4(), address));
+          added.put(endpoint, listen(endpoint.address(), address));
         }
       } catch (IOException e) {
         String advice = advice(endpoint, Sockets.reason(e));
@@ -111,11 +112,11 @@ public final class Listeners {
     return null;
   }
 
-  private Listener listen(boolean ipv4, InetSocketAddress address) throws IOException {
+  private Listener listen(Address gateway, InetSocketAddress address) throws IOException {
     Channel udp = null;
     try {
-      udp = bind(UdpListener.newChannel(ipv4, reception, platform), address);
-      return new Listener(address, udp, bind(connections.newListener(ipv4), address));
+      udp = bind(UdpListener.newChannel(gateway, reception, platform), address);
+      return new Listener(address, udp, bind(connections.newListener(gateway.isIpv4()), address));
     } catch (IOException | ChannelException | UnsupportedOperationException e) {
       if (udp != null) {
         udp.close();

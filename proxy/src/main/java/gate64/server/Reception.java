@@ -53,8 +53,9 @@ public final class Reception {
   }
 
   /** Whether the message gets a reply, now or later. */
-  boolean receive(byte[] packet, Address client, boolean overTcp, Consumer<byte[]> replies) {
-    Request request = Request.read(packet, client, platform.clock().millis());
+  boolean receive(
+      byte[] packet, Address client, Address gateway, boolean overTcp, Consumer<byte[]> replies) {
+    Request request = Request.read(packet, client, gateway, platform.clock().millis());
     if (request == null) {
       return false;
     }

@@ -32,16 +32,16 @@ public final class Request {
   }
 
   /** Null for what gets no reply: less than a header, or a response, which could start a loop. */
-  public static @Nullable Request read(byte[] packet, Address client, long now) {
+  public static @Nullable Request read(byte[] packet, Address client, Address gateway, long now) {
     if (packet.length < Header.LENGTH || (Header.flags(packet) & Header.QR) != 0) {
       return null;
     }
     Request request = new Request(packet);
-    request.parse(client, now);
+    request.parse(client, gateway, now);
     return request;
   }
 
-  private void parse(Address client, long now) {
+  private void parse(Address client, Address gateway, long now) {
     MessageReader reader = new MessageReader(packet);
     int questions = Bytes.u16(packet, Header.QUESTIONS);
     Name name = null;
@@ -66,7 +66,9 @@ public final class Request {
     edns = reader.edns();
     if (name != null && questions == 1) {
       int flags = Header.flags(packet) & (Header.RD | Header.CD);
-      query = new Query(name, type, dnsClass, flags, edns != null && edns.dnssecOk(), client, now);
+      query =
+          new Query(
+              name, type, dnsClass, flags, edns != null && edns.dnssecOk(), client, gateway, now);
     }
   }
 

@@ -14,6 +14,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
+import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 
 /** One client's TCP connection. Its queries are answered as they finish (RFC 7766 section 7). */
@@ -26,6 +27,7 @@ final class TcpConnection extends ChannelInboundHandlerAdapter {
 
   private final Channel channel;
   private final Address client;
+  private final Address gateway;
   private final TcpConnections all;
   private final Reception reception;
   private final Platform platform;
@@ -43,6 +45,7 @@ final class TcpConnection extends ChannelInboundHandlerAdapter {
       Channel channel, Address client, TcpConnections all, Reception reception, Platform platform) {
     this.channel = channel;
     this.client = client;
+    gateway = Address.of(((InetSocketAddress) channel.localAddress()).getAddress());
     this.all = all;
     this.reception = reception;
     this.platform = platform;
@@ -120,7 +123,7 @@ final class TcpConnection extends ChannelInboundHandlerAdapter {
         return;
       }
       pending++;
-      if (!reception.receive(packet, client, true, this::send)) {
+      if (!reception.receive(packet, client, gateway, true, this::send)) {
         pending--;
       }
       if (!reception.admits(client)) {

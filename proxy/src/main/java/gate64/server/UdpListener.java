@@ -23,26 +23,28 @@ final class UdpListener extends ChannelInboundHandlerAdapter {
   private static final int MAX_UNSENT_BYTES = 256 * 1024;
 
   private final Channel channel;
+  private final Address gateway;
   private final Reception reception;
   private final Platform platform;
   private boolean reading;
 
-  private UdpListener(Channel channel, Reception reception, Platform platform) {
+  private UdpListener(Channel channel, Address gateway, Reception reception, Platform platform) {
     this.channel = channel;
+    this.gateway = gateway;
     this.reception = reception;
     this.platform = platform;
   }
 
   /** An unbound socket whose queries go to the reception. */
-  static Channel newChannel(boolean ipv4, Reception reception, Platform platform) {
-    Channel channel = platform.transport().newDatagramChannel(ipv4, MAX_QUERY);
+  static Channel newChannel(Address gateway, Reception reception, Platform platform) {
+    Channel channel = platform.transport().newDatagramChannel(gateway.isIpv4(), MAX_QUERY);
     ChannelConfig config = channel.config().setAllocator(Transport.ALLOCATOR);
     config.setOption(ChannelOption.SO_RCVBUF, KERNEL_BUFFER);
     config.setOption(ChannelOption.SO_SNDBUF, KERNEL_BUFFER);
     config.setWriteBufferWaterMark(new WriteBufferWaterMark(MAX_UNSENT_BYTES, MAX_UNSENT_BYTES));
     // A reply that has no route must not cost the other clients their socket.
     config.setAutoClose(false);
-    channel.pipeline().addLast(new UdpListener(channel, reception, platform));
+    channel.pipeline().addLast(new UdpListener(channel, gateway, reception, platform));
     return channel;
   }
 
@@ -53,7 +55,7 @@ final class UdpListener extends ChannelInboundHandlerAdapter {
     byte[] packet = new byte[datagram.content().readableBytes()];
     datagram.content().readBytes(packet).release();
     reading = true;
-    reception.receive(packet, Address.of(sender.getAddress()), false, new ReplyTo(sender));
+    reception.receive(packet, Address.of(sender.getAddress()), gateway, false, new ReplyTo(sender));
   }
 
   /** The replies to one read leave together. */

@@ -19,13 +19,21 @@ import org.jspecify.annotations.Nullable;
  * bytes. Several clients may share one, so nobody changes its arrays.
  */
 public final class Answer {
+  private static final long NOT_REPEATABLE = Long.MIN_VALUE;
+
   private final byte[] message;
   private final byte[] errors;
   private final Source source;
+  private final long repeatableUntil;
   private @Nullable Sections sections;
 
   /** Takes over a message that has been read before. */
   public Answer(byte[] message, byte[] errors, Source source) {
+    this(message, errors, source, NOT_REPEATABLE);
+  }
+
+  private Answer(byte[] message, byte[] errors, Source source, long repeatableUntil) {
+    this.repeatableUntil = repeatableUntil;
     this.message = message;
     this.errors = errors;
     this.source = source;
@@ -77,7 +85,21 @@ public final class Answer {
   }
 
   public Answer withErrors(byte[] options) {
-    return new Answer(message, options, source);
+    return new Answer(message, options, source, repeatableUntil);
+  }
+
+  /**
+   * Vouches that until then the same query gets this answer again, but for TTLs that fall by one at
+   * each full second of the clock. An answer that is built anew makes no such claim.
+   */
+  public Answer repeatableUntil(long millis) {
+    Answer copy = new Answer(message, errors, source, millis);
+    copy.sections = sections;
+    return copy;
+  }
+
+  public long repeatableUntil() {
+    return repeatableUntil;
   }
 
   public byte[] message() {

@@ -11,6 +11,7 @@ import gate64.wire.Types;
  * A question on its way through the stages.
  *
  * @param flags the RD and CD bits of the header
+ * @param gateway the address of ours that the client asked
  * @param receivedAt when the client asked, in the clock's milliseconds
  */
 public record Query(
@@ -20,17 +21,18 @@ public record Query(
     int flags,
     boolean dnssecOk,
     Address client,
+    Address gateway,
     long receivedAt) {
   private static final Address SELF = Address.of("::");
 
   /** A query that gate64 itself asks. */
   public static Query own(Name name, int type, boolean dnssecOk, Clock clock) {
-    return new Query(name, type, Types.CLASS_IN, Header.RD, dnssecOk, SELF, clock.millis());
+    return new Query(name, type, Types.CLASS_IN, Header.RD, dnssecOk, SELF, SELF, clock.millis());
   }
 
   /** Another question on behalf of the same client and request. */
   public Query asking(Name otherName, int otherType) {
-    return new Query(otherName, otherType, dnsClass, flags, dnssecOk, client, receivedAt);
+    return new Query(otherName, otherType, dnsClass, flags, dnssecOk, client, gateway, receivedAt);
   }
 
   public boolean recursionDesired() {

@@ -7,7 +7,8 @@ public enum Source {
   LOCAL,
   CACHE,
   UPSTREAM,
-  SYNTHESIZED;
+  SYNTHESIZED,
+  BLOCKED;
 
   public String label() {
     return name().toLowerCase(Locale.ROOT);

@@ -1,6 +1,5 @@
 package gate64.wire;
 
-
 /** Steps over the records of a message that has been checked, without decoding them. */
 public final class RecordCursor {
   private final byte[] message;

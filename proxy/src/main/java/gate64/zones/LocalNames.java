@@ -44,8 +44,10 @@ public final class LocalNames implements Resolver {
     }
   }
 
-  public void setHosts(LanHosts hosts) {
+  public boolean setHosts(LanHosts hosts) {
+    boolean changed = hosts != this.hosts;
     this.hosts = hosts;
+    return changed;
   }
 
   @Override

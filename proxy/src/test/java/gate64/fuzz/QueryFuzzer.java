@@ -43,7 +43,7 @@ public final class QueryFuzzer {
     STORE.clear();
     Resolver cache = new Cache(STORE, true, clock, QueryFuzzer::upstream);
     Resolver stages = ReplyFuzzer.dns64(clock, new LocalNames(RULES, clock, cache));
-    Request request = Request.read(packet, CLIENT, clock.millis());
+    Request request = Request.read(packet, CLIENT, CLIENT, clock.millis());
     boolean answerable = request != null && request.protocolError() == Rcodes.NOERROR;
 
     if (answerable) {

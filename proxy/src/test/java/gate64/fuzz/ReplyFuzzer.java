@@ -67,7 +67,10 @@ public final class ReplyFuzzer {
         clock.advance(age);
         Request request =
             Request.read(
-                Dns.query(question + " +edns").toWire(), Address.of("::1"), clock.millis());
+                Dns.query(question + " +edns").toWire(),
+                Address.of("::1"),
+                Address.of("::1"),
+                clock.millis());
         List<Answer> answers = new ArrayList<>();
 
         stages.resolve(request.query(), answers::add);

@@ -5,6 +5,7 @@ import static gate64.testing.Dns.assertRcode;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.admission.Admission;
 import gate64.net.Transport;
 import gate64.testing.Client;
 import gate64.testing.Dns;

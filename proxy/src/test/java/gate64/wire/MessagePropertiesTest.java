@@ -90,7 +90,7 @@ class MessagePropertiesTest {
       boolean edns = random.nextBoolean();
       Message query = Dns.query(name() + " ANY" + (edns ? " +size=" + size : ""));
       Message original = randomReply(query);
-      Request request = Request.read(query.toWire(), Address.of("::1"), 0);
+      Request request = Request.read(query.toWire(), Address.of("::1"), Address.of("::1"), 0);
       Answer relayed = Answer.relayed(request.query(), original.toWire());
       Answer rewritten =
           Answer.of(request.query(), 0, relayed.sections(), Source.UPSTREAM)

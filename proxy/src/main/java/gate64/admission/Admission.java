@@ -1,4 +1,4 @@
-package gate64.server;
+package gate64.admission;
 
 import gate64.address.Address;
 import gate64.log.Log;
@@ -13,11 +13,11 @@ import java.util.function.Consumer;
 
 /** The stage that limits the queries waiting for upstream. Cached and local answers never wait. */
 public final class Admission implements Resolver {
-  static final int MAX_IN_FLIGHT = 768;
-  static final int MAX_PER_CLIENT = 256;
+  public static final int MAX_IN_FLIGHT = 768;
+  public static final int MAX_PER_CLIENT = 256;
   // The last third is kept for clients that have little in flight.
-  static final int CROWDED = 512;
-  static final int MAX_PER_CLIENT_WHEN_CROWDED = 16;
+  public static final int CROWDED = 512;
+  public static final int MAX_PER_CLIENT_WHEN_CROWDED = 16;
 
   /** What is in flight. It outlasts a reload, as the queries do. */
   public static final class Ledger {
