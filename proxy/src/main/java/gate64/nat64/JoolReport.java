@@ -59,6 +59,7 @@ public final class JoolReport {
     }
     return prefix == null
         ? Nat64State.forwarder(subject + " has no usable pool6")
-        : Nat64State.dns64(List.of(prefix), "Jool's pool6", subject + " is running");
+        : Nat64State.dns64(List.of(prefix), "Jool's pool6", subject + " is running")
+            .withOutsideOnly(title.size() <= 2);
   }
 }

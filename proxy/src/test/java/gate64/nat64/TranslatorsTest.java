@@ -1,6 +1,8 @@
 package gate64.nat64;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.log.Log;
 import gate64.testing.Command;
@@ -105,6 +107,22 @@ class TranslatorsTest {
     rig.write(
         "proc/net/route", "nat64\t00000000\t00000000\t0001\t0\t0\t2048\t00000000\t1260\t0\t0");
     assertForwarder("CLAT");
+  }
+
+  @Test
+  void tellsWhetherJoolSharesTheGatewaysNamespace() {
+    rig.write("jool", "uptime 1", "instance default ", JOOL);
+    assertTrue(translators.poll().outsideOnly());
+    rig.write("jool", "uptime 1", "instance default jool", JOOL);
+    assertFalse(translators.poll().outsideOnly());
+    rig.write(
+        "jool",
+        "uptime 1",
+        "instance off ",
+        JOOL.replace("TRUE", "FALSE"),
+        "instance default jool",
+        JOOL);
+    assertFalse(translators.poll().outsideOnly());
   }
 
   @Test
