@@ -1,9 +1,7 @@
 # shellcheck shell=bash
 # Starts gate64 and its peers inside the sandbox. HOST is a namespace, or "-" for the sandbox's own.
-# shellcheck source=proxy/system-tests/lib/sandbox.sh
-. "$(dirname "${BASH_SOURCE[0]}")/sandbox.sh"
-# shellcheck source=proxy/system-tests/lib/checks.sh
-. "$repo/proxy/system-tests/lib/checks.sh"
+# shellcheck source=proxy/system-tests/lib/sandbox.bash
+. "$(dirname "${BASH_SOURCE[0]}")/sandbox.bash"
 
 # configure LINE...: the lines follow in the main section.
 configure() {
@@ -15,7 +13,7 @@ configure() {
 }
 
 await_gate64() {
-	within 30 logged 'is ready' || cannot_run "gate64 did not start: $(cat gate64.log)"
+	within 60 grep -q 'is ready' gate64.log || cannot_run "gate64 did not start: $(cat gate64.log)"
 }
 
 start_gate64() {
@@ -31,15 +29,15 @@ reloads_exceed() {
 
 reload_gate64() {
 	local before
-	before=$(grep -Ec '^reload(ed| failed)' gate64.log)
+	before=$(grep -Ec '^reload(ed| failed)' gate64.log || true)
 	configure "$@"
-	kill -HUP "${pid[gate64]}"
-	within 10 reloads_exceed "$before"
+	kill -HUP "$(pid_of gate64)"
+	within 30 reloads_exceed "$before"
 }
 
 # await_server NAME HOST ADDRESS PORT
 await_server() {
-	within 20 says 'status:' on "$2" dig +time=1 +tries=1 "@$3" -p "$4" version.bind ch txt ||
+	within 30 on "$2" dig +time=1 +tries=1 "@$3" -p "$4" version.bind ch txt >/dev/null ||
 		cannot_run "$1 did not start: $(cat "$1.log")"
 }
 
@@ -93,15 +91,17 @@ start_unbound() {
 	await_server "$2" "$1" "$3" "$4"
 }
 
-# Makes ca.pem and a certificate for dns.example, and sets the lines that give Unbound port 853.
+# The lines that give Unbound port 853, after make_certificates.
+# shellcheck disable=SC2034 # for the caller
+unbound_tls=('tls-service-key: server.key' 'tls-service-pem: server.pem' 'tls-port: 853')
+
+# Makes ca.pem and a certificate for dns.example.
 make_certificates() {
 	need openssl
 	openssl req -x509 -newkey rsa:2048 -nodes -subj '/CN=Test CA' -keyout ca.key -out ca.pem 2>/dev/null
 	openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=dns.example \
 		-CA ca.pem -CAkey ca.key -addext subjectAltName=DNS:dns.example \
 		-addext basicConstraints=CA:FALSE -keyout server.key -out server.pem 2>/dev/null
-	# shellcheck disable=SC2034 # for the caller
-	unbound_tls=('tls-service-key: server.key' 'tls-service-pem: server.pem' 'tls-port: 853')
 }
 
 # start_tayga HOST PREFIX
@@ -136,8 +136,4 @@ add_client() {
 	addresses client eth0 2001:db8:1::2/64
 	on client ip route add default via 2001:db8:1::1
 	echo 'nameserver 2001:db8:1::1' >resolv.system
-}
-
-client_fetches_page() {
-	prints 'hello over IPv4' on client curl --noproxy '*' -sS --max-time 10 http://web.example/
 }

@@ -1,0 +1,67 @@
+# The provider runs the NAT64 and a DNS64: pass-through, mode 'discover' and gate64 discover.
+load lib/checks
+
+own=("list interface 'lan'" "list server '2001:db8:2::1#5301'" "option noresolv '1'")
+
+setup_file() {
+	need ping
+	add_client
+	link - wan isp eth0
+	addresses - wan 2001:db8:2::2/64
+	addresses isp eth0 2001:db8:2::1/64 fe80::53/64
+	addresses - wan fe80::2/64
+	sysctl -qw net.ipv6.conf.all.forwarding=1
+	ip route add default via 2001:db8:2::1
+	on isp ip route add 2001:db8:1::/64 via 2001:db8:2::2
+	start_web_server isp
+	start_tayga isp 2001:db8:64::/96
+	start_nsd isp <<<'web.example. A 198.51.100.80'
+	start_unbound isp dns64 2001:db8:2::1 53 'interface: fe80::53%eth0' \
+		'module-config: "dns64 iterator"' 'dns64-prefix: 2001:db8:64::/96'
+	start_unbound isp plain 2001:db8:2::1 5301
+	mv tayga.conf isp-tayga.conf
+
+	: >resolv.auto
+	start_gate64 "list interface 'lan'"
+}
+
+@test "without a resolver it fails at once" {
+	says 'EDE: 22' on client dig web.example AAAA
+}
+
+@test "it learns a link-local resolver" {
+	echo 'nameserver fe80::53%wan' >resolv.auto
+	within 5 logged 'upstream servers: fe80::53%wan'
+}
+
+@test "curl works by pass-through, with gate64 a plain forwarder" {
+	within 20 client_fetches_page
+	status_has '.mode == "forwarder"'
+}
+
+@test "the client discovers the prefix through it" {
+	prints 2001:db8:64::/96 on client "$gate64" discover
+}
+
+@test "the connectivity check passes" {
+	exits 0 'works: echo reply' "$gate64" discover --config gate64.uci --check 198.51.100.80
+}
+
+@test "the connectivity check fails for a silent server" {
+	exits 1 'no echo reply' "$gate64" discover --config gate64.uci --check 198.51.100.81
+}
+
+@test "the household's own upstream has no AAAA" {
+	reload_gate64 "${own[@]}"
+	is_nodata on client dig web.example AAAA
+}
+
+@test "mode 'discover' learns the prefix" {
+	reload_gate64 "${own[@]}" 'config dns64' "option mode 'discover'"
+	within 5 status_has '.prefixes == ["2001:db8:64::/96"]'
+}
+
+@test "curl works by local synthesis over that upstream" {
+	stop dns64
+	client_fetches_page
+}

@@ -1,0 +1,119 @@
+# Mixed load, with every answer checked, through packet loss, restarts, reloads and tayga toggling.
+load lib/checks
+
+# SOAK_SECONDS sets its length.
+seconds=${SOAK_SECONDS:-100}
+settings=("list server '192.0.2.1'" "list server '/tls.example/tls://192.0.2.1@dns.example'"
+	"option ca_file '$work/ca.pem'" "option cachesize '2000'" "option rebind_protection '1'")
+
+# What gate64.soak.Expectation expects.
+zone() {
+	awk -v domain="$1" 'BEGIN {
+		for (i = 0; i < 5000; i++) {
+			address = sprintf("93.184.%d.%d", i / 256, i % 256)
+			print "h" i domain, 5, "A", address
+			print "c" i domain, 5, "CNAME", "h" i domain
+			if (i % 4 == 0) print "h" i domain, 5, "AAAA", "2606:2800::" address
+			if (i < 100) print "large" domain, 5, "A", "94.0.0." i
+		}
+	}'
+}
+
+start_upstream() {
+	start_unbound isp unbound 192.0.2.1 53 'interface: 192.0.2.1@853' "${unbound_tls[@]}"
+}
+
+translator_is() {
+	echo "$1" >translator.new
+	mv translator.new translator
+}
+
+toggle_tayga() {
+	translator_is changing
+	if is_running tayga; then stop tayga; else start_tayga - 2001:db8:64::/96; fi
+	sleep 3
+	translator_is "$(is_running tayga && echo on || echo off)"
+}
+
+descriptors() {
+	find "/proc/$(pid_of gate64)/fd" -lname 'socket:*' -o -lname "$work/*" | wc -l
+}
+
+resident_kib() {
+	awk '$1 == "VmRSS:" { print $2 }' "/proc/$(pid_of gate64)/status"
+}
+
+counted() {
+	awk -v name="$1" '$1 == name { print $2 }' client.log
+}
+
+at_rest() {
+	[ "$(descriptors)" -le "$descriptors_before" ] && status_has '.in_flight == 0 and .memory.buffers_kib == 0'
+}
+
+setup_file() {
+	need nft java
+	[ -f "$repo/proxy/target/test-classpath" ] || cannot_run 'the tests are not built; run mvn verify'
+	link - wan isp eth0
+	addresses - wan 192.0.2.2/24
+	addresses isp eth0 192.0.2.1/24
+	on isp nft 'add table inet loss; add chain inet loss in { type filter hook input priority 0; };
+		add rule inet loss in iifname eth0 numgen random mod 100 < 2 drop' || cannot_run 'nftables is missing'
+	start_nsd isp < <(zone .clear.example. && zone .tls.example.)
+	make_certificates
+	start_upstream
+	start_gate64 "${settings[@]}"
+	within 20 prints 93.184.0.1 short h1.tls.example
+	within 40 prints '' ss -Htn state established
+	descriptors_before=$(descriptors)
+	translator_is off
+
+	spawn client java -XX:TieredStopAtLevel=1 -cp "$repo/proxy/target/test-classes:$(cat "$repo/proxy/target/test-classpath")" \
+		gate64.soak.SoakClient "$seconds" translator
+	SECONDS=0 rounds=0 halfway_kib=
+	while [ $SECONDS -lt "$seconds" ]; do
+		toggle_tayga
+		sleep 2
+		reload_gate64 "${settings[@]}"
+		sleep 6
+		stop unbound KILL
+		sleep 0.5
+		start_upstream
+		rounds=$((rounds + 1))
+		[ $SECONDS -lt $((seconds / 2)) ] || : "${halfway_kib:=$(resident_kib)}"
+	done
+	within 60 grep -q '^wrong' client.log
+	end_kib=$(resident_kib)
+	export descriptors_before halfway_kib end_kib
+	echo "# soak: $seconds s, $rounds rounds; $(grep -E '^[a-z]+ [0-9]+$' client.log | paste -sd ,);" \
+		"resident KiB halfway $halfway_kib, at the end $end_kib" >&3
+}
+
+@test "no answer is wrong" {
+	prints 0 counted wrong || fail "$(grep -A12 -m3 ^WRONG client.log)"
+}
+
+@test "no query is lost" {
+	prints 0 counted lost || fail "$(grep -A12 -m3 ^LOST client.log)"
+}
+
+@test "most are answered" {
+	assert test "$(counted right)" -gt "$(counted servfail)"
+}
+
+@test "some are synthesized" {
+	assert test "$(counted synthesized)" -gt 0
+}
+
+@test "no buffer or descriptor leaks" {
+	within 90 at_rest
+}
+
+@test "memory does not grow in the second half" {
+	# The allowance is for the compiler, which goes on finding warm code for some minutes.
+	assert test "$end_kib" -le $((halfway_kib + 3072))
+}
+
+@test "nothing was an internal error" {
+	never_logged 'internal error'
+}
