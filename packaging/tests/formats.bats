@@ -1,9 +1,11 @@
+#!/usr/bin/env bats
 # The files in packaging/target/ are what opkg, dpkg and their users expect.
-# shellcheck shell=bash
+
+load lib/sandbox
 
 MIB=$((1024 * 1024))
 
-test_arm64_fits_20_mib_packed_and_45_installed() {
+@test "arm64 fits 20 MiB packed and 45 installed" {
 	local packed installed
 
 	packed=$(stat -c %s "$(ipk aarch64_cortex-a53)")
@@ -14,7 +16,7 @@ test_arm64_fits_20_mib_packed_and_45_installed() {
 	[ "$installed" -le $((45 * MIB)) ] || fail "installed, it takes $installed bytes"
 }
 
-test_the_feed_lists_every_architecture_with_its_checksum() {
+@test "the feed lists every architecture with its checksum" {
 	local arch stanza
 
 	zcat "$BUILT/Packages.gz" | cmp - "$BUILT/Packages"
@@ -29,22 +31,22 @@ test_the_feed_lists_every_architecture_with_its_checksum() {
 }
 
 # opkg exits 0 but loses files when it meets a PAX header or a file before its folder.
-test_an_ipk_is_laid_out_as_opkg_needs() {
+@test "an ipk is laid out as opkg needs" {
 	local data=$SCRATCH/data.tar
 
-	assert_equal './debian-binary ./data.tar.gz ./control.tar.gz' "$(tar -tzf "$(ipk aarch64_generic)" | xargs)"
-	assert_equal /etc/config/gate64 "$(ipk_part aarch64_generic control | tar -xO ./conffiles)"
+	assert_equal "$(tar -tzf "$(ipk aarch64_generic)" | xargs)" './debian-binary ./data.tar.gz ./control.tar.gz'
+	assert_equal "$(ipk_part aarch64_generic control | tar -xO ./conffiles)" /etc/config/gate64
 	ipk_part aarch64_generic data >"$data"
 	refute grep -q PaxHeader "$data"
-	assert_equal '' "$(tar -tf "$data" | awk '
+	assert_equal "$(tar -tf "$data" | awk '
 		{ parent = $0; sub(/[^\/]+\/?$/, "", parent) }
 		$0 != "./" && !(parent in seen) { print }
-		{ seen[$0] }')"
-	assert_equal 0/0 "$(tar -tvf "$data" | cut -d' ' -f2 | sort -u)"
+		{ seen[$0] }')" ''
+	assert_equal "$(tar -tvf "$data" | cut -d' ' -f2 | sort -u)" 0/0
 	assert_lacks 'x86_64|\.jsa$' "$(tar -tf "$data")"
 }
 
-test_everything_bundled_has_its_licence() {
+@test "everything bundled has its licence" {
 	local licenses=$SCRATCH/usr/lib/gate64/licenses jar package
 
 	ipk_part aarch64_generic data | tar -x -C "$SCRATCH"
@@ -59,13 +61,13 @@ test_everything_bundled_has_its_licence() {
 	done
 }
 
-test_the_checksums_cover_every_file() {
+@test "the checksums cover every file" {
 	cd "$BUILT" || exit
 	sha256sum --check --quiet SHA256SUMS
-	assert_equal "$(find . -maxdepth 1 -type f ! -name SHA256SUMS -printf '%f\n' | sort)" "$(cut -c 67- SHA256SUMS | sort)"
+	assert_equal "$(cut -c 67- SHA256SUMS | sort)" "$(find . -maxdepth 1 -type f ! -name SHA256SUMS -printf '%f\n' | sort)"
 }
 
-test_the_debs_are_clean_under_lintian() {
-	assert_equal 3 "$(find "$BUILT" -maxdepth 1 -name 'gate64_*.deb' | wc -l)"
+@test "the debs are clean under lintian" {
+	assert_equal "$(find "$BUILT" -maxdepth 1 -name 'gate64_*.deb' | wc -l)" 3
 	lintian --allow-root --fail-on error,warning "$BUILT"/gate64_*_{amd64,arm64,armhf}.deb
 }

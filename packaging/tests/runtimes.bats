@@ -1,5 +1,7 @@
+#!/usr/bin/env bats
 # Each CPU's package, in a root with nothing but busybox. The ARM ones run under qemu-user.
-# shellcheck shell=bash
+
+load lib/sandbox
 
 # emulate_java ROOT QEMU: the launcher's `java` becomes the real one under qemu. Registering qemu
 # with the kernel instead would change the whole machine.
@@ -68,20 +70,20 @@ assert_package_answers() {
 	PATIENCE=240 eventually assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.com
 }
 
-test_arm64_answers_on_native_epoll() {
+@test "arm64 answers on native epoll" {
 	assert_package_answers aarch64_cortex-a53 epoll qemu-aarch64-static
 }
 
-test_armv7_answers_on_nio() {
+@test "ARMv7 answers on NIO" {
 	assert_package_answers arm_cortex-a7_neon-vfpv4 NIO qemu-arm-static
 }
 
-test_x86_64_answers_on_native_epoll() {
+@test "x86-64 answers on native epoll" {
 	assert_package_answers x86_64 epoll
 }
 
 # A library that is missing from the package would be taken from the router, whose own are musl's.
-test_every_library_that_a_binary_needs_is_bundled() {
+@test "every library that a binary needs is bundled" {
 	local arch root needed library
 
 	for arch in aarch64_generic arm_cortex-a9_vfpv3-d16 x86_64; do

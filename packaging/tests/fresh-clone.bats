@@ -1,7 +1,9 @@
+#!/usr/bin/env bats
 # A fresh clone of the checked-out commit builds, runs, and gives the same bytes.
-# shellcheck shell=bash
 
-test_a_clone_runs_and_builds_the_same_packages() {
+load lib/sandbox
+
+@test "a clone runs and builds the same packages" {
 	local inputs
 
 	inputs=$(realpath "${GATE64_INPUTS:-$BUILT/inputs}")
@@ -18,7 +20,7 @@ test_a_clone_runs_and_builds_the_same_packages() {
 	# The first build has filled Maven's local repository, so this one needs no network.
 	on gateway proxy/run --config "$SCRATCH/config" >"$SCRATCH/gate64.log" 2>&1 &
 	PATIENCE=300 eventually grep -q 'is ready' "$SCRATCH/gate64.log"
-	assert_equal "$PUBLIC_ADDRESS" "$(ask gateway 127.0.0.1 -p 6464 www.example.org)"
+	assert_equal "$(ask gateway 127.0.0.1 -p 6464 www.example.org)" "$PUBLIC_ADDRESS"
 	kill "$(daemon_pid)"
 
 	TZ=Asia/Tokyo GATE64_INPUTS=$inputs packaging/build

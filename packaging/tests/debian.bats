@@ -1,6 +1,8 @@
+#!/usr/bin/env bats
 # The amd64 .deb on a minimal Debian of its own, under a real systemd.
-# shellcheck shell=bash disable=SC2034 # run-one reads CLEAN_UP
+# shellcheck disable=SC2034 # teardown reads CLEAN_UP
 
+load lib/sandbox
 . packaging/lib/debian-inputs.sh
 
 # The package's dependencies come from its own control file, so a missing one shows.
@@ -35,7 +37,7 @@ boot_debian() {
 	(
 		echo $BASHPID >"$CGROUP/cgroup.procs"
 		exec nsenter --target "${HOST_PID[gateway]}" --net unshare --cgroup --ipc --uts --mount --pid --fork \
-			packaging/package-tests/boot-systemd "$SYSTEM"
+			packaging/tests/boot-systemd "$SYSTEM"
 	) >"$SCRATCH/systemd.log" 2>&1 &
 	eventually pgrep --parent $!
 	SYSTEMD_PID=$(pgrep --parent $!)
@@ -48,7 +50,7 @@ assert_journal_has() {
 }
 
 assert_unit_is() {
-	assert_equal "$1" "$(debian systemctl show --value --property ActiveState "${2:-gate64}")"
+	assert_equal "$(debian systemctl show --value --property ActiveState "${2:-gate64}")" "$1"
 }
 
 configure() {
@@ -59,7 +61,7 @@ install_and_find_it_switched_off() {
 	debian dpkg --install /root/gate64.deb
 	eventually assert_journal_has 'switched off'
 	assert_unit_is inactive
-	assert_equal enabled "$(debian systemctl is-enabled gate64)"
+	assert_equal "$(debian systemctl is-enabled gate64)" enabled
 	assert_matches 'SH SYNOPSIS' "$(zcat "$SYSTEM/usr/share/man/man8/gate64.8.gz")"
 }
 
@@ -93,7 +95,7 @@ reload_good_and_bad_settings() {
 	configure "option mode 'sideways'"
 	refute debian systemctl reload gate64
 	eventually assert_journal_has '/etc/config/gate64:[0-9]+: '
-	assert_equal "$pid" "$(daemon_pid)"
+	assert_equal "$(daemon_pid)" "$pid"
 	sed -i '$d' "$SYSTEM/etc/config/gate64"
 }
 
@@ -106,14 +108,14 @@ upgrade_remove_and_purge() {
 	refute kill -0 "$pid"
 
 	debian dpkg --remove gate64
-	assert_equal '' "$(daemon_pid)"
+	assert_equal "$(daemon_pid)" ''
 	test -e "$SYSTEM/etc/config/gate64"
 	debian dpkg --purge gate64
-	assert_equal '' "$(find "$SYSTEM"/{etc,usr} -name '*gate64*')"
+	assert_equal "$(find "$SYSTEM"/{etc,usr} -name '*gate64*')" ''
 }
 
 # One test, because making the system takes most of the time.
-test_the_deb_installs_serves_reloads_upgrades_and_purges() {
+@test "the deb installs serves reloads upgrades and purges" {
 	build_debian
 	build_network eth0
 	boot_debian

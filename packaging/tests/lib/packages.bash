@@ -1,7 +1,7 @@
 # Finds and unpacks what packaging/build has made.
 # shellcheck shell=bash
 
-BUILT=$PWD/packaging/target
+BUILT=$(realpath -m "${GATE64_PACKAGES:-packaging/target}")
 
 # ipk ARCH
 ipk() {

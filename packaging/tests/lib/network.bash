@@ -4,7 +4,7 @@
 #   guest 192.168.2.2 -- br-guest 192.168.2.1
 # shellcheck shell=bash disable=SC2034 # the tests read the addresses
 
-declare -A HOST_PID
+declare -gA HOST_PID=()
 
 # Data in answers only; nothing is ever sent to them.
 PUBLIC_ADDRESS=93.184.216.34
@@ -24,6 +24,25 @@ add_host() {
 	HOST_PID[$1]=$!
 	eventually has_own_network $!
 	on "$1" ip link set lo up
+}
+
+# Kills whatever runs in a host's namespace. Its first process goes last, as it holds the namespace.
+remove_hosts() {
+	local first others
+
+	for first in "${HOST_PID[@]}"; do
+		if has_own_network "$first"; then
+			while mapfile -t others < <(neighbours_of "$first") && [ ${#others[@]} -gt 0 ]; do
+				kill -KILL "${others[@]}" || true
+			done
+		fi
+		kill -KILL "$first" || true
+	done 2>/dev/null
+}
+
+# neighbours_of PID: the other processes in its network namespace.
+neighbours_of() {
+	find /proc/[0-9]*/ns/net -lname "$(readlink "/proc/$1/ns/net" | tr '[]' '??')" | cut -d/ -f3 | grep -vx "$1"
 }
 
 # attach_host HOST ADDRESS GATEWAY_DEVICE GATEWAY_ADDRESS
@@ -58,14 +77,14 @@ ask() {
 
 # assert_lan_gets ANSWER DIG_ARGUMENT...
 assert_lan_gets() {
-	assert_equal "$1" "$(ask lan 192.168.1.1 "${@:2}")"
+	assert_equal "$(ask lan 192.168.1.1 "${@:2}")" "$1"
 }
 
 # assert_dns_served_by PROGRAM: it alone holds port 53, and the LAN and the gateway get answers.
 assert_dns_served_by() {
-	assert_equal "$1" "$(on gateway ss -Hlntup 'sport = :53' | grep -oP 'users:\(\("\K[^"]+' | sort -u)"
+	assert_equal "$(on gateway ss -Hlntup 'sport = :53' | grep -oP 'users:\(\("\K[^"]+' | sort -u)" "$1"
 	assert_lan_gets $PUBLIC_ADDRESS www.example.org
-	assert_equal $PUBLIC_ADDRESS "$(ask gateway 127.0.0.1 www.example.org)"
+	assert_equal "$(ask gateway 127.0.0.1 www.example.org)" $PUBLIC_ADDRESS
 }
 
 daemon_pid() {
