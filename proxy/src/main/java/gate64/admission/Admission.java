@@ -22,7 +22,26 @@ public final class Admission implements Resolver {
   /** What is in flight. It outlasts a reload, as the queries do. */
   public static final class Ledger {
     private final Map<Address, Integer> byClient = new HashMap<>();
+    private final int limit;
     private int total;
+
+    public Ledger() {
+      this(MAX_IN_FLIGHT);
+    }
+
+    /** With fewer sockets than queries may wait, all the limits shrink in proportion. */
+    public Ledger(int sockets) {
+      limit = Math.min(sockets, MAX_IN_FLIGHT);
+    }
+
+    private boolean hasRoomFor(Address client) {
+      int share = total < scaled(CROWDED) ? MAX_PER_CLIENT : MAX_PER_CLIENT_WHEN_CROWDED;
+      return total < limit && byClient.getOrDefault(client, 0) < scaled(share);
+    }
+
+    private int scaled(int figure) {
+      return Math.max(1, figure * limit / MAX_IN_FLIGHT);
+    }
 
     public int total() {
       return total;
@@ -52,8 +71,7 @@ public final class Admission implements Resolver {
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
     Address client = query.client();
-    int share = ledger.total < CROWDED ? MAX_PER_CLIENT : MAX_PER_CLIENT_WHEN_CROWDED;
-    if (ledger.total >= MAX_IN_FLIGHT || ledger.byClient.getOrDefault(client, 0) >= share) {
+    if (!ledger.hasRoomFor(client)) {
       log.warnRarely("in flight", "too many queries in flight; refusing some from " + client);
       callback.accept(
           Answer.failure(query, Rcodes.REFUSED, ExtendedError.OTHER, "too many queries in flight"));

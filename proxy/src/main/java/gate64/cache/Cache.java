@@ -112,15 +112,24 @@ public final class Cache implements Resolver {
     next.resolve(
         query,
         answer -> {
-          // Without RD, upstream may give a referral or a part of the truth.
-          if (!retired && query.recursionDesired() && isVerdict(answer)) {
-            int lifetime = answer.isFailure() ? 0 : Ttls.lifetime(query, answer);
-            // On a full second, so that the TTLs of all entries fall together.
-            long storedAt = 1000 * Math.floorDiv(clock.millis(), 1000);
-            store.put(query, answer.message(), answer.errors(), lifetime, storedAt);
-          }
+          store(query, answer);
           callback.accept(answer);
         });
+  }
+
+  /** Takes an answer for which no client waits any more. */
+  public void storeLate(Query query, Answer answer) {
+    store(query, answer);
+  }
+
+  private void store(Query query, Answer answer) {
+    // Without RD, upstream may give a referral or a part of the truth.
+    if (!retired && query.recursionDesired() && isVerdict(answer)) {
+      int lifetime = answer.isFailure() ? 0 : Ttls.lifetime(query, answer);
+      // On a full second, so that the TTLs of all entries fall together.
+      long storedAt = 1000 * Math.floorDiv(clock.millis(), 1000);
+      store.put(query, answer.message(), answer.errors(), lifetime, storedAt);
+    }
   }
 
   /** Old data must not hide a failed DNSSEC validation. */

@@ -1,22 +1,22 @@
 package gate64.cli;
 
 import gate64.log.Log;
+import gate64.net.Descriptors;
 import gate64.net.KernelRandom;
 import gate64.net.LoopClock;
 import gate64.net.Platform;
 import gate64.net.Transport;
+import gate64.net.Workers;
 import gate64.text.Text;
 import gate64.time.Clock;
 import java.io.IOException;
-import java.util.concurrent.Executor;
-import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 
 /** What happens when something unexpected is thrown. */
 final class Faults implements Consumer<Throwable> {
   private Consumer<Throwable> survivable = error -> {};
 
-  /** The event loop, real time and a worker, with every thread's faults leading here. */
+  /** The event loop, real time and the workers, with every thread's faults leading here. */
   static Platform newPlatform(Consumer<String> info, Consumer<String> warnings) throws IOException {
     Faults faults = new Faults();
     NettyLogger.install(faults);
@@ -24,14 +24,14 @@ final class Faults implements Consumer<Throwable> {
     Clock clock = new LoopClock(transport.loop(), faults);
     Log log = new Log(clock, info, warnings);
     faults.survivable = log::bug;
-    Executor worker =
-        Executors.newSingleThreadExecutor(
-            task -> {
-              Thread thread = new Thread(task, "files");
-              thread.setDaemon(true);
-              return thread;
-            });
-    return new Platform(transport, clock, worker, new KernelRandom(), log, faults);
+    return new Platform(
+        transport,
+        clock,
+        new Workers(),
+        Descriptors.ofThisProcess(),
+        new KernelRandom(),
+        log,
+        faults);
   }
 
   /** After an Error nothing can be trusted, so we exit and let the supervisor start afresh. */

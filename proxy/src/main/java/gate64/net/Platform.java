@@ -12,13 +12,14 @@ import java.util.function.Supplier;
 /**
  * What the stages get from the world outside.
  *
- * @param worker runs file and other slow work, one task at a time, off the event loop
+ * @param workers run file and other slow work off the event loop
  * @param faults takes what nobody expected to be thrown
  */
 public record Platform(
     Transport transport,
     Clock clock,
-    Executor worker,
+    Workers workers,
+    Descriptors descriptors,
     KernelRandom random,
     Log log,
     Consumer<Throwable> faults) {
@@ -29,15 +30,27 @@ public record Platform(
     return loop.register(channel);
   }
 
-  /** Does the work on the worker, and hands its result to the event loop. */
+  /** The worker for files. */
+  public Executor worker() {
+    return workers.of(Worker.FILES);
+  }
+
+  /** Does the work on the worker for files, and hands its result to the event loop. */
   public <T> void offLoop(Supplier<T> work, Consumer<T> then) {
-    worker.execute(
-        () ->
-            guarded(
-                () -> {
-                  T result = work.get();
-                  transport.loop().execute(() -> guarded(() -> then.accept(result)));
-                }));
+    offLoop(Worker.FILES, work, then);
+  }
+
+  /** Does the work on that worker, and hands its result to the event loop. */
+  public <T> void offLoop(Worker worker, Supplier<T> work, Consumer<T> then) {
+    workers
+        .of(worker)
+        .execute(
+            () ->
+                guarded(
+                    () -> {
+                      T result = work.get();
+                      transport.loop().execute(() -> guarded(() -> then.accept(result)));
+                    }));
   }
 
   public void guarded(Runnable task) {

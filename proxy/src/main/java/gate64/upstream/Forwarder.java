@@ -10,6 +10,7 @@ import gate64.stage.Resolver;
 import gate64.wire.ExtendedError;
 import gate64.wire.Name;
 import gate64.wire.Rcodes;
+import gate64.wire.Types;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -17,6 +18,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +33,7 @@ public final class Forwarder implements Resolver {
   private final Map<Key, Lookup> inFlight = new HashMap<>();
   private Map<ServerAddress, Upstream> upstreams = Map.of();
   private SuffixMap<List<Upstream>> routes = new SuffixMap<>();
+  private BiConsumer<Query, Answer> lateAnswers = (query, answer) -> {};
 
   private record Key(Query query) {
     @Override
@@ -68,17 +71,28 @@ public final class Forwarder implements Resolver {
     Map<ServerAddress, Upstream> earlier = upstreams;
     upstreams = new LinkedHashMap<>();
     routes = new SuffixMap<>();
+    // Thousands of domains may have the same few servers.
+    Map<List<ServerAddress>, List<Upstream>> groups = new HashMap<>();
     for (Map.Entry<Name, List<ServerAddress>> route : serversByDomain.entrySet()) {
-      List<Upstream> group = new ArrayList<>(route.getValue().size());
-      for (ServerAddress address : route.getValue()) {
-        Upstream upstream = upstreams.getOrDefault(address, earlier.get(address));
-        upstream = upstream == null ? new Upstream(address, caFile, platform) : upstream;
-        upstream.locate(interfaces);
-        upstreams.put(address, upstream);
-        group.add(upstream);
+      List<Upstream> group = groups.get(route.getValue());
+      if (group == null) {
+        group = new ArrayList<>(route.getValue().size());
+        for (ServerAddress address : route.getValue()) {
+          Upstream upstream = upstreams.getOrDefault(address, earlier.get(address));
+          upstream = upstream == null ? new Upstream(address, caFile, platform) : upstream;
+          upstream.locate(interfaces);
+          upstreams.put(address, upstream);
+          group.add(upstream);
+        }
+        groups.put(route.getValue(), group);
       }
       routes.put(route.getKey(), group);
     }
+  }
+
+  /** Names who gets the answers that come after their clients were told of a failure. */
+  public void onLateAnswer(BiConsumer<Query, Answer> taker) {
+    lateAnswers = taker;
   }
 
   public Collection<Upstream> upstreams() {
@@ -87,7 +101,9 @@ public final class Forwarder implements Resolver {
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
-    List<Upstream> group = routes.find(query.name());
+    // RFC 4035 section 4.2: a DS record lives in the parent zone.
+    List<Upstream> group =
+        routes.find(query.type() == Types.DS ? query.name().parent() : query.name());
     if (loops.recognizes(query)) {
       callback.accept(
           Answer.failure(query, Rcodes.REFUSED, ExtendedError.OTHER, "forwarding loop"));

@@ -2,6 +2,7 @@ package gate64.upstream;
 
 import gate64.net.Platform;
 import gate64.net.Transport;
+import gate64.net.Worker;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelDuplexHandler;
@@ -128,6 +129,7 @@ final class TlsHandler extends ChannelDuplexHandler {
   private void onWorker(ChannelHandlerContext context, Callable<SSLEngine> work) {
     engine = null;
     platform.<Runnable>offLoop(
+        Worker.TLS,
         () -> {
           try {
             SSLEngine ready = work.call();

@@ -3,9 +3,12 @@ package gate64.upstream;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
 import gate64.net.ServerAddress;
+import gate64.status.Json;
 import java.io.File;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** One upstream server, and what we know of its health. */
@@ -52,6 +55,19 @@ public final class Upstream {
 
   public long failures() {
     return failures;
+  }
+
+  /** The entry in the status file. Scripts rely on its keys: add to them, but never rename. */
+  public Map<String, Object> status() {
+    boolean answered = roundTripMillis() >= 0;
+    Map<String, Object> entry = new LinkedHashMap<>();
+    entry.put("address", address);
+    entry.put("state", problem != null ? "down" : answered ? "up" : "untried");
+    entry.put("problem", problem == null ? "" : problem);
+    entry.put("rtt_ms", answered ? roundTripMillis() : Json.NULL);
+    entry.put("queries", queries);
+    entry.put("failures", failures);
+    return entry;
   }
 
   StreamClient stream() {

@@ -7,9 +7,12 @@ import gate64.config.SettingsReader;
 import gate64.daemon.Daemon;
 import gate64.daemon.Setup;
 import gate64.log.Log;
+import gate64.net.Descriptors;
 import gate64.net.KernelRandom;
 import gate64.net.Platform;
 import gate64.net.Transport;
+import gate64.net.Worker;
+import gate64.net.Workers;
 import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
@@ -19,11 +22,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
@@ -45,7 +49,8 @@ public final class Rig implements AfterEachCallback {
   private final List<String> log = new CopyOnWriteArrayList<>();
   private final List<Throwable> faults = new CopyOnWriteArrayList<>();
   private final List<AutoCloseable> toClose = new ArrayList<>();
-  private final ExecutorService worker = Executors.newSingleThreadExecutor();
+  private final Workers workers = new Workers();
+  private final Set<Worker> awaited = EnumSet.allOf(Worker.class);
   private final Transport transport;
   public final Platform platform;
   public final FakeUpstream upstream = newUpstream();
@@ -56,12 +61,18 @@ public final class Rig implements AfterEachCallback {
   }
 
   public Rig(Transport transport) {
+    this(transport, 4096);
+  }
+
+  /** For a daemon that believes it may open so many descriptors. */
+  public Rig(Transport transport, int descriptors) {
     this.transport = transport;
     platform =
         new Platform(
             transport,
             clock,
-            worker,
+            workers,
+            new Descriptors(descriptors),
             Dns.call(KernelRandom::new),
             new Log(clock, log::add, log::add),
             faults::add);
@@ -165,12 +176,22 @@ public final class Rig implements AfterEachCallback {
     Dns.call(() -> transport.loop().submit(task).get());
   }
 
-  /** Waits for the work that the loop and the worker hand each other. */
+  /** Waits for the work that the loop and the workers hand each other. */
   public void settle() {
     for (int i = 0; i < 3; i++) {
-      Dns.call(() -> worker.submit(() -> {}).get());
+      for (Worker worker : awaited) {
+        CompletableFuture.runAsync(() -> {}, workers.of(worker)).join();
+      }
       onLoop(() -> {});
     }
+  }
+
+  /** Keeps a worker busy until the test ends, as a stuck disk would. */
+  public void hang(Worker worker) {
+    CountDownLatch end = new CountDownLatch(1);
+    closeLater(end::countDown);
+    awaited.remove(worker);
+    workers.of(worker).execute(() -> Dns.call(() -> end.await(1, TimeUnit.HOURS)));
   }
 
   public void advance(long millis) {
@@ -232,7 +253,7 @@ public final class Rig implements AfterEachCallback {
       stop();
     }
     transport.loop().shutdownGracefully(0, 0, TimeUnit.SECONDS).sync();
-    worker.shutdown();
+    workers.release();
     for (AutoCloseable resource : toClose) {
       resource.close();
     }
