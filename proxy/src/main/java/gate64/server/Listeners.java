@@ -44,6 +44,11 @@ public final class Listeners {
     return complete;
   }
 
+  /** Lowers the limit of TCP connections. One client gets a quarter of it. */
+  public void limitTcpConnections(int connections) {
+    this.connections.setLimit(connections);
+  }
+
   public int tcpConnections() {
     return connections.count();
   }

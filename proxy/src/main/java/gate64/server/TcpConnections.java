@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /** The clients' TCP connections on all listeners, and the limits that they share. */
 final class TcpConnections {
   static final int MAX_CONNECTIONS = 256;
-  static final int MAX_PER_CLIENT = 64;
+  private static final int CLIENT_SHARES = 4;
   private static final int MAX_UNSENT_BYTES = 2 * 1024 * 1024;
   private static final long ACCEPT_PAUSE_MILLIS = 100;
 
@@ -26,11 +26,16 @@ final class TcpConnections {
   private final Platform platform;
   // The one that was useful longest ago comes first.
   private final Set<TcpConnection> open = new LinkedHashSet<>();
+  private int limit = MAX_CONNECTIONS;
   private long unsentBytes;
 
   TcpConnections(Reception reception, Platform platform) {
     this.reception = reception;
     this.platform = platform;
+  }
+
+  void setLimit(int connections) {
+    limit = Math.max(1, Math.min(connections, MAX_CONNECTIONS));
   }
 
   int count() {
@@ -63,7 +68,8 @@ final class TcpConnections {
     for (TcpConnection connection : open) {
       own += connection.client().equals(client) ? 1 : 0;
     }
-    if (own < MAX_PER_CLIENT && open.size() < MAX_CONNECTIONS) {
+    boolean withinShare = own < Math.max(1, limit / CLIENT_SHARES);
+    if (withinShare && open.size() < limit) {
       return true;
     }
     platform
@@ -73,7 +79,7 @@ final class TcpConnections {
             "too many TCP connections, the latest from "
                 + client
                 + "; closing the oldest idle one");
-    return reception.admits(client) && closeOldestIdle(own < MAX_PER_CLIENT ? null : client);
+    return reception.admits(client) && closeOldestIdle(withinShare ? null : client);
   }
 
   private boolean closeOldestIdle(@Nullable Address ofClient) {
