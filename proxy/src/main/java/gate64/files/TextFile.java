@@ -7,7 +7,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import gate64.text.Text;
 import gate64.wire.Bytes;
 import java.io.File;
-import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -22,7 +21,7 @@ public final class TextFile {
   /** The exception's message names the file and the cause. */
   public static String read(File file, int maxBytes) throws IOException {
     byte[] bytes;
-    try (InputStream in = new FileInputStream(file)) {
+    try (InputStream in = FileStreams.read(file)) {
       bytes = in.readNBytes(maxBytes + 1);
     }
     if (bytes.length > maxBytes) {
@@ -34,7 +33,7 @@ public final class TextFile {
   /** The stripped text of a file under /proc or /sys; empty if it cannot be read. */
   public static String readOrEmpty(File file) {
     try {
-      return file.exists() ? read(file, 256 * 1024).strip() : "";
+      return file.canRead() ? read(file, 256 * 1024).strip() : "";
     } catch (IOException e) {
       return "";
     }

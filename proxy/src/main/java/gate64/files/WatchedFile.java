@@ -4,29 +4,14 @@ import gate64.log.Log;
 import gate64.text.Text;
 import java.io.File;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.InvalidPathException;
-import java.nio.file.attribute.BasicFileAttributes;
-import java.util.Objects;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** A file that another program writes. It is read only when it has changed. */
 public final class WatchedFile {
-  private record Stamp(@Nullable Object key, long modifiedNanos, long size) {
-    static final Stamp MISSING = new Stamp(null, -1, -1);
-
-    boolean sameAs(Stamp other) {
-      return modifiedNanos == other.modifiedNanos
-          && size == other.size
-          && Objects.equals(key, other.key);
-    }
-  }
-
   private final File file;
   private final int maxBytes;
   private final Log log;
-  private @Nullable Stamp stamp;
+  private @Nullable FileStamp stamp;
   private boolean settled;
 
   public WatchedFile(File file, int maxBytes, Log log) {
@@ -40,20 +25,19 @@ public final class WatchedFile {
    * once more, since a write within the same tick of the file system's clock leaves no trace.
    */
   public @Nullable String poll() {
+    FileStamp now = stamp == null ? FileStamp.of(file) : stamp.renew(file);
+    boolean same = stamp != null && stamp.sameAs(now);
+    if (same && settled) {
+      return null;
+    }
+    stamp = now;
     try {
-      Stamp now = stamp();
-      boolean same = stamp != null && stamp.sameAs(now);
-      if (same && settled) {
-        return null;
-      }
-      stamp = now;
-      settled = same;
-      String text = now.size < 0 ? "" : TextFile.read(file, maxBytes);
-      settled = same && now.sameAs(stamp());
+      String text = now.isFile() ? TextFile.read(file, maxBytes) : "";
+      settled = same && now.sameAs(now.renew(file));
       return text;
-    } catch (IOException | InvalidPathException e) {
+    } catch (IOException e) {
       // What was read before stays in force. A change of permissions leaves no trace either.
-      settled = stamp != null && stamp.size > maxBytes;
+      settled = now.size() > maxBytes;
       log.warnRarely(file.getPath(), "cannot read " + Text.reason(e));
       return null;
     }
@@ -64,15 +48,8 @@ public final class WatchedFile {
     return settled;
   }
 
-  private Stamp stamp() throws IOException {
-    // Opening anything but a regular file might block.
-    if (!file.isFile()) {
-      return Stamp.MISSING;
-    }
-    BasicFileAttributes attributes = Files.readAttributes(file.toPath(), BasicFileAttributes.class);
-    return new Stamp(
-        attributes.fileKey(),
-        attributes.lastModifiedTime().to(TimeUnit.NANOSECONDS),
-        attributes.size());
+  /** Whether the last poll found a regular file. */
+  public boolean exists() {
+    return stamp != null && stamp.isFile();
   }
 }
