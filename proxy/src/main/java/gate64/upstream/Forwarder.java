@@ -10,7 +10,6 @@ import gate64.stage.Resolver;
 import gate64.wire.ExtendedError;
 import gate64.wire.Name;
 import gate64.wire.Rcodes;
-import gate64.wire.Types;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -18,8 +17,10 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The last stage: chooses the servers for a query, and lets identical queries share a lookup. */
@@ -32,7 +33,7 @@ public final class Forwarder implements Resolver {
   private final LoopDetector loops;
   private final Map<Key, Lookup> inFlight = new HashMap<>();
   private Map<ServerAddress, Upstream> upstreams = Map.of();
-  private SuffixMap<List<Upstream>> routes = new SuffixMap<>();
+  private Function<Query, List<ServerAddress>> choice = query -> List.of();
   private BiConsumer<Query, Answer> lateAnswers = (query, answer) -> {};
 
   private record Key(Query query) {
@@ -62,31 +63,39 @@ public final class Forwarder implements Resolver {
   public static Forwarder to(
       ServerAddress server, File caFile, Interfaces interfaces, Platform platform) {
     Forwarder forwarder = new Forwarder(caFile, platform);
-    forwarder.setRoutes(Map.of(Name.ROOT, List.of(server)), interfaces);
+    List<ServerAddress> only = List.of(server);
+    forwarder.setRoutes(query -> only, only, interfaces);
     return forwarder;
   }
 
-  /** Sets the servers by domain. Those that stay keep their health and connections. */
+  /** Sets the servers by domain. */
   public void setRoutes(Map<Name, List<ServerAddress>> serversByDomain, Interfaces interfaces) {
+    SuffixMap<List<ServerAddress>> routes = new SuffixMap<>();
+    List<ServerAddress> all = new ArrayList<>();
+    serversByDomain.forEach(routes::put);
+    serversByDomain.values().forEach(all::addAll);
+    setRoutes(
+        query -> Objects.requireNonNullElse(routes.find(query.name()), List.of()), all, interfaces);
+  }
+
+  /**
+   * Servers that stay keep their health and connections.
+   *
+   * @param choice gives a query's servers in the owner's order, or none
+   * @param all holds every server that the choice can give
+   */
+  public void setRoutes(
+      Function<Query, List<ServerAddress>> choice,
+      Collection<ServerAddress> all,
+      Interfaces interfaces) {
+    this.choice = choice;
     Map<ServerAddress, Upstream> earlier = upstreams;
     upstreams = new LinkedHashMap<>();
-    routes = new SuffixMap<>();
-    // Thousands of domains may have the same few servers.
-    Map<List<ServerAddress>, List<Upstream>> groups = new HashMap<>();
-    for (Map.Entry<Name, List<ServerAddress>> route : serversByDomain.entrySet()) {
-      List<Upstream> group = groups.get(route.getValue());
-      if (group == null) {
-        group = new ArrayList<>(route.getValue().size());
-        for (ServerAddress address : route.getValue()) {
-          Upstream upstream = upstreams.getOrDefault(address, earlier.get(address));
-          upstream = upstream == null ? new Upstream(address, caFile, platform) : upstream;
-          upstream.locate(interfaces);
-          upstreams.put(address, upstream);
-          group.add(upstream);
-        }
-        groups.put(route.getValue(), group);
-      }
-      routes.put(route.getKey(), group);
+    for (ServerAddress address : all) {
+      Upstream upstream = upstreams.getOrDefault(address, earlier.get(address));
+      upstream = upstream == null ? new Upstream(address, caFile, platform) : upstream;
+      upstream.locate(interfaces);
+      upstreams.put(address, upstream);
     }
   }
 
@@ -101,13 +110,14 @@ public final class Forwarder implements Resolver {
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
-    // RFC 4035 section 4.2: a DS record lives in the parent zone.
-    List<Upstream> group =
-        routes.find(query.type() == Types.DS ? query.name().parent() : query.name());
+    List<Upstream> group = new ArrayList<>();
+    for (ServerAddress address : choice.apply(query)) {
+      group.add(Objects.requireNonNull(upstreams.get(address)));
+    }
     if (loops.recognizes(query)) {
       callback.accept(
           Answer.failure(query, Rcodes.REFUSED, ExtendedError.OTHER, "forwarding loop"));
-    } else if (group == null || group.isEmpty()) {
+    } else if (group.isEmpty()) {
       callback.accept(
           Answer.failure(
               query,

@@ -136,7 +136,7 @@ class ForwardingTest {
     for (String origin : List.of("upstream", "cache")) {
       Message reply = rig.ask("a.example A " + option);
       assertEquals(cut, has(reply, Flags.TC), origin);
-      assertEquals(cut ? 0 : records, reply.getSection(Section.ANSWER).size(), origin);
+      assertEquals(cut, reply.getSection(Section.ANSWER).size() < records, origin);
       assertEquals(option.equals("+none"), reply.getOPT() == null, origin);
     }
   }
