@@ -26,10 +26,24 @@ sdk_setting() {
 	sed -n "s/^$1:=//p" openwrt/Makefile
 }
 
+sha256_of() {
+	sha256sum <"$1" | cut -d' ' -f1
+}
+
+# installed_kib ROOT: du would count blocks, which differ between file systems.
+installed_kib() {
+	find "$1" -type f -printf '%s\n' | awk '{ kib += int(($1 + 1023) / 1024) } END { print kib }'
+}
+
+# libdeflate is several times as fast as gzip, and its streams are smaller.
+compress() {
+	libdeflate-gzip -9 -c
+}
+
 # reproducible_tgz FOLDER MEMBER...: GNU format, because opkg silently loses files with PAX headers.
 reproducible_tgz() {
 	tar --create --format=gnu --sort=name --owner=0 --group=0 --numeric-owner \
-		--mtime="@$SOURCE_DATE_EPOCH" --directory "$1" "${@:2}" | gzip -9n
+		--mtime="@$SOURCE_DATE_EPOCH" --directory "$1" "${@:2}" | compress
 }
 
 # strip_binary CPU FILE...

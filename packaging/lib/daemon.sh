@@ -12,9 +12,9 @@ repack_jar() {
 	)
 }
 
-# Fills DAEMON_TREE.
-build_daemon() {
-	mvn -q -B -Dmaven.test.skip=true package
+# Fills DAEMON_TREE from what Maven has left.
+copy_daemon() {
+	[ -d proxy/target/gate64 ] || die "first run: mvn package"
 	cp -R proxy/target/gate64 "$DAEMON_TREE"
 	repack_jar "$DAEMON_TREE/lib/gate64.jar"
 }

@@ -39,7 +39,7 @@ move_jars_to_usr_share() {
 
 # build_deb CPU
 build_deb() {
-	local root=$WORK/deb-$1 source=packaging/deb installed_kib
+	local root=$WORK/deb-$1 source=packaging/deb kib
 
 	install_daemon "$1" "$root"
 	move_jars_to_usr_share "$root"
@@ -51,10 +51,9 @@ build_deb() {
 	install -d "$root/usr/share/man/man8"
 	gzip -9n <$source/gate64.8 >"$root/usr/share/man/man8/gate64.8.gz"
 
-	# du would count blocks, which differ between file systems.
-	installed_kib=$(find "$root" -type f -printf '%s\n' | awk '{ kib += int(($1 + 1023) / 1024) } END { print kib }')
+	kib=$(installed_kib "$root")
 	install -D -m 755 -t "$root/DEBIAN" $source/{postinst,prerm,postrm}
-	deb_control "$1" "$installed_kib" >"$root/DEBIAN/control"
+	deb_control "$1" "$kib" >"$root/DEBIAN/control"
 	echo /etc/config/gate64 >"$root/DEBIAN/conffiles"
 	(cd "$root" && find lib usr -type f -print0 | sort -z | xargs -0 md5sum) >"$root/DEBIAN/md5sums"
 	find "$root" -exec touch -h -d "@$SOURCE_DATE_EPOCH" {} +

@@ -1,16 +1,13 @@
-# Lays out everything that lands on a router. The .ipk, the tarball and the SDK all wrap this tree.
+# Lays out everything that lands on a router. The .ipk, the .apk, the tarball and the SDK all wrap this tree.
 # shellcheck shell=bash
 
-# install_licenses CPU DEBIAN_ROOT FOLDER
+# install_licenses CPU FOLDER
 install_licenses() {
-	local package license
+	local license
 
-	install -D -m 644 LICENSE "$3/Apache-2.0"
+	install -D -m 644 LICENSE "$2/Apache-2.0"
 	for license in GPL-2 GPL-3 LGPL-2.1; do
-		gzip -9n <"/usr/share/common-licenses/$license" >"$3/$license.gz"
-	done
-	for package in openjdk-17-jre-headless libc6 gcc-12-base zlib1g util-linux libcap-ng0; do
-		gzip -9n <"$2/usr/share/doc/$package/copyright" >"$3/$package.copyright.gz"
+		gzip -9n <"/usr/share/common-licenses/$license" >"$2/$license.gz"
 	done
 	{
 		echo "gate64 $OPENWRT_VERSION"
@@ -19,20 +16,25 @@ install_licenses() {
 		printf '\nIn runtime/, parts of these Debian packages. Their terms are in this folder and in\n'
 		printf 'runtime/legal/; "apt-get source NAME=VERSION" on Debian fetches their source.\n'
 		list_debian_inputs "$1"
-	} >"$3/bundled.txt"
+	} >"$2/bundled.txt"
 }
 
 # build_openwrt_root CPU ROOT
 build_openwrt_root() {
-	local debian=$WORK/debian-$1 home=$2/usr/lib/gate64
+	local home=$2/usr/lib/gate64
 
 	cp -R openwrt/files "$2"
 	install_daemon "$1" "$2"
-	unpack_debian_inputs "$1" "$debian"
-	build_runtime "$1" "$debian" "$home/runtime"
-	install_licenses "$1" "$debian" "$home/licenses"
-	rm -rf "$debian"
+	install_runtime "$1" "$home"
+	install_licenses "$1" "$home/licenses"
 	# The checkout's modes depend on the umask that it was made under.
 	chmod -R u=rwX,go=rX "$2"
 	chmod 600 "$2/etc/config/gate64"
+}
+
+# build_luci_root ROOT: LuCI's layout, where htdocs/ becomes /www.
+build_luci_root() {
+	cp -R openwrt/luci-app-gate64/root "$1"
+	cp -R openwrt/luci-app-gate64/htdocs "$1/www"
+	chmod -R u=rwX,go=rX "$1"
 }

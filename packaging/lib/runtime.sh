@@ -60,3 +60,37 @@ build_runtime() {
 		use_bundled_loader "$1" "$3/$program"
 	done
 }
+
+# copy_copyrights DEBIAN_ROOT FOLDER
+copy_copyrights() {
+	local package
+
+	mkdir -p "$2"
+	for package in openjdk-17-jre-headless libc6 gcc-12-base zlib1g util-linux libcap-ng0; do
+		gzip -9n <"$1/usr/share/doc/$package/copyright" >"$2/$package.copyright.gz"
+	done
+}
+
+# A checksum of all that decides a CPU's runtime.
+runtime_fingerprint() {
+	{
+		xargs dpkg-query -W <packaging/apt-packages
+		cat packaging/lib/{common,runtime,targets}.sh packaging/loaded-classes.txt "$INPUTS/${DEBIAN_ARCH[$1]}"/*.deb
+	} | sha256_of /dev/stdin
+}
+
+# install_runtime CPU HOME: cutting takes most of a build, so the last cut is kept beside the inputs.
+install_runtime() {
+	local debian=$WORK/debian-$1 kept=$INPUTS/runtimes/$1 fingerprint
+
+	fingerprint=$(runtime_fingerprint "$1")
+	if [ ! -d "$kept/$fingerprint" ]; then
+		rm -rf "$kept"
+		unpack_debian_inputs "$1" "$debian"
+		build_runtime "$1" "$debian" "$kept/unfinished/runtime"
+		copy_copyrights "$debian" "$kept/unfinished/licenses"
+		mv "$kept/unfinished" "$kept/$fingerprint"
+		rm -rf "$debian"
+	fi
+	cp -R "$kept/$fingerprint/." "$2"
+}
