@@ -1,104 +1,152 @@
 # shellcheck shell=bash
 # The loads. Each result is a line "SERVER LOAD FIGURE VALUE".
-# shellcheck disable=SC2154 # set by the sandbox
+# shellcheck disable=SC2154 # set by servers.bash
 
-load_seconds=${LOAD_SECONDS:-5}
+# Nothing is ever written to it, so a read with a time limit sleeps without starting a process.
+mkfifo silence
+exec {silence}<>silence
 
-# queries_for LOAD [COUNT]: for the distinct loads, names that no earlier call gave.
-queries_for() {
-	local fresh=${EPOCHREALTIME/[.,]/}
-	case $1 in
-	cached) seq -f 'n%.0f.bench.example A' 1000 ;;
-	cached64) seq -f 'n%.0f.bench.example AAAA' 1000 ;;
-	forwarded) seq -f "n%.0f-${fresh:6:8}.bench.example A" "${2:-100000}" ;;
-	dns64) seq -f "n%.0f-${fresh:6:8}.bench.example AAAA" "${2:-100000}" ;;
-	esac
+# pace RATE: passes lines on at even steps. dnsperf's own -Q spins, which disturbs whatever shares its core.
+pace() {
+	local line wait due=$((${EPOCHREALTIME/[.,]/} + 50000))
+	while read -r line; do
+		wait=$((due - ${EPOCHREALTIME/[.,]/}))
+		if [ $wait -gt 0 ]; then
+			printf -v wait '%d.%06d' $((wait / 1000000)) $((wait % 1000000))
+			read -r -t "$wait" -u "$silence"
+		fi
+		echo "$line"
+		due=$((due + 1000000 / $1))
+	done
+}
+
+# send SERVER [OPTION]...: with EDNS, by default the queries on standard input.
+send() {
+	dnsperf -s 127.0.0.1 -p "${port[$1]}" -e -q 64 "${@:2}"
 }
 
 # User and system time of all the server's threads.
 cpu_nanoseconds() {
-	cat "/proc/${pid[$1]}"/task/*/schedstat | awk '{ sum += $1 } END { printf "%.0f", sum }'
+	awk '{ sum += $1 } END { printf "%.0f", sum }' "/proc/$(pid_of "$1")"/task/*/schedstat
 }
 
-# send SERVER [OPTION]...: the queries on standard input.
-send() {
-	dnsperf -s 127.0.0.1 -p "${port[$1]}" -q 64 "${@:2}"
+wake_ups() {
+	awk '/^voluntary_ctxt_switches/ { sum += $2 } END { print sum }' "/proc/$(pid_of "$1")"/task/*/status
 }
 
-# drive SERVER LOAD SECONDS [OPTION]...
-drive() {
-	local once=()
-	[[ $2 = cached* ]] || once=(-n 1)
-	queries_for "$2" >queries
-	send "$1" -d queries -l "$3" "${once[@]}" "${@:4}"
+# memory_kib SERVER VmRSS|VmHWM|RssAnon
+memory_kib() {
+	awk -v field="$2:" '$1 == field { print $2 }' "/proc/$(pid_of "$1")/status"
 }
 
-# turn SERVER LOAD: prints the CPU nanoseconds, queries sent and queries answered.
+# start_warm SERVER...: new processes that have seen the household's queries twice.
+start_warm() {
+	local server
+	queries_for cached 1800 >warm-up
+	for server in "$@"; do
+		start_server "$server"
+		# A list loads in the background, and that is no cost of a query.
+		[[ $server != *.list ]] || await_list "$server"
+		send "$server" -d warm-up -n 2 -q 8 >/dev/null
+		: >"$server.turns"
+	done
+}
+
+# offer SERVER LOAD: one turn's share of the file "queries".
+offer() {
+	case $2 in
+	2-*) pace 2 <queries | send "$1" ;;
+	300-*) pace 300 <queries | send "$1" ;;
+	8-cached) send "$1" -d queries -l 0.5 -q 8 ;;
+	flood-cached) send "$1" -d queries -l 0.5 ;;
+	flood-forwarded) send "$1" -d queries -l 0.5 -n 1 ;;
+	esac
+}
+
+# turn SERVER LOAD: notes CPU nanoseconds, queries sent and answered, seconds, and the mean latency.
 turn() {
 	local before
 	before=$(cpu_nanoseconds "$1")
-	drive "$1" "$2" 0.5 >dnsperf.out
+	offer "$1" "$2" >"$1.dnsperf"
 	awk -v spent=$(($(cpu_nanoseconds "$1") - before)) '
 		/Queries sent/ { sent = $3 }
 		/Response codes/ { for (i = 3; i < NF; i++) if ($i == "NOERROR") answered = $(i + 1) }
-		END { print spent, sent, answered }' dnsperf.out
+		/Run time/ { seconds = $4 }
+		/Average Latency/ { latency = $4 }
+		END { print spent, sent, answered + 0, seconds, latency }' "$1.dnsperf" >>"$1.turns"
 }
 
-# A pass of its own, because printing each query slows dnsperf.
-latency() {
-	drive "$1" "$2" 1 -v >latencies
-	awk '$1 == ">" && $2 == "NOERROR" { print $NF * 1000 }' latencies | sort -g |
-		awk -v key="$1 $2" '{ ms[NR] = $1 } END { print key, "p50", ms[int(NR / 2)]; print key, "p99", ms[int(NR * 0.99)] }'
+# sum_up SERVER LOAD
+sum_up() {
+	awk -v key="$1 $2" '
+		{ spent += $1; sent += $2; answered += $3; seconds += $4; waited += $3 * $5 }
+		END {
+			if (!answered) exit 1
+			print key, "cpu", spent / 1000 / answered
+			print key, "rate", answered / seconds
+			print key, "latency", 1000 * waited / answered
+			print key, "loss", 100 * (sent - answered) / sent
+		}' "$1.turns" || cannot_run "$1 answered nothing: $(tail "$1.log")"
+	echo "$1 $2 peak $(memory_kib "$1" VmHWM)"
+	echo "$1 $2 anonymous $(memory_kib "$1" RssAnon)"
+	echo "$1 $2 startup ${startup_ms[$1]}"
 }
 
-# load LOAD SERVER...: they take short turns, so that a change in the machine's speed hits all alike.
-load() {
-	local server
-	for server in "${@:2}"; do
-		drive "$server" "$1" 2 >/dev/null
-		: >"$server.turns"
-	done
-	for _ in $(seq $((2 * load_seconds))); do
+# take_turns LOAD SERVER...: short turns, so that a change in the machine's speed hits all alike.
+take_turns() {
+	local server turns=4 count=1800
+	case $1 in
+	300-cached) turns=6 count=300 ;;
+	300-forwarded) turns=3 count=300 ;;
+	flood-forwarded) count=30000 ;;
+	esac
+	for _ in $(seq "$turns"); do
+		queries_for "${1#*-}" "$count" >queries
 		for server in "${@:2}"; do
-			turn "$server" "$1" >>"$server.turns"
+			turn "$server" "$1"
 		done
 	done
 	for server in "${@:2}"; do
-		awk -v key="$server $1" -v seconds="$load_seconds" '
-			{ spent += $1; sent += $2; answered += $3 }
-			END {
-				print key, "cpu", spent / 1000 / answered
-				print key, "rate", answered / seconds
-				print key, "loss", 100 * (sent - answered) / sent
-			}' "$server.turns"
-		latency "$server" "$1"
+		sum_up "$server" "$1"
 	done
 }
 
-# all_loads SERVER...
-all_loads() {
-	local server dns64=()
-	for server in "$@"; do
-		[ "$server" != dnsmasq ] || continue
-		[ "$(short @127.0.0.1 -p "${port[$server]}" proof.bench.example AAAA)" = 64:ff9b::5db8:d822 ] ||
-			cannot_run "$server does not synthesize"
-		dns64+=("$server")
+# measure_load LOAD SERVER...: with new processes, so that no load warms a compiler for the next.
+measure_load() {
+	start_warm "${@:2}"
+	take_turns "$@"
+	stop_servers "${@:2}"
+}
+
+# measure_quiet SECONDS SERVER...: 2 queries a second to all at once, out of step. Those named *.idle get none.
+measure_quiet() {
+	local server clients=() start
+	local -A woken spent
+	start_warm "${@:2}"
+	queries_for cached $((2 * $1)) >queries
+	for server in "${@:2}"; do
+		[[ $server != *.idle ]] || continue
+		turn "$server" 2-cached &
+		clients+=($!)
+		sleep 0.07
 	done
-	load cached "$@"
-	load forwarded "$@"
-	load cached64 "${dns64[@]}"
-	load dns64 "${dns64[@]}"
-}
-
-memory() {
-	awk -v server="$1" '
-		$1 == "VmHWM:" { print server, "memory peak", $2 }
-		$1 == "RssAnon:" { print server, "memory anonymous", $2 }' "/proc/${pid[$1]}/status"
-}
-
-idle_share() {
-	local before
-	before=$(cpu_nanoseconds "$1")
-	sleep 60
-	awk -v spent=$(($(cpu_nanoseconds "$1") - before)) 'BEGIN { printf "%.2f", spent / 60e9 * 100 }'
+	# The status file follows the last query, which is not yet idleness.
+	sleep 5
+	start=$(microseconds)
+	for server in "${@:2}"; do
+		woken[$server]=$(wake_ups "$server")
+		spent[$server]=$(cpu_nanoseconds "$server")
+	done
+	sleep $(($1 - 5))
+	for server in "${@:2}"; do
+		[[ $server == *.idle ]] || continue
+		echo $(($(wake_ups "$server") - woken[$server])) $(($(cpu_nanoseconds "$server") - spent[$server])) \
+			$(($(microseconds) - start)) |
+			awk -v key="$server idle" '{ print key, "wakeups", $1 / $3 * 1e6; print key, "share", $2 / $3 / 10 }'
+	done
+	[ ${#clients[@]} -eq 0 ] || wait "${clients[@]}"
+	for server in "${@:2}"; do
+		[[ $server == *.idle ]] || sum_up "$server" 2-cached
+	done
+	stop_servers "${@:2}"
 }

@@ -1,4 +1,4 @@
-# Turns lines of "SERVER LOAD FIGURE VALUE" into tables of medians, and draws the chart.
+# Turns lines of "PROGRAM.VARIANT LOAD FIGURE VALUE" into tables of medians, and draws the chart.
 
 function median(key,    n, i, j, sorted) {
 	n = count[key]
@@ -9,75 +9,129 @@ function median(key,    n, i, j, sorted) {
 	return (sorted[int((n + 1) / 2)] + sorted[int(n / 2) + 1]) / 2
 }
 
-function cpu(server, load) {
-	return (server " " load " cpu") in count ? median(server " " load " cpu") : 0
+function figure(server, load, name) {
+	return median(server " " load " " name)
 }
 
-# Against the best peer of the same run: the median, and the range.
-function against_peers(load,    own, run, s, best, cost, key, ratio, low, high) {
-	own = "gate64 " load " cpu"
-	key = "gate64 " load " ratio"
-	for (run = 1; run <= count[own]; run++) {
+function cell(server, load, name, format) {
+	return count[server " " load " " name] ? sprintf(format, figure(server, load, name)) : ""
+}
+
+# The server's CPU time against the best of the others in the same run: the median, and the range.
+function against(server, load, others,    other, n, run, i, best, cost, key, ratio, low, high) {
+	n = split(others, other, " ")
+	key = server " " load " ratio"
+	for (run = 1; run <= count[server " " load " cpu"]; run++) {
 		best = 0
-		for (s = 1; s <= serverCount; s++) {
-			cost = value[servers[s] " " load " cpu", run]
-			if (servers[s] != "gate64" && cost && (!best || cost < best)) best = cost
+		for (i = 1; i <= n; i++) {
+			cost = value[other[i] " " load " cpu", run]
+			if (cost && (!best || cost < best)) best = cost
 		}
-		if (!best) return ""
-		ratio = value[key, ++count[key]] = value[own, run] / best
+		ratio = value[key, ++count[key]] = value[server " " load " cpu", run] / best
 		if (run == 1 || ratio < low) low = ratio
 		if (ratio > high) high = ratio
 	}
 	return sprintf("**%.2f** (%.2f to %.2f)", median(key), low, high)
 }
 
-function draw(load, top,    s, longest, y, width) {
-	for (s = 1; s <= serverCount; s++) if (cpu(servers[s], load) > longest) longest = cpu(servers[s], load)
-	printf "<text x='10' y='%d' font-weight='bold'>%s</text>\n", top, title[load] > chart
-	for (s = 1; s <= serverCount; s++) {
-		y = top + 18 * s
-		width = longest ? 420 * cpu(servers[s], load) / longest : 0
-		printf "<text x='20' y='%d'>%s</text>", y, servers[s] > chart
-		printf "<rect x='100' y='%d' width='%.0f' height='14' fill='%s'/>", y - 12, width, (servers[s] == "gate64" ? "#1769aa" : "#b0b7bd") > chart
-		printf "<text x='%.0f' y='%d'>%s</text>\n", 106 + width, y, (width ? sprintf("%.1f", cpu(servers[s], load)) : "no DNS64") > chart
+function cpu_table(variant, heading, first, second,    l, load) {
+	printf "| %s | gate64, µs | %s | %s | gate64 to the best peer |\n|---|--:|--:|--:|--:|\n", heading, label[first], label[second]
+	for (l = 1; l <= loadCount; l++) {
+		load = loads[l]
+		printf "| %s | %.1f | %.1f | %.1f | %s |\n", title[load], figure("gate64." variant, load, "cpu"),
+			figure(first "." variant, load, "cpu"), figure(second "." variant, load, "cpu"),
+			against("gate64." variant, load, first "." variant " " second "." variant)
+	}
+	print ""
+}
+
+function highest(server, name,    l, most) {
+	for (l = 1; l <= loadCount; l++) if (figure(server, loads[l], name) > most) most = figure(server, loads[l], name)
+	return most
+}
+
+function server_row(heading, name, load, format, scale,    p, server) {
+	printf "| %s |", heading
+	for (p = 1; p <= 4; p++) {
+		server = programs[p] (load == "idle" ? ".idle" : programs[p] == "dnsmasq" ? ".plain" : ".dns64")
+		printf " %s |", (load ? cell(server, load, name, format) : sprintf(format, highest(server, name) / scale))
+	}
+	print ""
+}
+
+function server_table() {
+	print "| | gate64 | dnsmasq, plain | Unbound | BIND |\n|---|--:|--:|--:|--:|"
+	server_row("peak resident MiB, in the worst load", "peak", "", "%.1f", 1024)
+	server_row("anonymous MiB, in the worst load", "anonymous", "", "%.1f", 1024)
+	server_row("wake-ups a second when idle", "wakeups", "idle", "%.1f")
+	server_row("% of a core when idle", "share", "idle", "%.3f")
+	server_row("ms from the launch to the first answer", "startup", loads[1], "%.0f")
+	server_row("mean ms to a cached answer, at 300 a second", "latency", "300-cached", "%.2f")
+	server_row("queries a second in the cached flood", "rate", "flood-cached", "%.0f")
+	server_row("queries a second in the forwarded flood", "rate", "flood-forwarded", "%.0f")
+	server_row("% lost or failed, in the worst load", "loss", "", "%.2f", 1)
+}
+
+function draw_bars(load, variant, first, second, left, top,    bar, b, cost, longest, y, width) {
+	split("gate64 " first " " second, bar, " ")
+	for (b = 1; b <= 3; b++) if ((cost[b] = figure(bar[b] "." variant, load, "cpu")) > longest) longest = cost[b]
+	for (b = 1; b <= 3; b++) {
+		y = top + 18 * b
+		width = 220 * cost[b] / longest
+		printf "<text x='%d' y='%d'>%s</text>", left, y, label[bar[b]] > chart
+		printf "<rect x='%d' y='%d' width='%.0f' height='14' fill='%s'/>", left + 70, y - 12, width, (b == 1 ? "#1769aa" : "#b0b7bd") > chart
+		printf "<text x='%.0f' y='%d'>%.1f</text>\n", left + 76 + width, y, cost[b] > chart
+	}
+}
+
+function draw(    l, top) {
+	printf "<svg xmlns='http://www.w3.org/2000/svg' width='740' height='%d' font-family='sans-serif' font-size='13'>\n", 84 * loadCount + 56 > chart
+	print "<rect width='100%' height='100%' fill='white'/>" > chart
+	print "<text x='10' y='20'>CPU microseconds a query, household load. Shorter is better; each group has its own scale.</text>" > chart
+	print "<text x='90' y='44'>as a DNS64</text><text x='450' y='44'>as a plain forwarder</text>" > chart
+	for (l = 1; l <= loadCount; l++) {
+		top = 68 + 84 * (l - 1)
+		printf "<text x='10' y='%d' font-weight='bold'>%s</text>\n", top, title[loads[l]] > chart
+		draw_bars(loads[l], "dns64", "unbound", "bind", 20, top)
+		draw_bars(loads[l], "plain", "unbound", "dnsmasq", 380, top)
+	}
+	print "</svg>" > chart
+}
+
+function feature_table(    l, load) {
+	print "| load | neither, µs | with 300,000 listed names | with `keep_queries '1000'` |\n|---|--:|--:|--:|"
+	for (l = 1; l <= loadCount; l++) {
+		load = loads[l]
+		printf "| %s | %.1f | %s | %s |\n", title[load], figure("gate64.dns64", load, "cpu"),
+			against("gate64.list", load, "gate64.dns64"), against("gate64.queries", load, "gate64.dns64")
 	}
 }
 
 {
 	key = $1 " " $2 " " $3
 	value[key, ++count[key]] = $4 + 0
-	if (!($1 in seen)) seen[servers[++serverCount] = $1]
+	if ($2 != "idle" && !seen[$2]++) loads[++loadCount] = $2
 }
 
 END {
-	split("cached cached64 forwarded dns64", loads, " ")
-	title["cached"] = "cached A"
-	title["cached64"] = "cached DNS64 AAAA"
-	title["forwarded"] = "forwarded, distinct"
-	title["dns64"] = "DNS64, distinct"
+	split("gate64 dnsmasq unbound bind", programs, " ")
+	label["gate64"] = "gate64"
+	label["dnsmasq"] = "dnsmasq"
+	label["unbound"] = "Unbound"
+	label["bind"] = "BIND"
+	title["2-cached"] = "2 a second, cached"
+	title["300-cached"] = "300 a second, cached"
+	title["300-forwarded"] = "300 a second, forwarded"
+	title["8-cached"] = "8 outstanding, cached"
+	title["flood-cached"] = "flood, cached"
+	title["flood-forwarded"] = "flood, forwarded"
 
-	print "| load | server | CPU µs/query | of best peer | queries/s | loss % | median ms | 99% ms |"
-	print "|---|---|--:|--:|--:|--:|--:|--:|"
-	for (l = 1; l <= 4; l++) {
-		for (s = 1; s <= serverCount; s++) {
-			key = servers[s] " " loads[l] " "
-			cost = cpu(servers[s], loads[l])
-			if (!cost) continue
-			printf "| %s | %s | %.2f | %s | %.0f | %.2f | %.2f | %.2f |\n", title[loads[l]], servers[s], cost,
-				(servers[s] == "gate64" ? against_peers(loads[l]) : ""),
-				median(key "rate"), median(key "loss"), median(key "p50"), median(key "p99")
-		}
+	if (part == "features") {
+		feature_table()
+	} else {
+		cpu_table("dns64", "as a DNS64", "unbound", "bind")
+		cpu_table("plain", "as a plain forwarder", "unbound", "dnsmasq")
+		server_table()
+		draw()
 	}
-
-	print "\n| server | peak resident MiB | anonymous MiB | first answer ms |\n|---|--:|--:|--:|"
-	for (s = 1; s <= serverCount; s++)
-		printf "| %s | %.1f | %.1f | %.0f |\n", servers[s], median(servers[s] " memory peak") / 1024,
-			median(servers[s] " memory anonymous") / 1024, median(servers[s] " startup ms")
-
-	step = 18 * serverCount + 30
-	printf "<svg xmlns='http://www.w3.org/2000/svg' width='600' height='%d' font-family='sans-serif' font-size='13'>\n", 4 * step + 40 > chart
-	print "<rect width='100%' height='100%' fill='white'/>" > chart
-	print "<text x='10' y='20'>CPU microseconds per query. Shorter is better; each load has its own scale.</text>" > chart
-	for (l = 1; l <= 4; l++) draw(loads[l], 48 + (l - 1) * step)
-	print "</svg>" > chart
 }

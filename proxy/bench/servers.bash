@@ -1,55 +1,106 @@
 # shellcheck shell=bash
-# The servers under test. Each has one thread, forwards to NSD, and is a DNS64 if it can be.
+# The servers under test, named PROGRAM.VARIANT. Each has one thread and rebind protection, and forwards
+# to NSD. The variants "plain" and "idle" are forwarders, and all others are DNS64s.
 # shellcheck disable=SC2154 # set by the sandbox
 
-declare -A port=([gate64]=5401 [dnsmasq]=5402 [unbound]=5403 [bind]=5404)
+declare -A port startup_ms
+
+is_dns64() {
+	[[ $1 != *.plain && $1 != *.idle && $1 != dnsmasq.* ]]
+}
 
 launch_gate64() {
-	configure "option port '${port[gate64]}'" \
-		"list server '${upstream:-127.0.0.1#5300}'" "option cachesize '${cache_size:-10000}'" \
-		"option ca_file '$work/authorities.pem'" 'config dns64' "option mode 'on'"
-	launch gate64 "$gate64" run --config gate64.uci
+	local lines=("option port '${port[$1]}'" "option status_file '$work/$1.json'" "option rebind_protection '1'")
+	case $1 in
+	*.tls) lines+=("list server 'tls://127.0.0.1@dns.example'" "option ca_file '$work/authorities.pem'") ;;
+	*) lines+=("list server '127.0.0.1#5300'") ;;
+	esac
+	case $1 in
+	*.large) lines+=("option cachesize '100000'") ;;
+	*) lines+=("option cachesize '10000'") ;;
+	esac
+	case $1 in
+	*.queries) lines+=("option keep_queries '1000'") ;;
+	*.list) lines+=("config blocking 'blocking'" "list file '$work/gate64.names'") ;;
+	esac
+	! is_dns64 "$1" || lines+=("config dns64 'dns64'" "option mode 'on'")
+	configure "${lines[@]}"
+	mv gate64.uci "$1.uci"
+	launch "$1" "$gate64" run --config "$1.uci"
 }
 
 launch_dnsmasq() {
-	launch dnsmasq dnsmasq -k --conf-file=/dev/null --no-resolv --no-hosts --pid-file= --user=root --port="${port[dnsmasq]}" \
-		--listen-address=127.0.0.1 --bind-interfaces --server='127.0.0.1#5300' --cache-size=10000
+	local list=/dev/null
+	[[ $1 != *.list ]] || list=$work/dnsmasq.names
+	launch "$1" dnsmasq -k --conf-file="$list" --no-resolv --no-hosts --pid-file= --user=root --port="${port[$1]}" \
+		--listen-address=127.0.0.1 --bind-interfaces --server='127.0.0.1#5300' --cache-size=10000 \
+		--cache-rr=ANY --stop-dns-rebind
 }
 
 launch_unbound() {
-	configure_unbound unbound 127.0.0.1 "${port[unbound]}" 'module-config: "dns64 iterator"'
-	launch unbound unbound -d -c unbound.conf
+	local network lines=()
+	for network in 10.0.0.0/8 172.16.0.0/12 192.168.0.0/16 169.254.0.0/16 fc00::/7 fe80::/10; do
+		lines+=("private-address: $network")
+	done
+	! is_dns64 "$1" || lines+=('module-config: "dns64 iterator"')
+	[[ $1 != *.list ]] || lines+=("include: $work/unbound.names")
+	configure_unbound "$1" 127.0.0.1 "${port[$1]}" "${lines[@]}"
+	launch "$1" unbound -d -c "$work/$1.conf"
 }
 
 launch_bind() {
-	cat >named.conf <<-END
+	cat >"$1.conf" <<-END
 		options {
 		  directory "$work"; pid-file none; session-keyfile none;
-		  listen-on port ${port[bind]} { 127.0.0.1; }; listen-on-v6 { none; };
+		  listen-on port ${port[$1]} { 127.0.0.1; }; listen-on-v6 { none; };
 		  dnssec-validation no;
 		  forward only; forwarders { 127.0.0.1 port 5300; };
-		  dns64 64:ff9b::/96 { };
+		  deny-answer-addresses { 10/8; 172.16/12; 192.168/16; 169.254/16; fc00::/7; fe80::/10; };
+		  $(! is_dns64 "$1" || echo 'dns64 64:ff9b::/96 { };')
 		};
 		controls { };
 	END
-	launch bind named -f -n 1 -c "$work/named.conf"
+	launch "$1" named -f -n 1 -c "$work/$1.conf"
+}
+
+microseconds() {
+	echo "${EPOCHREALTIME/[.,]/}"
 }
 
 # launch SERVER COMMAND...
 launch() {
 	need "$2"
-	launched_at=${EPOCHREALTIME/[.,]/}
+	launched_at=$(microseconds)
 	spawn "$1" taskset -c 0 "${@:2}"
 }
 
-first_answer() {
-	[ "$(dig +short +time=1 +tries=1 @127.0.0.1 -p "${port[$1]}" start.bench.example)" = 93.184.216.34 ]
+ask_server() {
+	dig +time=1 +tries=1 @127.0.0.1 -p "${port[$1]}" "${@:2}"
 }
 
-# Sets startup_ms, the time from the launch to the first forwarded answer.
+# await_reply SERVER NAME TEXT: asks without a pause, since the wait is measured.
+await_reply() {
+	local deadline=$((SECONDS + 120))
+	until [[ $(ask_server "$1" "$2") == *"$3"* ]]; do
+		[ $SECONDS -lt $deadline ] || cannot_run "$1 gave no $3 for $2: $(tail "$1.log")"
+	done
+}
+
+# Notes the time from the launch to the first forwarded answer.
 start_server() {
-	"launch_$1"
-	within 30 first_answer "$1" || cannot_run "$1 did not start: $(tail "$1.log")"
+	[ -n "${port[$1]:-}" ] || port[$1]=$((5401 + ${#port[@]}))
+	"launch_${1%%.*}" "$1"
+	await_reply "$1" start.site0.example 93.184.0.0
 	# shellcheck disable=SC2034 # for the caller
-	startup_ms=$(((${EPOCHREALTIME/[.,]/} - launched_at) / 1000))
+	startup_ms[$1]=$((($(microseconds) - launched_at) / 1000))
+	if is_dns64 "$1" && [ "$(ask_server "$1" +short start.site0.example AAAA)" != 64:ff9b::5db8:0 ]; then
+		cannot_run "$1 does not synthesize"
+	fi
+}
+
+stop_servers() {
+	local server
+	for server in "$@"; do
+		stop "$server" KILL
+	done
 }

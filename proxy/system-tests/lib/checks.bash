@@ -1,7 +1,6 @@
 # shellcheck shell=bash
 # What a test file loads: the sandbox, the peers, bats-assert, and assertions that "within" can repeat.
 # Those that take a command leave its output in $output.
-# shellcheck disable=SC2154 # bats sets lines
 bats_require_minimum_version 1.5.0
 bats_load_library bats-support
 bats_load_library bats-assert

@@ -41,12 +41,12 @@ await_server() {
 		cannot_run "$1 did not start: $(cat "$1.log")"
 }
 
-# start_nsd HOST: serves a root zone of the records on standard input, at 127.0.0.1#5300.
+# start_nsd HOST [LINE]...: serves a root zone of the records on standard input, at 127.0.0.1#5300.
 start_nsd() {
 	need nsd
 	{
 		echo "\$TTL 300"
-		echo '. SOA ns.example. admin.example. 1 3600 600 86400 120'
+		echo ". ${negative_ttl:-} SOA ns.example. admin.example. 1 3600 600 86400 ${negative_ttl:-120}"
 		echo '. NS ns.example.'
 		echo 'ns.example. A 127.0.0.1'
 		echo 'ipv4only.arpa. A 192.0.0.170'
@@ -64,6 +64,7 @@ start_nsd() {
 		  xfrdfile: "$work/xfrd.state"
 		  xfrdir: "$work"
 		  rrl-ratelimit: 0
+		  $(printf '%s\n' "${@:2}")
 		remote-control:
 		  control-enable: no
 		zone:

@@ -1,0 +1,71 @@
+# shellcheck shell=bash
+# What a block list costs in memory and time.
+# shellcheck disable=SC2154 # set by servers.bash
+
+# write_list PROGRAM FILE: puts the file's names in place at once, in the program's cheapest format.
+write_list() {
+	case $1 in
+	gate64) cat "$2" ;;
+	dnsmasq) sed 's,.*,local=/&/,' "$2" ;;
+	unbound) sed 's,.*,local-zone: "&" always_nxdomain,' "$2" ;;
+	esac >names.new
+	mv names.new "$1.names"
+	# NSD denies every unknown name, so the proof of a list is one that NSD would answer.
+	listed_name=$(tail -n 1 "$2")
+}
+
+# make_list COUNT SEED
+make_list() {
+	[ -f "list-$1-$2" ] || { random_names $(($1 - 1)) "$2" && echo "listed$2.site0.example"; } >"list-$1-$2"
+}
+
+await_list() {
+	await_reply "$1" "$listed_name" NXDOMAIN
+}
+
+# Neither peer notices a changed file, and dnsmasq reads such a list only when it starts.
+announce_list() {
+	case $1 in
+	dnsmasq.*) stop "$1" KILL && launch_dnsmasq "$1" ;;
+	unbound.*) kill -HUP "$(pid_of "$1")" ;;
+	esac
+}
+
+# list_cost PROGRAM COUNT: a row of the table. The update comes during 300 queries a second.
+list_cost() {
+	local server=$1.list bare added start took pacer client
+	make_list "$2" 1
+	make_list "$2" 2
+	queries_for cached 36000 >queries
+
+	start_warm "$1.bare"
+	bare=$(memory_kib "$1.bare" VmRSS)
+	stop_servers "$1.bare"
+
+	write_list "$1" "list-$2-1"
+	start_warm "$server"
+	added=$(($(memory_kib "$server" VmRSS) - bare))
+
+	mkfifo paced
+	pace 300 <queries >paced &
+	pacer=$!
+	send "$server" -t 1 -q 1000 <paced >meanwhile &
+	client=$!
+	write_list "$1" "list-$2-2"
+	start=$(microseconds)
+	announce_list "$server"
+	await_list "$server"
+	took=$(($(microseconds) - start))
+	kill "$pacer"
+	wait "$client"
+	rm paced
+
+	awk -v program="$1" -v count="$2" -v added="$added" -v peak=$(($(memory_kib "$server" VmHWM) - bare)) -v took="$took" '
+		/Queries lost/ { lost = $3 }
+		/Average Latency/ { longest = $NF * 1000 }
+		END {
+			printf "| %s | %d | %.0f | %.1f | %.1f | %.1f | %d | %.0f |\n",
+				program, count, added * 1024 / count, added / 1024, peak / 1024, took / 1e6, lost, longest
+		}' meanwhile
+	stop_servers "$server"
+}
