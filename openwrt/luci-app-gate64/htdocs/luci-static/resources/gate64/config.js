@@ -1,0 +1,101 @@
+'use strict';
+'require baseclass';
+
+// Reads /etc/config/gate64 the way the daemon does: sections are found by type, several of one
+// type count as one, and an `option` serves as a list. Writing touches one option and no other.
+
+/**
+ * @typedef {object} Key
+ * @property {string} section the section's type
+ * @property {string} name
+ * @property {'flag' | 'choice' | 'text' | 'list' | 'paths'} kind
+ * @property {boolean} [readByScripts] they know a flag's words in lower case only
+ */
+/** @typedef {string | string[]} Value empty where the file sets nothing */
+/** @typedef {Pick<LuCI.Uci, 'sections' | 'get' | 'set' | 'unset' | 'add'>} Store */
+
+const FILE = 'gate64';
+const TRUE = [ '1', 'on', 'true', 'yes', 'enabled' ];
+const FALSE = [ '0', 'off', 'false', 'no', 'disabled' ];
+
+/** @type {Record<'allow' | 'deny', Key>} */
+const VERDICTS = {
+	allow: { section: 'blocking', name: 'allow', kind: 'list' },
+	deny: { section: 'blocking', name: 'deny', kind: 'list' }
+};
+
+/** @param {Store} store @param {string} [type] */
+function sectionIds(store, type) {
+	return store.sections(FILE, type).map(section => section['.name']);
+}
+
+/** One spelling for each meaning. @param {Key} key @param {Value} raw @returns {Value} */
+function normalize(key, raw) {
+	const values = [ raw ].flat().map(value => value.trim()).filter(value => value !== '');
+	const first = values[0] ?? '';
+	const word = key.readByScripts ? first : first.toLowerCase();
+	switch (key.kind) {
+	case 'list':
+		return [ ...new Set(values.flatMap(value => value.split(/\s+/))) ];
+	case 'paths':
+		return [ ...new Set(values) ];
+	case 'flag':
+		return TRUE.includes(word) ? '1' : FALSE.includes(word) ? '0' : '';
+	case 'choice':
+		return word;
+	default:
+		// A text field drops line breaks.
+		return first.replace(/[\r\n]/g, '');
+	}
+}
+
+/** @param {Store} store @param {Key} key @param {string[]} [ids] by default, all sections of its type */
+function read(store, key, ids = sectionIds(store, key.section)) {
+	return normalize(key, ids.flatMap(id => store.get(FILE, id, key.name) ?? []));
+}
+
+/** @param {Store} store @param {string} type */
+function addSection(store, type) {
+	const name = type === 'gate64' ? 'main' : type;
+	return store.add(FILE, type, sectionIds(store).includes(name) ? undefined : name);
+}
+
+/** @param {Store} store @param {Key} key @param {Value} value @param {string[]} [ids] */
+function write(store, key, value, ids = sectionIds(store, key.section)) {
+	const holders = ids.filter(id => store.get(FILE, id, key.name) != null);
+	const home = value.length === 0 ? null : holders[0] ?? ids[0] ?? addSection(store, key.section);
+	for (const id of holders.filter(holder => holder !== home))
+		store.unset(FILE, id, key.name);
+	if (home)
+		store.set(FILE, home, key.name, value);
+}
+
+/** @param {string} domain */
+function bare(domain) {
+	return domain.toLowerCase().replace(/^\/(.+)\/$/, '$1').replace(/^\.|\.$/g, '');
+}
+
+/** @param {Store} store @param {'allow' | 'deny'} verdict */
+function domains(store, verdict) {
+	return [ read(store, VERDICTS[verdict]) ].flat();
+}
+
+/** The allowed domain above the name, which no denial would beat. @param {Store} store @param {string} name */
+function allowedParent(store, name) {
+	return domains(store, 'allow').map(bare).find(domain => bare(name).endsWith(`.${domain}`));
+}
+
+/**
+ * Puts the name on one list, and takes it off the other.
+ * @param {Store} store @param {string} name @param {'allow' | 'deny'} verdict
+ */
+function judge(store, name, verdict) {
+	const isSame = (/** @type {string} */ domain) => bare(domain) === bare(name);
+	const opposite = verdict === 'allow' ? 'deny' : 'allow';
+	if (domains(store, opposite).some(isSame))
+		write(store, VERDICTS[opposite], domains(store, opposite).filter(domain => !isSame(domain)));
+	if (!domains(store, verdict).some(isSame))
+		write(store, VERDICTS[verdict], [ ...domains(store, verdict), bare(name) ]);
+}
+
+return baseclass.extend({ FILE, normalize, read, write, allowedParent, judge });

@@ -1,0 +1,92 @@
+'use strict';
+'require baseclass';
+'require form';
+'require uci';
+'require gate64.config as config';
+'require gate64.options as options';
+
+// Form fields for gate64's options. LuCI's own would rewrite, at each save, whatever the file
+// spells in another way than they do. These write only what the user has changed.
+
+/** @typedef {import('./options.js').Option} Option */
+
+/** @param {Option} option */
+function widgetFor(option) {
+	switch (option.kind) {
+	case 'flag':
+		return option.inherited ? form.ListValue : form.Flag;
+	case 'choice':
+		return form.ListValue;
+	case 'text':
+		return form.Value;
+	default:
+		return form.DynamicList;
+	}
+}
+
+/** @param {Option} option @returns {Record<string, string>} */
+function choicesFor(option) {
+	if (option.kind === 'flag' && option.inherited)
+		return { '': _('As dnsmasq'), '1': _('On'), '0': _('Off') };
+	return option.choices ?? {};
+}
+
+/** @param {Option} option @param {string[]} [ids] */
+function shownValue(option, ids) {
+	const value = config.read(uci, option, ids);
+	const hasNoBlank = option.kind === 'choice' || (option.kind === 'flag' && !option.inherited);
+	return value === '' && hasNoBlank ? option.fallback ?? '' : value;
+}
+
+/** A list leaves a mistyped item in its input, and out of its value. @param {LuCI.Field} field @param {string} id */
+function mistypedItem(field, id) {
+	const input = field.getUIElement(id)?.node.querySelector('.add-item .cbi-input-invalid');
+	return input instanceof HTMLInputElement ? input.value : '';
+}
+
+/**
+ * @param {LuCI.Section} section @param {Option} option
+ * @param {{ tab?: string, perSection?: boolean }} [place] perSection: each row is one section of the file
+ */
+function add(section, option, { tab, perSection } = {}) {
+	const name = `${option.section}_${option.name}`;
+	const field = tab
+		? section.taboption(tab, widgetFor(option), name, option.title, option.help)
+		: section.option(widgetFor(option), name, option.title, option.help);
+	const ids = (/** @type {string} */ id) => perSection ? [ id ] : undefined;
+	const choices = choicesFor(option);
+
+	for (const value of option.inherited && option.kind === 'flag' ? [ '', '1', '0' ] : Object.keys(choices))
+		field.value(value, choices[value]);
+	if (option.kind !== 'flag' && option.kind !== 'choice')
+		field.placeholder = option.inherited ? _('As dnsmasq') : option.fallback ?? option.example;
+
+	field.load = id => shownValue(option, ids(id));
+	field.validate = (_id, text) => options.complaint({ ...option, required: false }, config.normalize(option, text ?? '')) ?? true;
+	field.parse = async id => {
+		const value = config.normalize(option, field.formvalue(id) ?? '');
+		const before = field.cfgvalue(id);
+		// A list box shows its first choice for a value that it does not know.
+		const shown = option.choices && !(String(before) in choices) ? Object.keys(choices)[0] : before;
+		const changed = JSON.stringify(value) !== JSON.stringify(shown);
+		const problem = options.complaint({ ...option, required: false }, mistypedItem(field, id)) ??
+			(changed || option.required ? options.complaint(option, value) : null);
+		if (problem)
+			throw new TypeError(`${option.title}: ${problem}`);
+		if (changed) {
+			config.write(uci, option, value, ids(id));
+			// Should another field stop this save, the next must still see a change back as one.
+			field.cfgvalue(id, value);
+		}
+	};
+}
+
+/** One section of the form for all of the file's, whichever of them exist. @param {LuCI.Map} map @param {string} [title] */
+function wholeFile(map, title) {
+	const section = map.section(form.TypedSection, 'file', title);
+	section.anonymous = true;
+	section.cfgsections = () => [ 'file' ];
+	return section;
+}
+
+return baseclass.extend({ add, wholeFile });

@@ -1,0 +1,197 @@
+'use strict';
+'require baseclass';
+'require gate64.syntax as syntax';
+
+// Every option of gate64's file, in the order of the Settings page.
+
+/**
+ * @typedef {object} Details
+ * @property {import('./syntax.js').Syntax} [syntax]
+ * @property {string} [fallback] what holds while the file sets nothing
+ * @property {string} [example]
+ * @property {boolean} [inherited] dnsmasq's setting holds while the file sets nothing
+ * @property {boolean} [readByScripts]
+ * @property {boolean} [required]
+ * @property {number} [maxItems]
+ * @property {Record<string, string>} [choices]
+ */
+/** @typedef {import('./config.js').Key & Details & { title: string, help: string }} Option */
+
+/**
+ * @param {string} path SECTION_TYPE.NAME
+ * @param {Option['kind']} kind @param {string} title @param {string} help @param {Details} details
+ * @returns {Option}
+ */
+function option(path, kind, title, help, details) {
+	const [ section, name ] = path.split('.');
+	return { section, name, kind, title, help, ...details };
+}
+
+const general = [
+	option('gate64.enabled', 'flag', _('Enable gate64'),
+		_('gate64 answers DNS in place of dnsmasq, which goes on serving DHCP.'), { fallback: '0', readByScripts: true }),
+	option('gate64.server', 'list', _('Upstream servers'),
+		_("Leave empty for your provider's. tls://9.9.9.9@dns.quad9.net is encrypted; /corp.example/10.0.0.2 serves one domain."),
+		{ syntax: syntax.server, example: 'tls://9.9.9.9@dns.quad9.net' }),
+	option('gate64.interface', 'list', _('Networks'),
+		_('Where to answer, beside the networks that dnsmasq serves.'), { syntax: syntax.device, example: 'lan' }),
+	option('gate64.import_dnsmasq', 'flag', _('Follow dnsmasq'),
+		_('Keep what is set under DHCP and DNS, except where these pages set something else.'),
+		{ fallback: '1', readByScripts: true }),
+	option('gate64.keep_queries', 'text', _('Queries to keep'),
+		_('For the Queries page, in RAM only. This records what people visit; 0 keeps none.'),
+		{ syntax: syntax.number(0, 10000), fallback: '0' })
+];
+
+const dns64 = [
+	option('dns64.mode', 'choice', _('Mode'), _('When to make up IPv6 addresses for sites that have only IPv4.'), {
+		fallback: 'auto',
+		choices: {
+			auto: _('While tayga or Jool runs here'),
+			discover: _("With the provider's prefix"),
+			on: _('Always, with the prefixes below'),
+			off: _('Never')
+		}
+	}),
+	option('dns64.prefix', 'list', _('Prefixes'), _('For the mode Always. Without any, 64:ff9b::/96 is used.'),
+		{ syntax: syntax.nat64Prefix, example: '64:ff9b::/96', maxItems: 8 }),
+	option('dns64.announce_pref64', 'flag', _('Announce the prefix'),
+		_('Keep PREF64 in router advertisements in step, which is how phones prefer to learn it.'),
+		{ fallback: '0', readByScripts: true }),
+	option('dns64.client', 'list', _('Only for these clients'), _('Others see a plain forwarder. Leave empty for everyone.'),
+		{ syntax: syntax.network, example: 'fd00:1::/64' }),
+	option('dns64.ignore_domain', 'list', _('Domains to leave alone'),
+		_('No addresses are made up for names here, nor for aliases that lead here.'), { syntax: syntax.domain }),
+	option('dns64.exclude', 'list', _('IPv6 addresses to ignore'), _('AAAA records in these networks count as absent.'),
+		{ syntax: syntax.ipv6Network, example: '2001:db8::/32' }),
+	option('dns64.discovery_name', 'text', _('Discovery name'), _("The name by which the provider's prefix is found."),
+		{ syntax: syntax.domain, fallback: 'ipv4only.arpa' })
+];
+
+const range = [
+	option('dns64_range.prefix', 'text', _('Prefix'), '',
+		{ syntax: syntax.nat64Prefix, example: '2001:db8:a::/96', required: true }),
+	option('dns64_range.ipv4', 'list', _('IPv4 networks'), '',
+		{ syntax: syntax.ipv4Network, example: '10.0.0.0/8', required: true })
+];
+
+const blocking = [
+	option('blocking.enabled', 'flag', _('Block listed names'), _('Clear this to pause blocking and keep the lists.'), { fallback: '1' }),
+	option('blocking.url', 'list', _('Lists to download'), _('The URL of a hosts file, a list of domains, or an Adblock-style list.'),
+		{ syntax: syntax.url, example: 'https://lists.example/light.txt' }),
+	option('blocking.allow', 'list', _('Always allow'), _('These domains and all below them. This beats every list.'),
+		{ syntax: syntax.domain, example: 'shop.example' }),
+	option('blocking.deny', 'list', _('Always block'), _('These domains and all below them.'),
+		{ syntax: syntax.domain, example: 'ads.example' }),
+	option('blocking.exempt_client', 'list', _('Exempt clients'), _('Nothing is blocked for these addresses or networks.'),
+		{ syntax: syntax.network, example: '192.168.1.16/28' }),
+	option('blocking.canaries', 'flag', _('Discourage bypassing'),
+		_('Block the names by which browsers and phones decide to use a DNS service of their own.'), { fallback: '0' }),
+	option('blocking.file', 'paths', _('Lists on this router'), _('Files, or folders of them.'),
+		{ syntax: syntax.path, example: '/etc/gate64/lists' }),
+	option('blocking.folder', 'text', _('Folder for downloads'), _('The default is in RAM, which spares the flash.'),
+		{ syntax: syntax.path, fallback: '/tmp/gate64-lists' })
+];
+
+const names = [
+	option('gate64.domain', 'text', _('Local domain'), _('Hosts answer under it, and nothing under it goes upstream.'),
+		{ syntax: syntax.domain, inherited: true }),
+	option('gate64.address', 'list', _('Addresses'), _('A fixed answer for a domain and all below it. /DOMAIN/ alone denies that it exists.'),
+		{ syntax: syntax.addressRule, example: '/dev.example/192.168.1.5' }),
+	option('gate64.cname', 'list', _('Aliases'), _('An alias, a comma, and the name that it stands for.'),
+		{ syntax: syntax.aliasRule, example: 'media.lan,nas.lan' }),
+	option('gate64.domainneeded', 'flag', _('Keep plain names local'), _('Never forward a name without a dot.'), { inherited: true }),
+	option('gate64.localise_queries', 'flag', _('Prefer near addresses'),
+		_("Of a local name's addresses, give those on the client's network."), { inherited: true }),
+	option('local_zones.enabled', 'flag', _('Built-in zones'),
+		_('Answer private reverse zones, home.arpa, localhost and the like here.'), { fallback: '1' }),
+	option('local_zones.disable', 'list', _('Zones to forward'), _('Built-in zones that go upstream after all.'),
+		{ syntax: syntax.zone, example: '10.in-addr.arpa' }),
+	option('local_zones.nameserver', 'text', _('Name server of the zones'), _("For their NS and SOA records. By default, each zone's own name."),
+		{ syntax: syntax.domain }),
+	option('local_zones.contact', 'text', _('Contact of the zones'), _('For their SOA records.'),
+		{ syntax: syntax.domain, fallback: 'nobody.invalid' })
+];
+
+const security = [
+	option('gate64.localservice', 'flag', _('Local clients only'),
+		_('Answer only attached networks and those below. Off, with none below, answers everyone.'), { inherited: true }),
+	option('gate64.allow', 'list', _('Further clients'), _('Networks that are answered although they are not attached.'),
+		{ syntax: syntax.network, example: '100.64.0.0/10' }),
+	option('gate64.except_interface', 'list', _('Never answer on'), _('Devices that are left out, whatever else is set.'),
+		{ syntax: syntax.device, example: 'wg*' }),
+	option('gate64.rebind_protection', 'flag', _('Rebind protection'),
+		_('Drop upstream answers that point into a private network.'), { inherited: true }),
+	option('gate64.rebind_domain', 'list', _('Domains with private addresses'), _('These are exempt from rebind protection.'),
+		{ syntax: syntax.domain }),
+	option('gate64.rebind_localhost', 'flag', _('Allow loopback answers'),
+		_('Let 127.0.0.1 and 0.0.0.0 through, as upstream block lists need.'), { inherited: true })
+];
+
+const advanced = [
+	option('gate64.cachesize', 'text', _('Cache size'), _('In entries; 0 turns the cache off.'),
+		{ syntax: syntax.number(0, 500000), inherited: true }),
+	option('gate64.serve_stale', 'flag', _('Serve stale answers'), _('Answer from expired entries while upstream fails.'), { fallback: '1' }),
+	option('gate64.noresolv', 'flag', _("Ignore the provider's servers"), _('Forward only to the upstream servers that you set.'),
+		{ inherited: true }),
+	option('gate64.port', 'text', _('Port'), _('On any other than 53, gate64 runs beside dnsmasq.'),
+		{ syntax: syntax.number(1, 65535), fallback: '53' }),
+	option('gate64.listen', 'list', _('Further addresses'), _('Single addresses to answer on, each perhaps with a port.'),
+		{ syntax: syntax.endpoint, example: '127.0.0.1#6464' }),
+	option('gate64.logqueries', 'flag', _('Log queries'), _('Write a line to the system log for each query.'), { inherited: true }),
+	option('gate64.dnsmasq_server', 'text', _("dnsmasq's address"), _('Where dnsmasq answers what gate64 cannot. The service sets this.'),
+		{ syntax: syntax.endpoint })
+];
+
+const path = syntax.path;
+const files = [
+	option('gate64.resolvfile', 'text', _('Resolver file'), _("Lists the provider's servers."), { syntax: path, inherited: true }),
+	option('gate64.leasefile', 'text', _('Lease file'), _("dnsmasq's DHCP leases, for the names of hosts."), { syntax: path, inherited: true }),
+	option('gate64.addnhosts', 'paths', _('Hosts files'), _('Files, or folders of them.'), { syntax: path, example: '/tmp/hosts' }),
+	option('gate64.ca_file', 'text', _('Certificate authorities'), _('For tls:// servers, in PEM.'),
+		{ syntax: path, fallback: '/etc/ssl/certs/ca-certificates.crt' }),
+	option('gate64.dnsmasq_conf', 'text', _("dnsmasq's configuration"), _('The file to follow. The service sets this.'), { syntax: path }),
+	option('gate64.dnsmasq_copies', 'text', _("Copies of dnsmasq's files"), _('A folder for those that only root may read. The service sets this.'),
+		{ syntax: path }),
+	option('dns64.tayga_conf', 'paths', _("tayga's configuration"), _('Leave empty for the usual places.'),
+		{ syntax: path, example: '/etc/tayga.conf' }),
+	option('dns64.jool_report', 'text', _('Report on Jool'), _('Where the service says what Jool is doing.'),
+		{ syntax: path, fallback: '/var/run/gate64-jool/report' }),
+	option('dns64.pref64_report', 'text', _('Report on PREF64'), _('Where the service says what it has announced.'),
+		{ syntax: path, fallback: '/var/run/gate64-service/pref64' }),
+	option('gate64.status_file', 'text', _('Status file'), _('These pages can read it only in its usual place.'),
+		{ syntax: path, fallback: '/var/run/gate64/status.json' })
+];
+
+const tabs = [
+	{ name: 'general', title: _('General'), options: general },
+	{ name: 'dns64', title: _('DNS64'), options: dns64 },
+	{ name: 'blocking', title: _('Blocking'), options: blocking },
+	{ name: 'names', title: _('Local names'), options: names },
+	{ name: 'security', title: _('Security'), options: security },
+	{ name: 'advanced', title: _('Advanced'), options: advanced },
+	{ name: 'files', title: _('Files'), options: files }
+];
+
+/** @param {string} wanted SECTION_TYPE.NAME */
+function find(wanted) {
+	const found = tabs.flatMap(tab => tab.options).find(each => `${each.section}.${each.name}` === wanted);
+	if (!found)
+		throw new RangeError(`no option ${wanted}`);
+	return found;
+}
+
+/**
+ * What is wrong with a value, or null.
+ * @param {Option} checked @param {import('./config.js').Value} value
+ */
+function complaint(checked, value) {
+	const items = [ value ].flat().filter(item => item !== '');
+	if (checked.required && items.length === 0)
+		return _('Expecting: %s').format(checked.syntax?.expected);
+	if (items.length > (checked.maxItems ?? Infinity))
+		return _('At most %d are allowed.').format(checked.maxItems);
+	return items.every(item => checked.syntax?.accepts(item) ?? true) ? null : _('Expecting: %s').format(checked.syntax?.expected);
+}
+
+return baseclass.extend({ tabs, blocking, range, find, complaint });

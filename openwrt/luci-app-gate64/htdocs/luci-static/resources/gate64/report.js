@@ -1,0 +1,126 @@
+'use strict';
+'require baseclass';
+
+// Reads what the daemon writes. Whatever a file lacks or garbles comes out empty, never undefined.
+
+/** @typedef {ReturnType<typeof status>} Status */
+/** @typedef {ReturnType<typeof queries>[number]} Query */
+/** @typedef {'running' | 'unreadable' | 'stopped' | 'off'} State */
+
+const SOURCES = /** @type {const} */ ([ 'local', 'cache', 'upstream', 'synthesized', 'blocked' ]);
+// rpcd reads only this much of a file in /proc, less the line that does not fit.
+const LOCKS_CUT_OFF = 4000;
+
+/** @param {unknown} value @returns {Record<string, unknown>} */
+const group = value => typeof value === 'object' && value !== null ? { ...value } : {};
+/** @param {unknown} value @returns {unknown[]} */
+const list = value => Array.isArray(value) ? value : [];
+/** @param {unknown} value */
+const text = value => typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+/** @param {unknown} value */
+const measure = value => typeof value === 'number' && value >= 0 ? value : null;
+/** @param {unknown} value */
+const count = value => measure(value) ?? 0;
+
+/**
+ * @template {string} Name
+ * @template Result
+ * @param {unknown} value @param {readonly Name[]} names @param {(field: unknown) => Result} convert
+ */
+function pick(value, names, convert) {
+	const fields = group(value);
+	return /** @type {Record<Name, Result>} */ (Object.fromEntries(names.map(name => [ name, convert(fields[name]) ])));
+}
+
+/** @param {string} json @returns {unknown} */
+function parse(json) {
+	try {
+		return JSON.parse(json);
+	}
+	catch {
+		return null;
+	}
+}
+
+/** @param {Record<string, unknown>} fields */
+function dnsmasq(fields) {
+	return {
+		server: text(fields.server),
+		done_here: list(fields.done_here).map(text),
+		handed_over: list(fields.handed_over).map(entry => pick(entry, [ 'where', 'directive', 'names' ], text)),
+		lost: list(fields.lost).map(entry => pick(entry, [ 'where', 'directive', 'reason' ], text))
+	};
+}
+
+/** @param {Record<string, unknown>} fields */
+function blocking(fields) {
+	return {
+		enabled: fields.enabled === true,
+		names: count(fields.names),
+		lists: list(fields.lists).map(entry => ({
+			...pick(entry, [ 'name', 'file', 'url', 'problem' ], text),
+			...pick(entry, [ 'names', 'skipped' ], count),
+			...pick(entry, [ 'age_seconds' ], measure)
+		}))
+	};
+}
+
+/** @param {Record<string, unknown>} fields */
+function pref64(fields) {
+	return {
+		enabled: fields.enabled === true,
+		reason: text(fields.reason),
+		announced: list(fields.announced).map(entry => pick(entry, [ 'network', 'prefix', 'source' ], text))
+	};
+}
+
+/** The process id is 0 if the text is no status. @param {string} json */
+function status(json) {
+	const fields = group(parse(json));
+	return {
+		...pick(fields, [ 'version', 'mode', 'reason', 'prefix_source' ], text),
+		...pick(fields, [ 'pid', 'lan_names', 'keep_queries' ], count),
+		...pick(fields, [ 'prefixes', 'listeners', 'warnings' ], value => list(value).map(text)),
+		upstreams: list(fields.upstreams).map(entry => ({
+			...pick(entry, [ 'address', 'state', 'problem', 'note' ], text),
+			...pick(entry, [ 'queries', 'failures' ], count),
+			...pick(entry, [ 'rtt_ms' ], measure)
+		})),
+		cache: pick(fields.cache, [ 'entries', 'max_entries' ], count),
+		memory: pick(fields.memory, [ 'resident_kib', 'peak_kib' ], count),
+		history: {
+			...pick(fields.history, [ 'step_seconds', 'until' ], count),
+			...pick(fields.history, SOURCES, value => list(value).map(count))
+		},
+		blocking: blocking(group(fields.blocking)),
+		dnsmasq: fields.dnsmasq ? dnsmasq(group(fields.dnsmasq)) : null,
+		pref64: pref64(group(fields.pref64))
+	};
+}
+
+/** @param {string} json */
+function queries(json) {
+	return list(group(parse(json)).queries).map(entry => ({
+		...pick(entry, [ 'client', 'name', 'type', 'outcome', 'source' ], text),
+		...pick(entry, [ 'time', 'ms' ], count)
+	}));
+}
+
+/**
+ * A killed daemon leaves its status behind, and procd sees only the script around it, which lives
+ * on between tries. But the lock that the daemon holds ends with it.
+ * @param {{ enabled: boolean, supervised: boolean, moved: boolean, pid: number, locks: string }} facts
+ *   moved: status_file is not where the ACL allows reading; locks: /proc/locks, or "?" if unknown
+ * @returns {State}
+ */
+function state({ enabled, supervised, moved, pid, locks }) {
+	if (supervised && moved)
+		return 'unreadable';
+	const locksKnown = locks !== '?' && locks.length < LOCKS_CUT_OFF;
+	const holdsLock = !locksKnown || new RegExp(`^\\d+: POSIX +\\w+ +WRITE +${pid} `, 'm').test(locks);
+	if (supervised && pid > 0 && holdsLock)
+		return 'running';
+	return enabled ? 'stopped' : 'off';
+}
+
+return baseclass.extend({ SOURCES, status, queries, state });

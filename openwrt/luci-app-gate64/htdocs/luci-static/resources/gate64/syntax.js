@@ -1,0 +1,97 @@
+'use strict';
+'require baseclass';
+'require gate64.addresses as addresses';
+
+// The kinds of value in gate64's file. A test holds them to the verdicts of `gate64 check`.
+
+/** @typedef {{ expected: string, accepts: (text: string) => boolean }} Syntax */
+
+/** @param {string} text */
+function isName(text) {
+	const bare = text.replace(/\.$/, '');
+	return bare.length <= 253 && bare.split('.').every(label => /^[\w-]{1,63}$/.test(label));
+}
+
+/** dnsmasq also takes .example.org and /example.org/. @param {string} text */
+function isDomain(text) {
+	return isName(text.replace(/^\/(.+)\/$/, '$1').replace(/^\./, ''));
+}
+
+/** @param {string} text */
+function isServerAddress(text) {
+	const tls = /^tls:\/\/([^@]*)@(.*)$/i.exec(text);
+	return tls ? addresses.isEndpoint(tls[1]) && isName(tls[2]) : addresses.isEndpoint(text);
+}
+
+/** Splits /DOMAIN/DOMAIN/TARGET, where # stands for all domains. @param {string} text */
+function rule(text) {
+	const match = /^\/(.*?)\/((?:tls:\/\/)?[^/]*)$/i.exec(text);
+	const domains = match ? match[1].split('/') : [];
+	return match && domains.every(part => part === '#' || isDomain(part)) ? { domains, target: match[2] } : null;
+}
+
+/** @param {string} text */
+function isServer(text) {
+	const parts = rule(text);
+	if (!parts)
+		return isServerAddress(text);
+	return [ '', '#' ].includes(parts.target) ? !parts.domains.includes('#') : isServerAddress(parts.target);
+}
+
+/** @param {string} text */
+function isAddressRule(text) {
+	const target = rule(text)?.target;
+	return target !== undefined && (target === '' || target === '#' || addresses.address(target) !== null);
+}
+
+/** ALIAS[,ALIAS]...,TARGET[,TTL]. @param {string} text */
+function isAliasRule(text) {
+	const parts = text.split(',');
+	return parts.length >= 2 && parts.every(isDomain);
+}
+
+/** @param {string} text */
+function isBuiltInZone(text) {
+	const zone = text.toLowerCase().replace(/^\/(.+)\/$/, '$1').replace(/^\.|\.$/g, '');
+	const ipv4 = '10|0|127|168\\.192|254\\.169|2\\.0\\.192|100\\.51\\.198|113\\.0\\.203|255(\\.255){3}' +
+		'|(1[6-9]|2\\d|3[01])\\.172|(6[4-9]|[7-9]\\d|1[01]\\d|12[0-7])\\.100';
+	const ipv6 = '[01](\\.0){31}|d\\.f|[89ab]\\.e\\.f|8\\.b\\.d\\.0\\.1\\.0\\.0\\.2';
+	const named = '(home|service|resolver)\\.arpa|localhost|invalid|test|onion|local';
+	return new RegExp(`^((${ipv4})\\.in-addr\\.arpa|(${ipv6})\\.ip6\\.arpa|${named})$`).test(zone);
+}
+
+/** @param {string} text */
+function isUrl(text) {
+	try {
+		return /^https?:\/\/[^/\s]\S*$/i.test(text) && new URL(text).hostname !== '';
+	}
+	catch {
+		return false;
+	}
+}
+
+/** @param {string} expected @param {Syntax['accepts']} accepts @returns {Syntax} */
+function syntax(expected, accepts) {
+	return { expected, accepts };
+}
+
+return baseclass.extend({
+	/** @param {number} min @param {number} max */
+	number: (min, max) => syntax(_('a number from %d to %d').format(min, max),
+		text => /^\d+$/.test(text) && Number(text) >= min && Number(text) <= max),
+	path: syntax(_('a path that starts with /'), text => /^\/[^\p{Cc}\ufffd]*$/u.test(text)),
+	domain: syntax(_('a domain name such as example.org, with xn-- labels for other alphabets'), isDomain),
+	zone: syntax(_('a built-in zone, such as 10.in-addr.arpa or home.arpa'), isBuiltInZone),
+	device: syntax(_('a network such as lan, or a device such as br-lan or wg*'),
+		text => text === '*' || /^\w+$/.test(text) || addresses.isDevice(text.replace(/\*$/, ''))),
+	endpoint: syntax(_('an address, and perhaps a port, such as 192.168.1.1#5353 or fe80::1%br-lan'), addresses.isEndpoint),
+	network: syntax(_('a network such as 192.0.2.0/24 or 2001:db8::/32'), text => addresses.network(text) !== null),
+	ipv4Network: syntax(_('an IPv4 network such as 10.0.0.0/8'), text => addresses.network(text)?.bytes.length === 4),
+	ipv6Network: syntax(_('an IPv6 network such as 2001:db8::/32'), text => addresses.network(text)?.bytes.length === 16),
+	nat64Prefix: syntax(_('an IPv6 prefix of length 32, 40, 48, 56, 64 or 96, with zeros in bits 64 to 71 and beyond the length'),
+		addresses.isNat64Prefix),
+	server: syntax(_('ADDRESS[#PORT] or tls://ADDRESS[#PORT]@NAME, alone or after /DOMAIN/'), isServer),
+	addressRule: syntax(_('/DOMAIN/ADDRESS, /DOMAIN/# or /DOMAIN/'), isAddressRule),
+	aliasRule: syntax(_('ALIAS,TARGET'), isAliasRule),
+	url: syntax(_('a URL that starts with https:// or http://'), isUrl)
+});

@@ -1,0 +1,153 @@
+'use strict';
+'require poll';
+'require view';
+'require gate64.activity as activity';
+'require gate64.chart as chart';
+'require gate64.daemon as daemon';
+'require gate64.widgets as widgets';
+'require gate64.words as words';
+
+/** @typedef {import('../../gate64/report.js').Status} Status */
+/** @typedef {import('../../gate64/daemon.js').Look} Look */
+
+const { el, aside, badge, code, facts, panel, table } = widgets;
+const MAX_ROWS = 25;
+
+/** @param {Look} look */
+function heading({ state, status }) {
+	const [ label, tone ] = {
+		running: [ _('Running'), 'good' ],
+		unreadable: [ _('Started'), 'warning' ],
+		stopped: [ _('Stopped'), 'bad' ],
+		off: [ _('Switched off'), 'plain' ]
+	}[state];
+	return el('div', { class: 'gate64-heading' }, el('h2', {}, 'gate64'), badge(label, tone),
+		state === 'running' && aside(_('version %s').format(status.version)));
+}
+
+/** @param {Look} look */
+function warnings({ problem, status }) {
+	const all = problem ? [ problem, ...status.warnings ] : status.warnings;
+	return all.length > 0 && widgets.notice('warning', N_(all.length, '%d warning', '%d warnings').format(all.length),
+		el('ul', {}, ...all.map(warning => el('li', {}, warning))));
+}
+
+/** @param {Status} status */
+function cards({ history, memory }) {
+	const { total, counts } = activity.wholeDay(history);
+	const card = (/** @type {string[]} */ [ tone, title, figure, remark ]) =>
+		el('div', { class: 'gate64-card', 'data-tone': tone }, title, el('strong', {}, figure), aside(remark));
+	const shareOf = (/** @type {number} */ count) => _('%s of queries').format(words.share(count, total));
+	return el('div', { class: 'gate64-cards' }, ...[
+		[ 'upstream', _('Queries'), words.count(total), _('in the last 24 hours') ],
+		[ 'cache', _('From the cache'), words.count(counts.cache), shareOf(counts.cache) ],
+		[ 'blocked', _('Blocked'), words.count(counts.blocked), shareOf(counts.blocked) ],
+		[ 'plain', _('Memory'), words.size(memory.resident_kib), _('%s at most').format(words.size(memory.peak_kib)) ]
+	].map(card));
+}
+
+/** @param {Status['pref64']} pref64 */
+function announcements({ enabled, announced, reason }) {
+	if (announced.length === 0)
+		return enabled ? [ _('Not announced'), aside(reason) ] : [ _('Not announced by gate64') ];
+	return announced.map(({ network, prefix, source }) => el('div', {}, code(prefix), ' ',
+		(source === 'ra_pref64' ? _('on %s, by your own setting') : _('on %s')).format(network)));
+}
+
+/** @param {Status} status */
+function mode(status) {
+	return panel(_('DNS64'), facts([
+		[ _('Mode'), status.mode === 'dns64' ? badge(_('DNS64'), 'synthesized') : badge(_('Plain forwarder'), 'plain') ],
+		[ _('Reason'), status.reason ],
+		status.prefixes.length > 0 &&
+			[ _('Prefixes'), ...status.prefixes.map(prefix => el('div', {}, code(prefix))), aside(_('from %s').format(status.prefix_source)) ],
+		[ _('PREF64'), ...announcements(status.pref64) ]
+	]));
+}
+
+/** @param {Status} status */
+function service({ listeners, cache, lan_names, blocking }) {
+	return panel(_('Service'), facts([
+		[ _('Listening on'), listeners.length > 0 ? code(listeners.join(', ')) : _('No address yet') ],
+		[ _('Cache'), _('%s of %s entries').format(words.count(cache.entries), words.count(cache.max_entries)) ],
+		[ _('Local names'), words.count(lan_names) ],
+		[ _('Blocked names'), blocking.enabled ? words.count(blocking.names) : _('Blocking is off') ]
+	]));
+}
+
+/** @param {string} state */
+function health(state) {
+	if (state === 'up')
+		return badge(_('Answers'), 'good');
+	return state === 'down' ? badge(_('Fails'), 'bad') : badge(_('Not asked yet'), 'plain');
+}
+
+/** @param {Status} status */
+function upstreams(status) {
+	return panel(_('Upstream servers'), status.upstreams.length === 0 ? el('p', {}, _('There are none, so only local names resolve.')) : table([
+		{ title: _('Server'), role: 'main' },
+		{ title: _('Health') },
+		{ title: _('Round trip'), role: 'number' },
+		{ title: _('Queries'), role: 'number' },
+		{ title: _('Failures'), role: 'number' }
+	], status.upstreams.map(server => [
+		[ code(server.address), aside(server.problem), aside(server.note) ],
+		health(server.state),
+		words.duration(server.rtt_ms),
+		words.count(server.queries),
+		words.count(server.failures)
+	])));
+}
+
+/**
+ * @param {string} title @param {{ where: string, directive: string }[]} entries
+ * @param {string[]} texts one for each entry
+ */
+function directives(title, entries, texts) {
+	const more = entries.length - MAX_ROWS;
+	return entries.length === 0 ? [] : [
+		table([ { title, role: 'main' }, { title: _('Because of') }, { title: _('Set in') } ],
+			entries.slice(0, MAX_ROWS).map((entry, at) => [ texts[at], code(entry.directive), code(entry.where) ])),
+		more > 0 && aside(N_(more, 'and %d more', 'and %d more').format(more))
+	];
+}
+
+/** @param {NonNullable<Status['dnsmasq']>} dnsmasq */
+function throughDnsmasq({ server, done_here, handed_over, lost }) {
+	return panel(_('Through dnsmasq'),
+		el('p', {}, handed_over.length > 0
+			? _('These names need a feature that only dnsmasq has, so gate64 asks it, at %s.').format(server)
+			: _('No name goes through dnsmasq.')),
+		...directives(_('Names'), handed_over, handed_over.map(entry => entry.names)),
+		...directives(_('Not carried over'), lost, lost.map(entry => entry.reason)),
+		done_here.length > 0 && aside(_("Of dnsmasq's settings, gate64 itself follows: %s").format(done_here.join(', '))));
+}
+
+/** @param {Look} look */
+function content(look) {
+	const { status } = look;
+	return look.state !== 'running' ? [ heading(look), widgets.absence(look) ] : [
+		heading(look),
+		warnings(look),
+		cards(status),
+		panel(_('The last 24 hours'), chart.render(status.history)),
+		el('div', { class: 'gate64-pair' }, mode(status), service(status)),
+		upstreams(status),
+		status.dnsmasq && throughDnsmasq(status.dnsmasq)
+	];
+}
+
+return view.extend({
+	load: () => daemon.look(),
+
+	/** @param {Look} look */
+	render(look) {
+		const body = el('div', {}, ...content(look));
+		poll.add(async () => widgets.refresh(body, ...content(await daemon.look())));
+		return widgets.page(body);
+	},
+
+	handleSave: null,
+	handleSaveApply: null,
+	handleReset: null
+});
