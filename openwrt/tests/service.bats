@@ -1,7 +1,6 @@
 # The init script beside a real dnsmasq: taking over, and never leaving the household without DNS.
-# shellcheck shell=bash
 
-. packaging/package-tests/lib/router.sh
+load lib/router
 
 dnsmasq_pid() {
 	on gateway ss -Hlnup 'sport = :67' | grep -oP 'pid=\K\d+' | sort -u
@@ -15,7 +14,7 @@ replace_daemon() {
 	chmod +x "$FLASH/usr/sbin/gate64"
 }
 
-test_installing_changes_nothing() {
+@test "installing changes nothing" {
 	local pid
 
 	given_a_router
@@ -23,12 +22,12 @@ test_installing_changes_nothing() {
 	cp "$FLASH/etc/config/dhcp" "$SCRATCH/dhcp"
 	router opkg install /root/gate64.ipk
 	assert_dnsmasq_is_as_before
-	assert_equal "$pid" "$(dnsmasq_pid)"
+	assert_equal "$(dnsmasq_pid)" "$pid"
 	cmp "$FLASH/etc/config/dhcp" "$SCRATCH/dhcp"
 	refute pgrep gate64-service
 }
 
-test_enabling_takes_port_53_and_leaves_dhcp_and_flash_alone() {
+@test "enabling takes port 53 and leaves dhcp and flash alone" {
 	local before
 
 	given_gate64_installed
@@ -46,17 +45,17 @@ test_enabling_takes_port_53_and_leaves_dhcp_and_flash_alone() {
 
 	router /etc/init.d/gate64 stop
 	assert_dnsmasq_is_as_before
-	assert_equal "$before" "$(flash_fingerprint)"
+	assert_equal "$(flash_fingerprint)" "$before"
 }
 
-test_switching_off_in_the_file_hands_dns_back() {
+@test "switching off in the file hands dns back" {
 	given_gate64_serving
 	configure_gate64 "option enabled '0'"
 	router raise-event config gate64
 	assert_dnsmasq_is_as_before
 }
 
-test_it_starts_at_boot_until_disabled() {
+@test "it starts at boot until disabled" {
 	given_gate64_serving
 	cut_power
 	boot_router
@@ -70,7 +69,7 @@ test_it_starts_at_boot_until_disabled() {
 	refute pgrep gate64-service
 }
 
-test_an_upgrade_keeps_the_settings_and_removal_hands_dns_back() {
+@test "an upgrade keeps the settings and removal hands dns back" {
 	local pid
 
 	given_gate64_serving
@@ -85,7 +84,7 @@ test_an_upgrade_keeps_the_settings_and_removal_hands_dns_back() {
 	assert_matches "enabled '1'" "$(cat "$FLASH/etc/config/gate64")"
 }
 
-test_a_firmware_upgrade_that_drops_the_package_leaves_dnsmasq_answering() {
+@test "a firmware upgrade that drops the package leaves dnsmasq answering" {
 	given_gate64_serving
 	cut_power
 	mv "$FLASH/etc/config" "$SCRATCH/kept"
@@ -96,14 +95,14 @@ test_a_firmware_upgrade_that_drops_the_package_leaves_dnsmasq_answering() {
 	assert_dnsmasq_is_as_before
 }
 
-test_a_bad_value_is_refused_with_its_line() {
+@test "a bad value is refused with its line" {
 	given_gate64_installed
 	refute enable_gate64 "option cachesize 'lots'"
 	assert_logged "daemon.err gate64.*/etc/config/gate64:$(wc -l <"$FLASH/etc/config/gate64"): "
 	assert_dnsmasq_is_as_before
 }
 
-test_breaking_the_file_while_serving_hands_dns_back_until_it_is_mended() {
+@test "breaking the file while serving hands dns back until it is mended" {
 	given_gate64_serving
 	configure_gate64 "option domain 'unclosed"
 	router raise-event config gate64
@@ -115,7 +114,7 @@ test_breaking_the_file_while_serving_hands_dns_back_until_it_is_mended() {
 	eventually assert_dns_served_by java
 }
 
-test_a_broken_runtime_never_disturbs_dnsmasq() {
+@test "a broken runtime never disturbs dnsmasq" {
 	local pid
 
 	given_gate64_installed
@@ -124,10 +123,10 @@ test_a_broken_runtime_never_disturbs_dnsmasq() {
 	refute enable_gate64
 	assert_logged 'daemon.err gate64.*DNS stays with dnsmasq'
 	assert_dnsmasq_is_as_before
-	assert_equal "$pid" "$(dnsmasq_pid)"
+	assert_equal "$(dnsmasq_pid)" "$pid"
 }
 
-test_a_daemon_that_exits_at_once_is_retried_ever_more_rarely() {
+@test "a daemon that exits at once is retried ever more rarely" {
 	given_gate64_installed
 	replace_daemon 'echo a remark >&2; echo gate64: out of memory >&2; exit 1'
 	enable_gate64
@@ -142,7 +141,7 @@ test_a_daemon_that_exits_at_once_is_retried_ever_more_rarely() {
 	eventually assert_dns_served_by java
 }
 
-test_a_daemon_that_hangs_at_start_is_ended() {
+@test "a daemon that hangs at start is ended" {
 	given_gate64_installed
 	replace_daemon 'trap "" TERM; exec sleep 1000'
 	echo 3 >"$SCRATCH/failures"
@@ -154,7 +153,7 @@ test_a_daemon_that_hangs_at_start_is_ended() {
 	assert_dnsmasq_is_as_before
 }
 
-test_a_killed_daemon_or_service_comes_back() {
+@test "a killed daemon or service comes back" {
 	local pid
 
 	given_gate64_serving
@@ -168,14 +167,14 @@ test_a_killed_daemon_or_service_comes_back() {
 	eventually assert_dns_served_by java
 }
 
-test_stopping_a_killed_service_hands_dns_back() {
+@test "stopping a killed service hands dns back" {
 	given_gate64_serving
 	kill -KILL "$(ps -o ppid= -p "$(daemon_pid)" | xargs)"
 	router /etc/init.d/gate64 stop
 	assert_dnsmasq_is_as_before
 }
 
-test_a_reload_applies_changes_without_a_restart() {
+@test "a reload applies changes without a restart" {
 	local pids
 
 	given_gate64_serving
@@ -183,20 +182,20 @@ test_a_reload_applies_changes_without_a_restart() {
 	add_to gate64 "config dns64 'dns64'" "option mode 'on'"
 	router raise-event config gate64
 	eventually assert_lan_gets 64:ff9b::5db8:d822 www.example.org AAAA
-	assert_equal "$pids" "$(daemon_pid) $(dnsmasq_pid)"
+	assert_equal "$(daemon_pid) $(dnsmasq_pid)" "$pids"
 }
 
-test_a_guest_network_keeps_its_dns_when_it_comes_up() {
+@test "a guest network keeps its dns when it comes up" {
 	given_gate64_serving "config dhcp 'guest'" "option interface 'guest'"
 	attach_host guest 192.168.2.2 br-guest 192.168.2.1
 	refute ask guest 192.168.2.1 www.example.org
 	echo br-guest >"$FLASH/tmp/netifd/guest"
 	router raise-event interface guest
 	eventually ask guest 192.168.2.1 www.example.org
-	assert_equal "$PUBLIC_ADDRESS" "$(ask guest 192.168.2.1 www.example.org)"
+	assert_equal "$(ask guest 192.168.2.1 www.example.org)" "$PUBLIC_ADDRESS"
 }
 
-test_with_listen_addresses_alone_the_lan_and_the_router_keep_their_dns() {
+@test "with listen addresses alone the lan and the router keep their dns" {
 	given_gate64_installed
 	sed -i "s/list interface 'lan'/list listen '192.168.1.1'/" "$FLASH/etc/config/gate64"
 	enable_gate64
@@ -207,19 +206,19 @@ test_with_listen_addresses_alone_the_lan_and_the_router_keep_their_dns() {
 	eventually assert_dns_served_by java
 }
 
-test_an_explicit_port_and_old_style_dhcp_options_are_no_obstacle() {
+@test "an explicit port and old style dhcp options are no obstacle" {
 	given_gate64_serving "option port '53'" "option dhcp_option '42,192.168.1.1 26,1400'"
 	assert_lease_names 192.168.1.1
 	router /etc/init.d/gate64 stop
 	assert_dnsmasq_is_as_before
 }
 
-test_the_users_own_dhcp_option_6_stands() {
+@test "the user's own dhcp option 6 stands" {
 	given_gate64_serving "list dhcp_option '6,192.168.1.1,192.168.1.53'"
 	assert_lease_names '192.168.1.1 192.168.1.53'
 }
 
-test_a_dnsmasq_that_cannot_give_up_its_port_keeps_it() {
+@test "a dnsmasq that cannot give up its port keeps it" {
 	given_gate64_installed
 	echo port=53 >"$FLASH/etc/dnsmasq.conf"
 	enable_gate64
@@ -228,7 +227,7 @@ test_a_dnsmasq_that_cannot_give_up_its_port_keeps_it() {
 	assert_dnsmasq_is_as_before
 }
 
-test_on_another_port_it_leaves_dnsmasq_alone() {
+@test "on another port it leaves dnsmasq alone" {
 	local pid
 
 	given_gate64_installed "list server '127.0.0.1#6464'"
@@ -236,21 +235,21 @@ test_on_another_port_it_leaves_dnsmasq_alone() {
 	enable_gate64 "option port '6464'"
 	eventually assert_lan_gets "$PUBLIC_ADDRESS" -p 6464 www.example.org
 	assert_lacks 127.0.0.1#6464 "$(cat "$FLASH/tmp/run/gate64-service/config")"
-	assert_equal "$pid" "$(dnsmasq_pid)"
+	assert_equal "$(dnsmasq_pid)" "$pid"
 	eventually assert_dns_served_by dnsmasq
 }
 
-test_the_jool_watcher_runs_only_where_jool_is_installed() {
+@test "the jool watcher runs only where jool is installed" {
 	given_gate64_serving
 	refute pgrep -f gate64-jool-watch
 	install /dev/null "$FLASH/usr/bin/jool"
 	router /etc/init.d/gate64 reload
 	eventually pgrep --uid 0 -f gate64-jool-watch
 	eventually test -d "$FLASH/tmp/run/gate64-jool"
-	assert_equal '0 755' "$(stat -c '%u %a' "$FLASH/tmp/run/gate64-jool")"
+	assert_equal "$(stat -c '%u %a' "$FLASH/tmp/run/gate64-jool")" '0 755'
 }
 
-test_the_tarball_installs_upgrades_and_uninstalls() {
+@test "the tarball installs upgrades and uninstalls" {
 	local cpu
 
 	given_a_router
@@ -271,5 +270,5 @@ test_the_tarball_installs_upgrades_and_uninstalls() {
 
 	router /usr/lib/gate64/uninstall
 	assert_dnsmasq_is_as_before
-	assert_equal "$FLASH/etc/config/gate64" "$(find "$FLASH" -xdev -name '*gate64*' ! -name '*.ipk')"
+	assert_equal "$(find "$FLASH" -xdev -name '*gate64*' ! -name '*.ipk')" "$FLASH/etc/config/gate64"
 }

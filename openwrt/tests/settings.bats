@@ -1,9 +1,8 @@
 # What the user gave dnsmasq in /etc/config/dhcp goes on working under gate64.
-# shellcheck shell=bash
 
-. packaging/package-tests/lib/router.sh
+load lib/router
 
-test_servers_noresolv_and_domain_carry_over() {
+@test "servers noresolv and domain carry over" {
 	given_gate64_installed "option domain 'home.arpa'" "config domain" "option name 'nas'" "option ip '192.168.1.9'"
 	sed -i "/^config dnsmasq/a option noresolv '1'\nlist server '203.0.113.1#5353'\nlist server '/example.net/203.0.113.1'" \
 		"$FLASH/etc/config/dhcp"
@@ -14,7 +13,7 @@ test_servers_noresolv_and_domain_carry_over() {
 	assert_matches "noresolv '1'" "$(router gate64 check --config /var/run/gate64-service/config)"
 }
 
-test_rebind_settings_carry_over_and_follow_changes() {
+@test "rebind settings carry over and follow changes" {
 	given_gate64_serving "list rebind_domain 'example.net'"
 	assert_lan_gets '' nas.example.org
 	assert_lan_gets 10.2.2.2 media.example.net
@@ -25,7 +24,7 @@ test_rebind_settings_carry_over_and_follow_changes() {
 	assert_dns_served_by java
 }
 
-test_own_settings_win_and_importing_can_be_switched_off() {
+@test "own settings win and importing can be switched off" {
 	# Added after dnsmasq has started: with two default servers that differ, it would use either.
 	given_gate64_installed
 	add_to dhcp "list server '203.0.113.1#5353'" "list server '/example.com/203.0.113.1#5353'"
@@ -39,7 +38,7 @@ test_own_settings_win_and_importing_can_be_switched_off() {
 	eventually assert_dns_served_by java
 }
 
-test_unsupported_settings_are_logged_and_do_no_harm() {
+@test "unsupported settings are logged and do no harm" {
 	local setting
 
 	given_gate64_installed
@@ -56,7 +55,7 @@ test_unsupported_settings_are_logged_and_do_no_harm() {
 	refute test -e "$FLASH/tmp/ran"
 }
 
-test_it_does_not_start_when_no_server_is_left() {
+@test "it does not start when no server is left" {
 	given_gate64_installed
 	add_to dhcp "option noresolv '1'" "list server '203.0.113.1@wan'"
 	refute enable_gate64
@@ -64,7 +63,7 @@ test_it_does_not_start_when_no_server_is_left() {
 	assert_dnsmasq_is_as_before
 }
 
-test_static_leases_and_host_records_answer() {
+@test "static leases and host records answer" {
 	given_gate64_serving \
 		"config host" "option name 'printer'" "option mac '02:00:00:00:00:01'" "option ip '192.168.1.10'" \
 		"config host" "option name 'retired'" "option ip '192.168.1.11'" "option enable '0'" \
@@ -85,5 +84,5 @@ test_static_leases_and_host_records_answer() {
 	router raise-event config dhcp
 	eventually grep -qF 192.168.1.15 "$FLASH/tmp/run/gate64-service/hosts"
 	eventually assert_lan_gets 192.168.1.15 tv.lan
-	assert_equal '192.168.1.15 tv' "$(grep -F 192.168.1.15 "$FLASH/tmp/run/gate64-service/hosts")"
+	assert_equal "$(grep -F 192.168.1.15 "$FLASH/tmp/run/gate64-service/hosts")" '192.168.1.15 tv'
 }

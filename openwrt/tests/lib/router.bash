@@ -1,6 +1,9 @@
 # An x86-64 router in a chroot: busybox ash, a real dnsmasq, and a stand-in for OpenWrt's scripts.
 # shellcheck shell=bash
 
+# shellcheck source=packaging/tests/lib/sandbox.bash
+. "$(dirname "${BASH_SOURCE[0]}")/../../../packaging/tests/lib/sandbox.bash"
+
 # copy_program PATH: with the libraries that it needs.
 copy_program() {
 	local library
@@ -14,15 +17,18 @@ copy_program() {
 build_router() {
 	FLASH=$SCRATCH/flash
 	make_busybox_root "$FLASH"
-	cp -R packaging/package-tests/openwrt-stand-in/. "$FLASH"
+	cp -R openwrt/tests/stand-in/. "$FLASH"
 	copy_program /usr/sbin/dnsmasq
 	# OpenWrt's busybox has flock; Debian's does not.
 	copy_program /usr/bin/flock
+	copy_program /usr/sbin/nft
 	mkdir -p "$FLASH"/{etc/rc.d,root,usr/lib}
 	printf '%s\n' root:x:0:0::/root:/bin/sh dnsmasq:x:453:453::/:/bin/false >"$FLASH/etc/passwd"
 	printf '%s\n' root:x:0: dnsmasq:x:453: >"$FLASH/etc/group"
 	echo '127.0.0.1 localhost' >"$FLASH/etc/hosts"
 	touch "$FLASH/etc/dnsmasq.conf"
+	chmod -R go+rX "$FLASH"
+	chmod 600 "$FLASH"/{etc/dnsmasq.conf,etc/config/*,usr/share/dnsmasq/*}
 	ln -s ../init.d/dnsmasq "$FLASH/etc/rc.d/S19dnsmasq"
 	cp "$(ipk x86_64)" "$FLASH/root/gate64.ipk"
 	[ -z "${ROUTER_OVERLAY:-}" ] || cp -a --remove-destination "$ROUTER_OVERLAY/." "$FLASH"
@@ -39,7 +45,7 @@ boot_router() {
 	# shellcheck disable=SC2016 # for the inner shell
 	nsenter --target "${HOST_PID[gateway]}" --net unshare --mount --pid --fork sh -c \
 		'mount -t proc proc "$1/proc" && mount -t sysfs sysfs "$1/sys" &&
-		exec env -i PATH=/usr/sbin:/usr/bin:/sbin:/bin chroot "$1" /sbin/boot-router' - "$FLASH" &
+		exec env -i PATH=/usr/sbin:/usr/bin:/sbin:/bin chroot "$1" /sbin/boot-router' - "$FLASH" 3>&- &
 	ROUTER_PARENT=$!
 	eventually test -e "$FLASH/tmp/booted"
 	ROUTER_PID=$(pgrep --parent $ROUTER_PARENT)
@@ -106,8 +112,8 @@ assert_lease_names() {
 	# shellcheck disable=SC2016 # udhcpc sets the variable
 	printf '#!/bin/sh\n[ "$1" != bound ] || echo "$dns"\n' >"$SCRATCH/print-dns"
 	chmod +x "$SCRATCH/print-dns"
-	assert_equal "$1" "$(on lan busybox udhcpc -i uplink -f -q -n -t 10 -T 1 -x hostname:laptop \
-		-s "$SCRATCH/print-dns" 2>/dev/null)"
+	assert_equal "$(on lan busybox udhcpc -i uplink -f -q -n -t 10 -T 1 -x hostname:laptop \
+		-s "$SCRATCH/print-dns" 2>/dev/null)" "$1"
 }
 
 assert_dnsmasq_is_as_before() {

@@ -77,16 +77,39 @@ user_add() {
 	echo "$1:x:32768:$3:$1:/var/run/$1:/bin/false" >>/etc/passwd
 }
 
-default_postinst() {
-	local user
+# The package scripts name themselves in $1; those of apk set pkgname instead.
+add_group_and_user() {
+	local name="${pkgname:-$(basename "${1%.*}")}" user
 
-	user=$(sed -n 's/^Require-User: \(.*\):.*/\1/p' "${1%.*}.control")
-	user_exists "$user" || user_add "$user" "" "$(group_add_next "$user")"
-	[ "$PKG_UPGRADE" = 1 ] || /etc/init.d/gate64 enable
-	/etc/init.d/gate64 start || true
+	user=$({
+		cat "/lib/apk/packages/$name.rusers" || sed -n 's/^Require-User: //p' "/usr/lib/opkg/info/$name.control"
+	} 2>/dev/null | cut -d: -f1)
+	[ -z "$user" ] || user_exists "$user" || user_add "$user" "" "$(group_add_next "$user")"
+}
+
+init_scripts_of() {
+	local name="${pkgname:-$(basename "${1%.*}")}"
+
+	grep -hs '^/etc/init.d/' "/usr/lib/opkg/info/$name.list" "/lib/apk/packages/$name.list"
+}
+
+default_postinst() {
+	local script
+
+	[ ! -e "${1%.*}.control" ] || add_group_and_user "$1"
+	for script in $(init_scripts_of "$1"); do
+		[ "$PKG_UPGRADE" = 1 ] || "$script" enable
+		"$script" start
+	done
+	return 0
 }
 
 default_prerm() {
-	[ "$PKG_UPGRADE" = 1 ] || /etc/init.d/gate64 disable
-	/etc/init.d/gate64 stop || true
+	local script
+
+	for script in $(init_scripts_of "$1"); do
+		[ "$PKG_UPGRADE" = 1 ] || "$script" disable
+		"$script" stop
+	done
+	return 0
 }
