@@ -10,6 +10,9 @@ import java.util.Map;
 public final class Json {
   public static final Object NULL = new Object();
 
+  /** Text that is JSON already. */
+  public record Verbatim(String text) {}
+
   private Json() {}
 
   public static String write(Object value) {
@@ -36,6 +39,8 @@ public final class Json {
         separator = ",";
       }
       out.append(items.isEmpty() ? "" : newline).append(']');
+    } else if (value instanceof Verbatim verbatim) {
+      out.append(verbatim.text());
     } else if (value == NULL || value instanceof Number || value instanceof Boolean) {
       out.append(value == NULL ? "null" : value);
     } else {
