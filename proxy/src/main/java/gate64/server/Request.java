@@ -5,6 +5,7 @@ import gate64.stage.Answer;
 import gate64.stage.Query;
 import gate64.wire.Bytes;
 import gate64.wire.Edns;
+import gate64.wire.Fitting;
 import gate64.wire.Header;
 import gate64.wire.MalformedMessageException;
 import gate64.wire.MessageReader;
@@ -97,30 +98,34 @@ public final class Request {
 
   /** A reply without records. */
   public byte[] error(int rcode, byte[] errors) {
-    return bare(rcode & Header.RCODE, rcode, errors);
+    byte[] reply = new byte[questionEnd() + optLength(errors)];
+    Bytes.put16(reply, Header.QUESTIONS, query == null ? 0 : 1);
+    return complete(reply, rcode & Header.RCODE, rcode, errors);
   }
 
-  /** The answer under the client's ID and question; cut, with TC, if it cannot take the whole. */
+  /** The answer under the client's ID and question, shortened if it cannot take the whole. */
   public byte[] reply(Answer answer, boolean overTcp) {
     byte[] message = answer.message();
+    int offered = edns == null ? 0 : Math.min(edns.udpSize(), Edns.UDP_SIZE);
+    int limit = overTcp ? TCP_SIZE : Math.max(CLASSIC_UDP_SIZE, offered);
+    int room = limit - optLength(Edns.NO_OPTIONS);
+    if (message.length > room && query != null) {
+      message =
+          Fitting.write(
+              Header.flags(message),
+              query.name(),
+              query.type(),
+              query.dnsClass(),
+              answer.sections(),
+              room);
+    }
     // For AD, see RFC 6840 section 5.8.
     int understood = edns != null && edns.dnssecOk() ? Header.AD : Header.flags(packet) & Header.AD;
     int flags = Header.flags(message) & (Header.AA | Header.TC | Header.RCODE | understood);
-    int offered = edns == null ? 0 : Math.min(edns.udpSize(), Edns.UDP_SIZE);
-    int limit = overTcp ? TCP_SIZE : Math.max(CLASSIC_UDP_SIZE, offered);
-    if (message.length + optLength(Edns.NO_OPTIONS) > limit) {
-      return bare(flags | Header.TC, 0, Edns.NO_OPTIONS);
-    }
     // RFC 8914 section 3: the errors go before anything else does.
     byte[] errors =
         message.length + optLength(answer.errors()) > limit ? Edns.NO_OPTIONS : answer.errors();
     return complete(Arrays.copyOf(message, message.length + optLength(errors)), flags, 0, errors);
-  }
-
-  private byte[] bare(int flags, int rcode, byte[] errors) {
-    byte[] reply = new byte[questionEnd() + optLength(errors)];
-    Bytes.put16(reply, Header.QUESTIONS, query == null ? 0 : 1);
-    return complete(reply, flags, rcode, errors);
   }
 
   /** Gives the reply its flags, its OPT, and the client's ID and spelling of the question. */

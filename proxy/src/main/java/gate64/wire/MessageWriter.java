@@ -8,34 +8,42 @@ public final class MessageWriter {
   private static final int MAX_LENGTH = 65535;
   private static final int MAX_TARGETS = 256;
 
+  private final int maxLength;
   private byte[] bytes = new byte[192];
   private int length = Header.LENGTH;
   private Name[] targets = new Name[8];
   private int[] offsets = new int[8];
   private int targetCount;
 
-  private MessageWriter() {}
+  private MessageWriter(int maxLength) {
+    this.maxLength = maxLength;
+  }
 
-  /** The message; or, where 64 KiB cannot hold it, the question alone with TC set. */
+  /** The message; or, where 64 KiB cannot hold it, the records that fit with TC set. */
   public static byte[] write(int flags, Name name, int type, int dnsClass, Sections sections) {
-    MessageWriter writer = new MessageWriter();
-    Bytes.put16(writer.bytes, Header.FLAGS, flags);
+    return write(flags, name, type, dnsClass, sections, MAX_LENGTH);
+  }
+
+  static byte[] write(
+      int flags, Name name, int type, int dnsClass, Sections sections, int maxLength) {
+    MessageWriter writer = new MessageWriter(maxLength);
     Bytes.put16(writer.bytes, Header.QUESTIONS, 1);
     writer.name(name);
     int at = writer.reserve(4);
     Bytes.put16(writer.bytes, at, type);
     Bytes.put16(writer.bytes, at + 2, dnsClass);
-    writer.section(Header.ANSWERS, sections.answer());
-    writer.section(Header.AUTHORITIES, sections.authority());
-    writer.section(Header.ADDITIONALS, sections.additional());
-    return writer.length > MAX_LENGTH
-        ? write(flags | Header.TC, name, type, dnsClass, Sections.EMPTY)
-        : Arrays.copyOf(writer.bytes, writer.length);
+    boolean whole =
+        writer.section(Header.ANSWERS, sections.answer())
+            && writer.section(Header.AUTHORITIES, sections.authority())
+            && writer.section(Header.ADDITIONALS, sections.additional());
+    Bytes.put16(writer.bytes, Header.FLAGS, whole ? flags : flags | Header.TC);
+    return Arrays.copyOf(writer.bytes, writer.length);
   }
 
-  private void section(int countField, List<ResourceRecord> records) {
-    Bytes.put16(bytes, countField, records.size());
-    for (int i = 0; i < records.size() && length <= MAX_LENGTH; i++) {
+  /** False if it had to stop before a record that does not fit. */
+  private boolean section(int countField, List<ResourceRecord> records) {
+    for (int i = 0; i < records.size(); i++) {
+      int start = length;
       ResourceRecord record = records.get(i);
       name(record.owner());
       int at = reserve(10);
@@ -44,7 +52,14 @@ public final class MessageWriter {
       Bytes.put32(bytes, at + 4, record.ttl());
       data(record.type(), record.data());
       Bytes.put16(bytes, at + 8, length - at - 10);
+      if (length > maxLength) {
+        length = start;
+        Bytes.put16(bytes, countField, i);
+        return false;
+      }
     }
+    Bytes.put16(bytes, countField, records.size());
+    return true;
   }
 
   private void data(int type, byte[] data) {

@@ -100,9 +100,10 @@ class MessagePropertiesTest {
 
       byte[] datagram = request.reply(rewritten, false);
       assertTrue(datagram.length <= (edns ? Math.max(512, Math.min(size, 1232)) : 512));
-      assertTrue(
-          has(Dns.parse(datagram), Flags.TC)
-              || records(original).equals(records(Dns.parse(datagram))));
+      List<String> whole = records(original).get(0);
+      List<String> given = records(Dns.parse(datagram)).get(0);
+      assertEquals(
+          has(Dns.parse(datagram), Flags.TC) ? whole.subList(0, given.size()) : whole, given);
     }
   }
 
