@@ -3,9 +3,9 @@ package gate64.dns64;
 import gate64.stage.Answer;
 import gate64.stage.Query;
 import gate64.stage.Resolver;
+import gate64.stage.Source;
 import gate64.time.Clock;
 import gate64.wire.AliasChain;
-import gate64.wire.ExtendedError;
 import gate64.wire.Rcodes;
 import gate64.wire.Sections;
 import gate64.wire.Types;
@@ -17,11 +17,10 @@ final class AaaaLookup implements Consumer<Answer> {
   // Long enough for two retransmissions, and short enough to leave the A query one of its own.
   private static final long AAAA_PATIENCE_MILLIS = 2400;
 
-  // Hundreds of lookups may each hold an answer without addresses while they wait for another.
-  private static final int MAX_HELD_BYTES = 4096;
-
   private final Query query;
   private final int aliasesBefore;
+  // The bytes that this lookup may hold while it waits.
+  private final int room;
   private final Policy policy;
   private final Clock clock;
   private final Resolver next;
@@ -32,15 +31,21 @@ final class AaaaLookup implements Consumer<Answer> {
   private boolean askedA;
   private boolean done;
 
-  AaaaLookup(
+  AaaaLookup(Query query, Policy policy, Clock clock, Resolver next, Consumer<Answer> callback) {
+    this(query, 0, HeldAnswers.MAX_BYTES, policy, clock, next, callback);
+  }
+
+  private AaaaLookup(
       Query query,
       int aliasesBefore,
+      int room,
       Policy policy,
       Clock clock,
       Resolver next,
       Consumer<Answer> callback) {
     this.query = query;
     this.aliasesBefore = aliasesBefore;
+    this.room = room;
     this.policy = policy;
     this.clock = clock;
     this.next = next;
@@ -49,7 +54,7 @@ final class AaaaLookup implements Consumer<Answer> {
 
   void start() {
     next.resolve(query, this);
-    if (aaaa == null) {
+    if (!done && aaaa == null) {
       timer = clock.after(AAAA_PATIENCE_MILLIS, this::askA);
     }
   }
@@ -57,6 +62,9 @@ final class AaaaLookup implements Consumer<Answer> {
   /** Both lookups end here. Lambdas would each cost a native call to allocate. */
   @Override
   public void accept(Answer answer) {
+    if (done) {
+      return;
+    }
     if (answer.questionType() == Types.A) {
       onA(answer);
     } else {
@@ -68,17 +76,13 @@ final class AaaaLookup implements Consumer<Answer> {
     timer.cancel();
     Answer answer = Synthesis.withoutExcluded(query, received, policy);
     aaaa = answer;
-    if (done) {
-      return;
-    }
     if (isFinal(answer)) {
       finish(answer);
-    } else if (answer.message().length > MAX_HELD_BYTES) {
-      onAaaa(Answer.failure(query, Rcodes.SERVFAIL, ExtendedError.OTHER, "oversized answer"));
     } else if (a != null) {
       onA(a);
     } else {
       askA();
+      aaaa = done ? null : HeldAnswers.within(room, query, answer);
     }
   }
 
@@ -100,10 +104,11 @@ final class AaaaLookup implements Consumer<Answer> {
 
   private void onA(Answer answer) {
     a = answer;
-    if (done) {
+    if (answer.source() == Source.BLOCKED && answer.rcode() == Rcodes.NXDOMAIN) {
+      Answer denial = Answer.of(query, answer.rcode(), answer.sections(), Source.BLOCKED);
+      finish(denial.withErrors(answer.errors()));
       return;
     }
-
     AliasChain chain = AliasChain.follow(query.name(), answer.sections().answer());
     boolean wanted = policy.appliesTo(query) && !policy.ignores(query.name(), chain);
     if (wanted && aliasesBefore + chain.aliases().size() > AliasChain.MAX_LENGTH) {
@@ -115,7 +120,7 @@ final class AaaaLookup implements Consumer<Answer> {
       finish(synthesized);
     } else if (aaaa == null) {
       // With nothing to synthesize, a late AAAA answer is still the best that can come.
-      return;
+      a = HeldAnswers.within(room, query.asking(query.name(), Types.A), answer);
     } else if (!wanted) {
       finish(aaaa);
     } else if (endsInTheAir(answer, chain)) {
@@ -132,30 +137,42 @@ final class AaaaLookup implements Consumer<Answer> {
         && !chain.aliases().isEmpty()
         && sections.soa() == null
         && !sections.answers(Types.A)
-        && answer.errors().length == 0
-        && answer.message().length <= MAX_HELD_BYTES;
+        && answer.errors().length == 0;
   }
 
   /** Section 5.1.5. */
-  private void follow(Answer aliases, AliasChain chain) {
-    done = true;
-    Query rest = query.asking(chain.end(), Types.AAAA);
+  private void follow(Answer answer, AliasChain chain) {
+    Answer aliases = HeldAnswers.within(room, query, answer);
+    if (aliases.isFailure()) {
+      finish(aliases);
+      return;
+    }
+    end();
     new AaaaLookup(
-            rest,
+            query.asking(chain.end(), Types.AAAA),
             aliasesBefore + chain.aliases().size(),
+            room - HeldAnswers.size(aliases),
             policy,
             clock,
             next,
-            end -> callback.accept(Synthesis.joined(query, aliases, end)))
+            rest -> callback.accept(Synthesis.joined(query, aliases, rest)))
         .start();
   }
 
   private void finish(Answer answer) {
-    done = true;
     // Once it was asked for, the A answer has had a say in the outcome.
-    callback.accept(
+    Answer outcome =
         a == null
             ? answer
-            : answer.repeatableUntil(Math.min(answer.repeatableUntil(), a.repeatableUntil())));
+            : answer.repeatableUntil(Math.min(answer.repeatableUntil(), a.repeatableUntil()));
+    end();
+    callback.accept(outcome);
+  }
+
+  /** A query that upstream has yet to answer keeps this object alive, so it lets its answers go. */
+  private void end() {
+    done = true;
+    aaaa = null;
+    a = null;
   }
 }

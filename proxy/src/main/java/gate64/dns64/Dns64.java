@@ -26,6 +26,16 @@ public final class Dns64 implements Resolver {
     policy.setPrefixes(prefixes);
   }
 
+  /**
+   * Takes effect at once too.
+   *
+   * @param sparesGateway whether the gateway's own queries get no synthesis, as its packets would
+   *     not be translated. A list of clients that holds its address has the last word.
+   */
+  public void setSite(Site site, boolean sparesGateway) {
+    policy.setSite(site, sparesGateway);
+  }
+
   /** Whether this query's client gets synthesis. */
   public boolean serves(Query query) {
     return policy.appliesTo(query);
@@ -44,10 +54,10 @@ public final class Dns64 implements Resolver {
       next.resolve(query, callback);
     } else if (Ipv4Only.covers(query)) {
       callback.accept(Ipv4Only.answer(query, policy));
-    } else if (query.type() == Types.AAAA && !validates) {
-      new AaaaLookup(query, 0, policy, clock, next, callback).start();
-    } else if (query.type() == Types.PTR && !validates) {
+    } else if (ReverseLookup.covers(query) && !validates) {
       ReverseLookup.resolve(query, policy, next, callback);
+    } else if (query.type() == Types.AAAA && !validates) {
+      new AaaaLookup(query, policy, clock, next, callback).start();
     } else {
       next.resolve(query, callback);
     }

@@ -36,6 +36,11 @@ public final class Nat64Prefix {
           "203.0.113.0/24",
           "224.0.0.0/3");
 
+  // No translator reaches these, and blockers answer with the first two.
+  private static final List<Prefix> NO_REMOTE_HOST =
+      Prefix.listOf(
+          "0.0.0.0/8", "127.0.0.0/8", "169.254.0.0/16", "224.0.0.0/4", "255.255.255.255/32");
+
   private final Prefix prefix;
 
   // Where each octet of an IPv4 address goes.
@@ -92,7 +97,7 @@ public final class Nat64Prefix {
   }
 
   public boolean mayRepresent(Address ipv4) {
-    return !wellKnown || !Prefix.anyContains(NON_GLOBAL, ipv4);
+    return !Prefix.anyContains(wellKnown ? NON_GLOBAL : NO_REMOTE_HOST, ipv4);
   }
 
   public Address embed(Address ipv4) {

@@ -19,6 +19,8 @@ final class Policy {
 
   private List<Nat64Prefix> general = List.of();
   private List<Nat64Prefix> all = List.of();
+  private Site site = Site.UNKNOWN;
+  private boolean sparesGateway;
 
   Policy(Dns64Rules rules) {
     this.rules = rules;
@@ -35,6 +37,11 @@ final class Policy {
     all = prefixes.isEmpty() ? prefixes : List.copyOf(distinct);
   }
 
+  void setSite(Site site, boolean sparesGateway) {
+    this.site = site;
+    this.sparesGateway = sparesGateway;
+  }
+
   /** The general prefixes in their order, then those of the ranges. */
   List<Nat64Prefix> allPrefixes() {
     return all;
@@ -44,7 +51,9 @@ final class Policy {
   boolean appliesTo(Query query) {
     return !general.isEmpty()
         && query.dnsClass() == Types.CLASS_IN
-        && (rules.clients().isEmpty() || Prefix.anyContains(rules.clients(), query.client()));
+        && (rules.clients().isEmpty()
+            ? !(sparesGateway && site.isGateway(query.client()))
+            : Prefix.anyContains(rules.clients(), query.client()));
   }
 
   boolean excludes(ResourceRecord record) {
@@ -58,6 +67,10 @@ final class Policy {
       }
     }
     return ignored.covers(name);
+  }
+
+  boolean isLanHost(ResourceRecord local) {
+    return site.isLanHost(local.owner(), local.address());
   }
 
   boolean maps(Address ipv4, Nat64Prefix prefix) {

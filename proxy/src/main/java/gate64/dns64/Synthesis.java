@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 final class Synthesis {
   private static final int TTL_WITHOUT_SOA = 600;
   private static final int TTL_AFTER_FAILURE = 30;
+  // More than a message can hold, at 28 bytes each.
+  private static final int MAX_RECORDS = 2400;
 
   private Synthesis() {}
 
@@ -55,11 +57,13 @@ final class Synthesis {
     for (int p = 0; p < prefixes.size(); p++) {
       Nat64Prefix prefix = prefixes.get(p);
       // The well-known prefix leads to the Internet, never back to a LAN host.
-      boolean reachable = !prefix.isWellKnown() || a.source() != Source.LOCAL;
-      for (int i = 0; reachable && i < ipv4.size(); i++) {
+      boolean notForLan = prefix.isWellKnown() && a.source() == Source.LOCAL;
+      for (int i = 0; i < ipv4.size() && answer.size() - aliasCount < MAX_RECORDS; i++) {
         ResourceRecord record = ipv4.get(i);
         Address address = record.address();
-        if (policy.maps(address, prefix) && prefix.mayRepresent(address)) {
+        if (policy.maps(address, prefix)
+            && prefix.mayRepresent(address)
+            && !(notForLan && policy.isLanHost(record))) {
           answer.add(
               ResourceRecord.address(
                   record.owner(), Math.min(record.ttl(), maxTtl), prefix.embed(address)));
@@ -88,7 +92,7 @@ final class Synthesis {
   }
 
   /** The CNAME and DNAME records, with their signatures, in their order. */
-  private static List<ResourceRecord> aliasRecords(Sections sections) {
+  static List<ResourceRecord> aliasRecords(Sections sections) {
     List<ResourceRecord> aliases = new ArrayList<>(sections.answer().size());
     for (int i = 0; i < sections.answer().size(); i++) {
       ResourceRecord record = sections.answer().get(i);
@@ -134,7 +138,10 @@ final class Synthesis {
     List<ResourceRecord> answer = aliasRecords(aliases.sections());
     Sections rest = end.sections();
     // An alias from outside must not lead to a LAN host: that would be rebinding.
-    if (end.source() == Source.LOCAL && !end.isFailure() && rest.answers(Types.AAAA)) {
+    if (aliases.source() != Source.LOCAL
+        && end.source() == Source.LOCAL
+        && !end.isFailure()
+        && rest.answers(Types.AAAA)) {
       return Answer.of(query, Rcodes.NOERROR, Sections.positive(answer), aliases.source());
     }
     answer.addAll(rest.answer());

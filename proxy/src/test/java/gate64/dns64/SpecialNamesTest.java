@@ -15,9 +15,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Section;
 
 /** ipv4only.arpa and the reverse names of a DNS64 (RFC 8880, RFC 6147 section 5.3.1). */
 class SpecialNamesTest {
@@ -85,6 +87,38 @@ class SpecialNamesTest {
   })
   void answersReverseNamesUnderEveryPrefix(String address, String data) {
     assertAnswer(rig.ask(Dns.reverse(address) + " PTR"), Dns.reverse(address) + " " + data);
+  }
+
+  /** RFC 8020: a cache that walks down to the PTR must meet no NXDOMAIN. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "64:ff9b::5db8:d822",
+        "64:ff9b::c000:aa",
+        "fd64:1:0:5db8:d8:2200::",
+        "2001:db8:a::5db8:d822"
+      })
+  void deniesNeitherAReverseNameThatHasAPtrNorAnyAboveIt(String address) {
+    String name = Dns.reverse(address);
+    assertAnswer(
+        rig.ask(name + " ANY"),
+        rig.ask(name + " PTR").getSection(Section.ANSWER).get(0).toString());
+    for (; !name.equals("ip6.arpa."); name = name.substring(2)) {
+      for (String type : List.of("TXT", "A", "AAAA", "DS", "CNAME")) {
+        assertNegative(Rcode.NOERROR, rig.ask(name + " " + type));
+      }
+    }
+  }
+
+  @Test
+  void answersWithinAPrefixItselfAndStillDeniesWhatIsBeside() {
+    String name = Dns.reverse("64:ff9b::5db8:d822");
+    assertNegative(Rcode.NOERROR, rig.ask(name.substring(2) + " PTR"));
+    assertNegative(Rcode.NOERROR, rig.ask(name.substring(16) + " NS"));
+    assertEquals(List.of(), rig.upstream.questions());
+    assertNegative(Rcode.NXDOMAIN, rig.ask("x." + name + " PTR"));
+    assertNegative(Rcode.NXDOMAIN, rig.ask("5.6.d.f.ip6.arpa A"));
+    assertNegative(Rcode.NXDOMAIN, rig.ask(Dns.reverse("64:ff9b::808:808") + " TXT"));
   }
 
   @Test

@@ -112,6 +112,32 @@ class SynthesisTest {
     assertNegative(Rcode.NOERROR, rig.ask("www.example AAAA"), "www.example. 300 CNAME a.example.");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"0.0.0.0", "127.0.0.1", "169.254.1.1", "224.0.0.1", "255.255.255.255"})
+  void synthesizesNoBlockersAddressUnderAnyPrefix(String address) {
+    rig.upstream.serve("a.example. 300 A " + address);
+    rig.startDns64(
+        "list prefix 2001:db8:b::/96",
+        "config dns64_range",
+        "option prefix 2001:db8:a::/96",
+        "list ipv4 0.0.0.0/1");
+    assertNegative(Rcode.NOERROR, rig.ask("a.example AAAA"));
+  }
+
+  /** RFC 9460 section 4.2.1. */
+  @ParameterizedTest
+  @ValueSource(strings = {"HTTPS", "SVCB"})
+  void leavesAddressHintsAlone(String type) {
+    String[] records = {
+      "a.example. 300 " + type + " 1 . ipv4hint=93.184.216.34",
+      "a.example. 300 " + type + " 2 . ipv4hint=9.9.9.9 ipv6hint=2001:db8:bad::1"
+    };
+    rig.upstream.serve(A, records[0], records[1]);
+    rig.startDns64("list exclude 2001:db8:bad::/48");
+    assertAnswer(rig.ask("a.example AAAA"), SYNTHESIZED);
+    assertAnswer(rig.ask("a.example " + type), records);
+  }
+
   @Test
   void neverReturnsAnExcludedAddress() {
     String good = "mixed.example. 300 AAAA 2606:2800::1";
