@@ -4,7 +4,7 @@ load lib/checks
 own=("list interface 'lan'" "list server '2001:db8:2::1#5301'" "option noresolv '1'")
 
 setup_file() {
-	need ping
+	need ping setpriv
 	add_client
 	link - wan isp eth0
 	addresses - wan 2001:db8:2::2/64
@@ -49,6 +49,16 @@ setup_file() {
 
 @test "the connectivity check fails for a silent server" {
 	exits 1 'no echo reply' "$gate64" discover --config gate64.uci --check 198.51.100.81
+}
+
+@test "when ping cannot send, its own words are passed on" {
+	ip route add unreachable 2001:db8:64::198.51.100.82/128
+	exits 1 'could not be checked: ping: .*No route to host' "$gate64" discover --config gate64.uci --check 198.51.100.82
+	mkdir small
+	ln -s "$(command -v busybox)" small/ping
+	exits 1 'could not be checked: ping: permission denied' env PATH="$work/small:$PATH" \
+		setpriv --bounding-set -net_raw "$gate64" discover --config gate64.uci --check 198.51.100.80
+	exits 1 'no echo reply' env PATH="$work/small:$PATH" "$gate64" discover --config gate64.uci --check 198.51.100.81
 }
 
 @test "the household's own upstream has no AAAA" {

@@ -119,14 +119,15 @@ final class DiscoverCommand {
             : checkServer.or(() -> inquiry.findCheckServer(prefix, addresses));
     Object reachable = Json.NULL;
     if (target.isPresent()) {
-      acceptable = ConnectivityCheck.withPing(clock).passes(prefix.embed(target.get()));
+      ConnectivityCheck check = ConnectivityCheck.withPing(clock);
+      acceptable = check.passes(prefix.embed(target.get()));
+      String reply = "echo reply from " + target.get() + " through it";
+      if (acceptable || check.complaint().isEmpty()) {
+        remarks.add(prefix + (acceptable ? " works: " : " may not work: no ") + reply);
+      } else {
+        remarks.add(prefix + " could not be checked: " + check.complaint());
+      }
       reachable = acceptable;
-      remarks.add(
-          prefix
-              + (acceptable ? " works: " : " may not work: no ")
-              + "echo reply from "
-              + target.get()
-              + " through it");
     }
     Map<String, Object> detail = new LinkedHashMap<>();
     detail.put("prefix", prefix);

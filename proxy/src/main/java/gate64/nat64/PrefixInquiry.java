@@ -18,6 +18,7 @@ import gate64.wire.Name;
 import gate64.wire.Rcodes;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Types;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
@@ -42,13 +43,12 @@ public final class PrefixInquiry {
   }
 
   private Answer ask(Name name, int type) {
+    return ask(Query.own(name, type, false, platform.clock()));
+  }
+
+  private Answer ask(Query query) {
     CompletableFuture<Answer> answer = new CompletableFuture<>();
-    platform
-        .transport()
-        .loop()
-        .execute(
-            () ->
-                resolver.resolve(Query.own(name, type, false, platform.clock()), answer::complete));
+    platform.transport().loop().execute(() -> resolver.resolve(query, answer::complete));
     return answer.join();
   }
 
@@ -59,7 +59,8 @@ public final class PrefixInquiry {
 
   /** Section 3. */
   public Discovery discover(Name name) {
-    Discovery found = Discovery.read(name, ask(name, Types.AAAA));
+    Answer aaaa = ask(name, Types.AAAA);
+    Discovery found = Discovery.read(name, aaaa);
     if (found.outcome() == Discovery.Outcome.HIJACKED) {
       remarks.accept(
           server
@@ -70,7 +71,9 @@ public final class PrefixInquiry {
       Answer a = ask(name, Types.A);
       if (!records(a, name, Types.A).isEmpty()) {
         remarks.accept(
-            server + " is no DNS64: it has A records for " + name + ", but gave no AAAA");
+            aaaa.isFailure()
+                ? failure("the AAAA lookup of " + name, aaaa) + ", though the name has A records"
+                : server + " is no DNS64: it has A records for " + name + ", but gave no AAAA");
       } else {
         String said =
             a.source() == Source.LOCAL
@@ -99,31 +102,21 @@ public final class PrefixInquiry {
     if (prefix.isWellKnown()) {
       return "the well-known prefix belongs to no domain (RFC 7050 section 3.1)";
     }
-    Set<Name> names = translatorNames(addresses);
-    String obstacle =
-        names.isEmpty()
-            ? "no PTR record names its translator"
-            : "its translator, " + Text.join(names) + ", is not in a trusted domain";
+    List<String> failures = new ArrayList<>();
+    Set<Name> names = translatorNames(addresses, failures);
+    String obstacle = "its translator, " + Text.join(names) + ", is not in a trusted domain";
+    if (names.isEmpty()) {
+      obstacle = failures.isEmpty() ? "no PTR record names its translator" : failures.get(0);
+    }
     names.removeIf(name -> !SuffixMap.of(trusted).covers(name));
     for (Name name : names) {
-      Answer answer = ask(name, Types.AAAA);
-      List<ResourceRecord> matching = records(answer, name, Types.AAAA);
-      matching.removeIf(record -> !addresses.contains(record.address()));
-      if (matching.isEmpty()) {
-        obstacle = "no AAAA record of " + name + " matches it";
-      } else if (!answer.has(Header.AD)) {
-        obstacle =
-            "the AAAA record of "
-                + name
-                + " matches, but "
-                + server
-                + " did not set AD, so DNSSEC does not vouch for it";
-      } else {
+      obstacle = whyUnconfirmed(name, addresses);
+      if (obstacle == null) {
         remarks.accept(
             prefix
                 + " is validated: "
                 + name
-                + " is trusted, and its AAAA record matches. gate64 checked no signature itself: it relies on the AD bit of "
+                + " is trusted, and its signed AAAA record matches. gate64 checked no signature itself: it relies on the AD bit of "
                 + server
                 + ", and on the path to it");
         return null;
@@ -132,11 +125,51 @@ public final class PrefixInquiry {
     return obstacle;
   }
 
-  private Set<Name> translatorNames(List<Address> addresses) {
+  /** Null if the name has a matching AAAA record for which DNSSEC vouches. */
+  private @Nullable String whyUnconfirmed(Name name, List<Address> addresses) {
+    Answer answer = ask(Query.own(name, Types.AAAA, true, platform.clock()));
+    if (answer.isFailure()) {
+      return failure("the AAAA lookup of " + name, answer);
+    }
+    List<ResourceRecord> matching = records(answer, name, Types.AAAA);
+    matching.removeIf(record -> !addresses.contains(record.address()));
+    if (matching.isEmpty()) {
+      return "no AAAA record of " + name + " matches it";
+    }
+    String matches = "the AAAA record of " + name + " matches, but ";
+    if (!answer.has(Header.AD)) {
+      return matches + server + " did not set AD, so DNSSEC does not vouch for it";
+    }
+    // A validating DNS64 may set AD on what it synthesized (RFC 6147 section 5.5).
+    for (ResourceRecord signature : records(answer, name, Types.RRSIG)) {
+      if (signature.signs(Types.AAAA)) {
+        return null;
+      }
+    }
+    return matches + "it has no RRSIG, so a DNS64 may have made it up";
+  }
+
+  private String failure(String lookup, Answer answer) {
+    if (answer.source() == Source.LOCAL) {
+      return lookup + " got no usable answer from " + server;
+    }
+    return lookup
+        + " got "
+        + Rcodes.name(answer.rcode())
+        + " from "
+        + server
+        + (answer.failedValidation() ? ", which says that DNSSEC validation failed" : "");
+  }
+
+  private Set<Name> translatorNames(List<Address> addresses, List<String> failures) {
     Set<Name> names = new LinkedHashSet<>();
     for (Address address : addresses) {
       Name reverse = ReverseNames.of(address);
-      for (ResourceRecord pointer : records(ask(reverse, Types.PTR), reverse, Types.PTR)) {
+      Answer answer = ask(reverse, Types.PTR);
+      if (answer.isFailure()) {
+        failures.add(failure("the PTR lookup of " + address, answer));
+      }
+      for (ResourceRecord pointer : records(answer, reverse, Types.PTR)) {
         names.add(pointer.target());
       }
     }
@@ -147,8 +180,13 @@ public final class PrefixInquiry {
 
   /** Section 3.2: the operator's server for connectivity checks, never a well-known address. */
   public Optional<Address> findCheckServer(Nat64Prefix prefix, List<Address> addresses) {
-    for (Name name : prefix.isWellKnown() ? Set.<Name>of() : translatorNames(addresses)) {
-      for (ResourceRecord record : records(ask(name, Types.A), name, Types.A)) {
+    List<String> failures = new ArrayList<>();
+    for (Name name : prefix.isWellKnown() ? Set.<Name>of() : translatorNames(addresses, failures)) {
+      Answer answer = ask(name, Types.A);
+      if (answer.isFailure()) {
+        failures.add(failure("the A lookup of " + name, answer));
+      }
+      for (ResourceRecord record : records(answer, name, Types.A)) {
         if (!Ipv4Only.ADDRESSES.contains(record.address())) {
           return Optional.of(record.address());
         }
@@ -156,7 +194,9 @@ public final class PrefixInquiry {
     }
     remarks.accept(
         prefix
-            + " is not checked: the network names no server for that; give one with --check IPV4");
+            + " is not checked: "
+            + (failures.isEmpty() ? "the network names no server for that" : failures.get(0))
+            + "; give a server with --check IPV4");
     return Optional.empty();
   }
 }

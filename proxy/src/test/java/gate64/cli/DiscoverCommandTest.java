@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import gate64.status.JsonReader;
 import gate64.testing.Command;
 import gate64.testing.Dns;
+import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
 import java.util.List;
 import java.util.stream.Stream;
@@ -14,12 +15,18 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.xbill.DNS.ExtendedFlags;
 import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
 
 /** gate64 discover (RFC 7050 section 3). */
 class DiscoverCommandTest {
+  private static final String SIGNATURE = " 8 3 60 20300101000000 20200101000000 1 example. AAAA";
+
   @RegisterExtension final Rig rig = new Rig();
 
   private Command discover(String... options) {
@@ -82,15 +89,18 @@ class DiscoverCommandTest {
 
   @ParameterizedTest
   @CsvSource({
-    "2001:db8:64::, nat64.isp.example., c000:aa, true, is validated",
-    "2001:db8:64::, nat64.isp.example., c000:aa, false, did not set AD",
-    "2001:db8:64::, nat64.isp.example., 1, true, no AAAA record of nat64.isp.example matches",
-    "2001:db8:64::, nat64.evilisp.example., c000:aa, true, not in a trusted domain",
-    "2001:db8:64::, ipv4only.arpa., c000:aa, true, no PTR record",
-    "64:ff9b::, nat64.isp.example., c000:aa, true, well-known prefix"
+    "2001:db8:64::, nat64.isp.example., c000:aa, AD AAAA, is validated",
+    "2001:db8:64::, nat64.isp.example., c000:aa, AAAA, did not set AD",
+    "2001:db8:64::, nat64.isp.example., c000:aa, AD, has no RRSIG",
+    "2001:db8:64::, nat64.isp.example., c000:aa, AD A, has no RRSIG",
+    "2001:db8:64::, nat64.isp.example., 1, AD AAAA, no AAAA record of nat64.isp.example matches",
+    "2001:db8:64::, nat64.evilisp.example., c000:aa, AD AAAA, not in a trusted domain",
+    "2001:db8:64::, ipv4only.arpa., c000:aa, AD AAAA, no PTR record",
+    "64:ff9b::, nat64.isp.example., c000:aa, AD AAAA, well-known prefix"
   })
   void validatesAsSection312Says(
-      String prefix, String translator, String itsSuffix, boolean authentic, String remark) {
+      String prefix, String translator, String itsSuffix, String adAndSignedType, String remark) {
+    String signed = adAndSignedType.replace("AD", "").strip();
     rig.upstream.replyWith(
         query -> {
           String name = query.getQuestion().getName().toString();
@@ -99,7 +109,10 @@ class DiscoverCommandTest {
                   ? "PTR " + translator
                   : "AAAA " + prefix + (name.startsWith("nat64") ? itsSuffix : "c000:aa");
           Message reply = Dns.reply(query, Rcode.NOERROR, name + " 60 " + data);
-          return authentic ? Dns.flagged(reply, Flags.AD) : reply;
+          if (!signed.isEmpty() && query.getOPT().getFlags() == ExtendedFlags.DO) {
+            Dns.add(reply, Section.ANSWER, name + " 60 RRSIG " + signed + SIGNATURE);
+          }
+          return adAndSignedType.contains("AD") ? Dns.flagged(reply, Flags.AD) : reply;
         });
     Command result = discover("--trust", "isp.example");
     Command.assertContains(result.err(), remark);
@@ -109,6 +122,32 @@ class DiscoverCommandTest {
             : new Command(1, "", result.err()),
         result);
     assertFalse(rig.upstream.questions().contains("nat64.evilisp.example. AAAA"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "nat64, AAAA, --trust=example, 1, the AAAA lookup of nat64.example got SERVFAIL",
+    "ip6.arpa, PTR, --trust=example, 1, the PTR lookup of 2001:db8:64::c000:aa got SERVFAIL",
+    "nat64, A, --check, 0, the A lookup of nat64.example got SERVFAIL",
+    "ipv4only, AAAA, --json, 1, the AAAA lookup of ipv4only.arpa got SERVFAIL"
+  })
+  void tellsAFailedLookupFromAMismatch(
+      String name, String type, String option, int status, String remark) {
+    List<Record> zone =
+        Dns.records(
+            "ipv4only.arpa. 60 AAAA 2001:db8:64::c000:aa",
+            "ipv4only.arpa. 60 A 192.0.0.170",
+            Dns.reverse("2001:db8:64::c000:aa") + " 60 PTR nat64.example.");
+    rig.upstream.replyWith(
+        query ->
+            query.getQuestion().getName().toString().contains(name)
+                    && query.getQuestion().getType() == Type.value(type)
+                ? Dns.withError(Dns.reply(query, Rcode.SERVFAIL), 6)
+                : FakeUpstream.resolve(query, zone));
+    Command result = discover(option);
+    Command.assertContains(result.err(), remark);
+    Command.assertContains(result.err(), "DNSSEC validation failed");
+    assertEquals(status, result.status());
   }
 
   @Test

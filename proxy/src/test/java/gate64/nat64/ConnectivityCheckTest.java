@@ -19,7 +19,7 @@ class ConnectivityCheckTest {
   private final CompletableFuture<Boolean> verdict =
       new ConnectivityCheck(
               clock,
-              (target, onReply) -> {
+              (target, onReply, onComplaint) -> {
                 requests.put(clock.millis() - start, onReply);
                 return () -> {};
               })
