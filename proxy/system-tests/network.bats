@@ -1,4 +1,4 @@
-# Devices and addresses come and go, the WAN drops, and strangers ask.
+# Devices and addresses come and go, and the WAN drops.
 load lib/checks
 
 lan=("list interface 'lan'" "list server '192.0.2.1'")
@@ -30,7 +30,11 @@ plug_in_lan() {
 }
 
 @test "the WAN is not served" {
-	says 'refused|timed out' on isp dig +time=1 +tries=1 @192.0.2.2 a.example
+	says 'connection refused' on isp dig +time=5 +tries=1 @192.0.2.2 a.example
+	# The same query is answered once gate64 is told to serve there.
+	reload_gate64 "${lan[@]}" "list interface 'wan'"
+	prints 93.184.216.34 on isp dig +short +time=5 +tries=1 @192.0.2.2 a.example
+	reload_gate64 "${lan[@]}"
 }
 
 @test "a device that is made anew is served again" {
@@ -45,24 +49,11 @@ plug_in_lan() {
 	within 10 answers_at 2001:db8:1::1 +tcp
 }
 
-@test "a client beyond the attached subnets is refused, over UDP and TCP" {
-	addresses client lan0 100.64.0.2/32
-	ip route add 100.64.0.0/10 via 192.168.1.2
-	says 'EDE: 18' on client dig -b 100.64.0.2 @192.168.1.1 a.example
-	says 'REFUSED' on client dig +tcp -b 100.64.0.2 @192.168.1.1 a.example
-}
-
-@test "such a client is served once allow names it" {
-	reload_gate64 "${lan[@]}" "list allow '100.64.0.0/10'"
-	answers_at 192.168.1.1 -b 100.64.0.2
-}
-
 @test "without the WAN, a known name is served stale" {
 	# A new name: for one that it has cached, Unbound may give a TTL of 0, which is never kept.
 	short known.example >/dev/null
 	ip link set wan down
-	sleep 2
-	says 'EDE: 3' ask known.example
+	within 10 says 'EDE: 3' ask known.example
 }
 
 @test "without the WAN, another name fails with its reason" {

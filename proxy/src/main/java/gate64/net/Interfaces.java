@@ -13,15 +13,24 @@ import java.net.SocketException;
 import java.net.UnknownHostException;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** This machine's addresses at one moment. */
 public final class Interfaces {
+  public static final String LOOPBACK = "lo";
+
   /** One address of a network device, with the subnet that it stands in. */
   public record Assignment(String device, int index, Address address, Prefix subnet) {
     public Endpoint endpoint(int port) {
       return new Endpoint(address, address.isIpv6LinkLocal() ? device : "", port);
+    }
+
+    /** Whether its subnet holds no other address, as is usual on a VPN's device. */
+    public boolean isLone() {
+      return subnet.length() == 8 * address.length();
     }
 
     boolean sameAs(Assignment other) {
@@ -54,6 +63,41 @@ public final class Interfaces {
 
   public List<Assignment> assignments() {
     return assignments;
+  }
+
+  /** The devices that have an address. */
+  public Set<String> devices() {
+    Set<String> devices = new LinkedHashSet<>();
+    for (Assignment assignment : assignments) {
+      devices.add(assignment.device());
+    }
+    return devices;
+  }
+
+  public List<Address> addresses() {
+    List<Address> addresses = new ArrayList<>();
+    for (Assignment assignment : assignments) {
+      addresses.add(assignment.address());
+    }
+    return addresses;
+  }
+
+  public List<Prefix> subnets() {
+    List<Prefix> subnets = new ArrayList<>();
+    for (Assignment assignment : assignments) {
+      subnets.add(assignment.subnet());
+    }
+    return subnets;
+  }
+
+  /** Whether the address lies in the subnet of any device. */
+  public boolean isAttached(Address address) {
+    for (Assignment assignment : assignments) {
+      if (assignment.subnet().contains(address)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   public boolean sameAs(Interfaces other) {

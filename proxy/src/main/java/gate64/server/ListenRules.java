@@ -1,5 +1,6 @@
 package gate64.server;
 
+import gate64.address.Address;
 import gate64.address.Endpoint;
 import gate64.net.Interfaces;
 import java.util.LinkedHashSet;
@@ -28,20 +29,89 @@ public record ListenRules(
         endpoints.add(wanted);
         continue;
       }
-      for (Interfaces.Assignment assignment : interfaces.assignments()) {
-        if (assignment.address().length() == wanted.address().length()) {
-          endpoints.add(assignment.endpoint(wanted.port()));
+      for (Interfaces.Assignment own : interfaces.assignments()) {
+        if (own.address().length() == wanted.address().length() && !excepts(own.device())) {
+          endpoints.add(own.endpoint(wanted.port()));
         }
       }
     }
-    // As in dnsmasq, naming a device brings loopback along: the gateway itself asks there.
-    boolean loopback = !devices.isEmpty() || addresses.isEmpty();
-    for (Interfaces.Assignment assignment : interfaces.assignments()) {
-      if (devices.contains(assignment.device())
-          || (loopback && assignment.address().isLoopback())) {
-        endpoints.add(assignment.endpoint(port));
+    for (Interfaces.Assignment own : interfaces.assignments()) {
+      if (choosesDeviceOf(own)) {
+        endpoints.add(own.endpoint(port));
       }
     }
     return endpoints;
+  }
+
+  private boolean choosesDeviceOf(Interfaces.Assignment own) {
+    // As in dnsmasq, naming a device brings loopback along: the gateway itself asks there.
+    boolean loopback = own.address().isLoopback() && (!devices.isEmpty() || addresses.isEmpty());
+    return (everywhere || loopback || names(own.device())) && !excepts(own.device());
+  }
+
+  boolean listensOn(Interfaces.Assignment own) {
+    for (Endpoint wanted : addresses) {
+      Address address = wanted.address();
+      boolean onDevice = wanted.zone().isEmpty() || wanted.zone().equals(own.device());
+      if (address.isUnspecified()
+          ? address.length() == own.address().length() && !excepts(own.device())
+          : address.equals(own.address()) && onDevice) {
+        return true;
+      }
+    }
+    return choosesDeviceOf(own);
+  }
+
+  /** Whether nobody but the gateway itself can ask, as when gate64 stands behind dnsmasq. */
+  public boolean servesLoopbackAlone() {
+    for (Endpoint wanted : addresses) {
+      if (!wanted.address().isLoopback()) {
+        return false;
+      }
+    }
+    return !everywhere && List.of(Interfaces.LOOPBACK).containsAll(devices);
+  }
+
+  /** Whether the owner gave this very address. */
+  boolean lists(Address address) {
+    for (Endpoint wanted : addresses) {
+      if (wanted.address().equals(address)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether these rules would use the port, given an address. */
+  boolean usesPort(int other) {
+    for (Endpoint wanted : addresses) {
+      if (wanted.port() == other) {
+        return true;
+      }
+    }
+    return other == port && (everywhere || !devices.isEmpty() || addresses.isEmpty());
+  }
+
+  boolean names(String device) {
+    return anyMatches(devices, device);
+  }
+
+  boolean excepts(String device) {
+    return anyMatches(exceptDevices, device);
+  }
+
+  private static boolean anyMatches(List<String> patterns, String device) {
+    for (int i = 0; i < patterns.size(); i++) {
+      if (matches(patterns.get(i), device)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  static boolean matches(String pattern, String device) {
+    return pattern.endsWith("*")
+        ? device.regionMatches(0, pattern, 0, pattern.length() - 1)
+        : device.equals(pattern);
   }
 }

@@ -11,7 +11,9 @@ import io.netty.channel.ChannelFuture;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -22,11 +24,36 @@ public final class Listeners {
 
   private record Listener(InetSocketAddress bound, Channel udp, Channel tcp) {}
 
+  private record Failure(Endpoint endpoint, String reason) {
+    boolean isTaken() {
+      return reason.contains("in use");
+    }
+
+    boolean isForbidden() {
+      return reason.contains("Permission denied");
+    }
+
+    String text() {
+      String advice = reason;
+      if (isTaken()) {
+        advice =
+            "the port is in use; stop the program that holds it (netstat -lnpu shows which), or set another port";
+      } else if (isForbidden()) {
+        advice =
+            "port "
+                + endpoint.port()
+                + " needs root or CAP_NET_BIND_SERVICE; grant that, or set a port above 1023";
+      }
+      return "cannot listen on " + endpoint + ": " + advice;
+    }
+  }
+
   private final Reception reception;
   private final Platform platform;
   private final TcpConnections connections;
   private final Map<Endpoint, Listener> open = new LinkedHashMap<>();
-
+  private @Nullable ListenRules inForce;
+  private List<String> problems = List.of();
   private boolean complete = true;
 
   public Listeners(Reception reception, Platform platform) {
@@ -44,9 +71,9 @@ public final class Listeners {
     return complete;
   }
 
-  /** Lowers the limit of TCP connections. One client gets a quarter of it. */
-  public void limitTcpConnections(int connections) {
-    this.connections.setLimit(connections);
+  /** The addresses that cannot be had and the devices that are missing, in words. */
+  public List<String> problems() {
+    return problems;
   }
 
   public int tcpConnections() {
@@ -56,34 +83,33 @@ public final class Listeners {
   /**
    * Opens and closes sockets to match the rules, and leaves alone those that stay.
    *
-   * @param strict whether a port that is taken or forbidden undoes the change, or is tried again
+   * @param strict for a start or a reload: rules that cannot work at all are refused, and change
+   *     nothing. Whatever else fails is a problem, and the next update tries it again.
    */
   public void update(ListenRules rules, Interfaces interfaces, boolean strict)
       throws ListenException {
     Set<Endpoint> wanted = rules.endpoints(interfaces);
     Map<Endpoint, Listener> added = new LinkedHashMap<>();
+    List<Failure> failures = new ArrayList<>();
+    Set<Integer> servedPorts = new HashSet<>();
     for (Endpoint endpoint : wanted) {
       InetSocketAddress address = interfaces.socketAddress(endpoint);
       closeIfDeviceWasReplaced(endpoint, address);
       try {
-        if (address != null && !open.containsKey(endpoint)) {
-          added.put(endpoint, listen(endpoint.address(), address));
+        if (address != null) {
+          if (!open.containsKey(endpoint)) {
+            added.put(endpoint, listen(endpoint.address(), address));
+          }
+          servedPorts.add(endpoint.port());
         }
       } catch (IOException e) {
-        String advice = advice(endpoint, Sockets.reason(e));
-        String problem =
-            "cannot listen on "
-                + endpoint
-                + ": "
-                + (advice == null ? Sockets.reason(e) + "; trying again" : advice);
-        if (strict && advice != null) {
-          added.values().forEach(Listeners::close);
-          throw new ListenException(problem);
-        }
-        // A new IPv6 address cannot be bound for its first second or two.
-        if (advice != null || !interfaces.isOwn(endpoint.address())) {
-          platform.log().warnRarely("listen " + endpoint, problem);
-        }
+        failures.add(new Failure(endpoint, Sockets.reason(e)));
+      }
+    }
+    for (Failure failure : failures) {
+      if (strict && isFatal(failure, servedPorts)) {
+        added.values().forEach(Listeners::close);
+        throw new ListenException(failure.text());
       }
     }
     for (Endpoint endpoint : new ArrayList<>(open.keySet())) {
@@ -92,7 +118,40 @@ public final class Listeners {
       }
     }
     open.putAll(added);
+    inForce = rules;
     complete = open.size() == wanted.size();
+    report(MissingDevices.problems(rules, interfaces), failures, interfaces);
+  }
+
+  /** What was wrong before a reload is never a reason to refuse it. */
+  private boolean isFatal(Failure failure, Set<Integer> servedPorts) {
+    int port = failure.endpoint().port();
+    boolean newPort = inForce == null || !inForce.usesPort(port);
+    if (!failure.isTaken()) {
+      return failure.isForbidden() && newPort;
+    }
+    if (inForce == null) {
+      return servedPorts.isEmpty();
+    }
+    return newPort ? !servedPorts.contains(port) : servedPorts.isEmpty() && !open.isEmpty();
+  }
+
+  private void report(List<String> missing, List<Failure> failures, Interfaces interfaces) {
+    List<String> standing = new ArrayList<>(missing);
+    for (Failure failure : failures) {
+      // A new IPv6 address cannot be bound for its first second or two.
+      boolean tentative =
+          failure.reason().contains("assign") && interfaces.isOwn(failure.endpoint().address());
+      if (!tentative) {
+        standing.add(failure.text() + "; trying again");
+      }
+    }
+    for (String problem : standing) {
+      if (!problems.contains(problem)) {
+        platform.log().warn(problem);
+      }
+    }
+    problems = List.copyOf(standing);
   }
 
   /** A link-local socket is tied to the index of its device, which a new device does not have. */
@@ -103,18 +162,6 @@ public final class Listeners {
       open.remove(endpoint);
       close(listener);
     }
-  }
-
-  private static @Nullable String advice(Endpoint endpoint, String reason) {
-    if (reason.contains("in use")) {
-      return "the port is in use; stop the program that holds it (netstat -lnpu shows which), or set another port";
-    }
-    if (reason.contains("Permission denied")) {
-      return "port "
-          + endpoint.port()
-          + " needs root or CAP_NET_BIND_SERVICE; grant that, or set a port above 1023";
-    }
-    return null;
   }
 
   private Listener listen(Address gateway, InetSocketAddress address) throws IOException {

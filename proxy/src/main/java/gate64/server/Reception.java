@@ -2,6 +2,8 @@ package gate64.server;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import gate64.activity.Activity;
+import gate64.activity.AnsweredQuery;
 import gate64.address.Address;
 import gate64.net.Platform;
 import gate64.stage.Answer;
@@ -32,12 +34,13 @@ public final class Reception {
 
   private final Platform platform;
   private final Counters counters = new Counters();
-
+  private final Activity activity;
   private Service service;
 
   public Reception(Platform platform, Service service) {
     this.platform = platform;
     this.service = service;
+    activity = new Activity(platform, counters::from);
   }
 
   public void setService(Service service) {
@@ -48,23 +51,39 @@ public final class Reception {
     return counters;
   }
 
-  boolean admits(Address client) {
-    return service.access().admits(client);
+  public Activity activity() {
+    return activity;
   }
 
-  /** Whether the message gets a reply, now or later. */
+  boolean admits(Address client, int scope, Address gateway) {
+    return service.access().admits(client, scope, gateway, platform.clock().millis());
+  }
+
+  /**
+   * Whether the message gets a reply, now or later.
+   *
+   * @param scope the index of the device, which comes with a link-local address
+   */
   boolean receive(
-      byte[] packet, Address client, Address gateway, boolean overTcp, Consumer<byte[]> replies) {
-    Request request = Request.read(packet, client, gateway, platform.clock().millis());
+      byte[] packet,
+      Address client,
+      int scope,
+      Address gateway,
+      boolean overTcp,
+      Consumer<byte[]> replies) {
+    long now = platform.clock().millis();
+    Request request = Request.read(packet, client, gateway, now);
     if (request == null) {
       return false;
     }
     Query query = request.query();
     int error = request.protocolError();
-    if (!admits(client)) {
+    if (!service.access().admits(client, scope, gateway, now)) {
       platform
           .log()
-          .warnRarely("access", "refusing " + client + ": see the options localservice and allow");
+          .warnRarely(
+              "access",
+              "refusing " + client + ": see the options interface, localservice and allow");
       record(query, client, Rcodes.REFUSED, Source.LOCAL);
       replies.accept(request.error(Rcodes.REFUSED, ExtendedError.PROHIBITED.option("")));
     } else if (query == null || error != Rcodes.NOERROR) {
@@ -83,23 +102,13 @@ public final class Reception {
   private void record(
       @Nullable Query query, Address client, int rcode, Source source, boolean noData) {
     counters.count(rcode, source);
-    if (service.logQueries()) {
-      String question = query == null ? "- -" : query.name() + " " + Types.name(query.type());
-      long millis = query == null ? 0 : platform.clock().millis() - query.receivedAt();
-      platform
-          .log()
-          .info(
-              "query "
-                  + client
-                  + " "
-                  + question
-                  + " "
-                  + (noData ? "NODATA" : Rcodes.name(rcode))
-                  + " "
-                  + source.label()
-                  + " "
-                  + millis
-                  + "ms");
+    if (service.logQueries() || activity.keepsQueries()) {
+      AnsweredQuery answered =
+          new AnsweredQuery(client, query, rcode, noData, source, platform.clock().millis());
+      activity.add(answered);
+      if (service.logQueries()) {
+        platform.log().info(answered.logLine());
+      }
     }
   }
 

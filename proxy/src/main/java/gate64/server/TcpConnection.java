@@ -27,6 +27,7 @@ final class TcpConnection extends ChannelInboundHandlerAdapter {
 
   private final Channel channel;
   private final Address client;
+  private final int scope;
   private final Address gateway;
   private final TcpConnections all;
   private final Reception reception;
@@ -42,9 +43,14 @@ final class TcpConnection extends ChannelInboundHandlerAdapter {
   private boolean closed;
 
   TcpConnection(
-      Channel channel, Address client, TcpConnections all, Reception reception, Platform platform) {
+      Channel channel,
+      InetSocketAddress remote,
+      TcpConnections all,
+      Reception reception,
+      Platform platform) {
     this.channel = channel;
-    this.client = client;
+    client = Address.of(remote.getAddress());
+    scope = Sockets.scope(remote);
     gateway = Address.of(((InetSocketAddress) channel.localAddress()).getAddress());
     this.all = all;
     this.reception = reception;
@@ -68,6 +74,10 @@ final class TcpConnection extends ChannelInboundHandlerAdapter {
     return client;
   }
 
+  boolean isAdmitted() {
+    return reception.admits(client, scope, gateway);
+  }
+
   boolean isIdle() {
     return pending == 0;
   }
@@ -80,11 +90,12 @@ final class TcpConnection extends ChannelInboundHandlerAdapter {
   public void channelRead(ChannelHandlerContext context, Object data) {
     ByteBuf input = (ByteBuf) data;
     // Once the client has shut its side, epoll reads all that is left, pause or no pause.
-    if (closed || unread.size() >= MAX_PIPELINED) {
+    if (closed || !all.hasUnreadRoom(unread.size())) {
       input.release();
       inputEnded = true;
     } else {
       unread.add(input);
+      all.unreadChanged(1);
     }
     work();
   }
@@ -119,14 +130,14 @@ final class TcpConnection extends ChannelInboundHandlerAdapter {
     try {
       byte[] packet = frames.next(input);
       if (packet == null) {
-        unread.remove().release();
+        releaseOldest();
         return;
       }
       pending++;
-      if (!reception.receive(packet, client, gateway, true, this::send)) {
+      if (!reception.receive(packet, client, scope, gateway, true, this::send)) {
         pending--;
       }
-      if (!reception.admits(client)) {
+      if (!isAdmitted()) {
         endInput();
       }
     } catch (MalformedMessageException e) {
@@ -137,8 +148,13 @@ final class TcpConnection extends ChannelInboundHandlerAdapter {
   private void endInput() {
     inputEnded = true;
     while (!unread.isEmpty()) {
-      unread.remove().release();
+      releaseOldest();
     }
+  }
+
+  private void releaseOldest() {
+    unread.remove().release();
+    all.unreadChanged(-1);
   }
 
   private void send(byte[] reply) {

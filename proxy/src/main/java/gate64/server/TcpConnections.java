@@ -20,22 +20,20 @@ final class TcpConnections {
   static final int MAX_CONNECTIONS = 256;
   private static final int CLIENT_SHARES = 4;
   private static final int MAX_UNSENT_BYTES = 2 * 1024 * 1024;
+  private static final int OWN_UNREAD_BUFFERS = 2;
+  private static final int SHARED_UNREAD_BUFFERS = 512;
   private static final long ACCEPT_PAUSE_MILLIS = 100;
 
   private final Reception reception;
   private final Platform platform;
   // The one that was useful longest ago comes first.
   private final Set<TcpConnection> open = new LinkedHashSet<>();
-  private int limit = MAX_CONNECTIONS;
   private long unsentBytes;
+  private int unreadBuffers;
 
   TcpConnections(Reception reception, Platform platform) {
     this.reception = reception;
     this.platform = platform;
-  }
-
-  void setLimit(int connections) {
-    limit = Math.max(1, Math.min(connections, MAX_CONNECTIONS));
   }
 
   int count() {
@@ -53,21 +51,25 @@ final class TcpConnections {
 
   private void admit(Channel channel) {
     InetSocketAddress remote = (InetSocketAddress) channel.remoteAddress();
-    Address client = remote == null ? null : Address.of(remote.getAddress());
-    if (client == null || !makeRoom(client)) {
+    TcpConnection connection =
+        remote == null || channel.localAddress() == null
+            ? null
+            : new TcpConnection(channel, remote, this, reception, platform);
+    if (connection == null || !makeRoom(connection)) {
       channel.unsafe().closeForcibly();
       return;
     }
-    TcpConnection connection = new TcpConnection(channel, client, this, reception, platform);
     open.add(connection);
     connection.start();
   }
 
-  private boolean makeRoom(Address client) {
+  private boolean makeRoom(TcpConnection newcomer) {
+    Address client = newcomer.client();
     int own = 0;
     for (TcpConnection connection : open) {
       own += connection.client().equals(client) ? 1 : 0;
     }
+    int limit = platform.descriptors().clientConnections();
     boolean withinShare = own < Math.max(1, limit / CLIENT_SHARES);
     if (withinShare && open.size() < limit) {
       return true;
@@ -79,7 +81,7 @@ final class TcpConnections {
             "too many TCP connections, the latest from "
                 + client
                 + "; closing the oldest idle one");
-    return reception.admits(client) && closeOldestIdle(withinShare ? null : client);
+    return newcomer.isAdmitted() && closeOldestIdle(withinShare ? null : client);
   }
 
   private boolean closeOldestIdle(@Nullable Address ofClient) {
@@ -100,6 +102,16 @@ final class TcpConnections {
 
   void closed(TcpConnection connection) {
     open.remove(connection);
+  }
+
+  /** Whether a connection that holds so many buffers of unread queries may take another. */
+  boolean hasUnreadRoom(int held) {
+    return held < OWN_UNREAD_BUFFERS
+        || (held < TcpConnection.MAX_PIPELINED && unreadBuffers < SHARED_UNREAD_BUFFERS);
+  }
+
+  void unreadChanged(int change) {
+    unreadBuffers += change;
   }
 
   /** When clients together leave too much unread, the one that leaves most loses its connection. */

@@ -55,7 +55,8 @@ final class UdpListener extends ChannelInboundHandlerAdapter {
     byte[] packet = new byte[datagram.content().readableBytes()];
     datagram.content().readBytes(packet).release();
     reading = true;
-    reception.receive(packet, Address.of(sender.getAddress()), gateway, false, new ReplyTo(sender));
+    Address client = Address.of(sender.getAddress());
+    reception.receive(packet, client, Sockets.scope(sender), gateway, false, new ReplyTo(sender));
   }
 
   /** The replies to one read leave together. */

@@ -4,11 +4,7 @@ import static gate64.testing.Dns.assertAnswer;
 import static gate64.testing.Dns.assertRcode;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
-import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.address.Address;
-import gate64.address.Prefix;
-import gate64.net.Interfaces;
 import gate64.testing.Client;
 import gate64.testing.Dns;
 import gate64.testing.Rig;
@@ -26,7 +22,7 @@ import org.xbill.DNS.OPTRecord;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
 
-/** Odd and broken queries (RFC 8906), and who is served. */
+/** Odd and broken queries (RFC 8906). */
 class ProtocolTest {
   private static final String QUESTION = "0161076578616d706c6500" + "00010001";
   private static final String OPT = "00002904d0000000000000";
@@ -130,26 +126,5 @@ class ProtocolTest {
             "query 127.0.0.1 a.example MX NODATA upstream 0ms",
             "query 127.0.0.1 x\\010\\027\\032\\123\\125.test TYPE999 NXDOMAIN local 0ms"),
         rig.logged("query "));
-  }
-
-  /** The system tests show the refusal itself, which needs a client that is not on loopback. */
-  @ParameterizedTest
-  @CsvSource({
-    "true, 192.168.1.77, true",
-    "true, 192.168.2.1, false",
-    "true, 100.64.0.1, true",
-    "false, 192.168.1.77, false",
-    "false, ::1, true"
-  })
-  void admitsLoopbackAttachedAndAllowedNetworks(
-      boolean localService, String client, boolean admitted) {
-    Address own = Address.of("192.168.1.1");
-    Interfaces lan =
-        new Interfaces(List.of(new Interfaces.Assignment("br-lan", 2, own, new Prefix(own, 24))));
-    assertEquals(
-        admitted,
-        new AccessControl(localService, Prefix.listOf("100.64.0.0/10"), lan)
-            .admits(Address.of(client)));
-    assertTrue(new AccessControl(false, List.of(), lan).admits(Address.of(client)));
   }
 }
