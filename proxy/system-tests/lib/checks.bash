@@ -21,6 +21,8 @@ prints() {
 # says PATTERN COMMAND...: a line of its output or errors matches the pattern.
 says() {
 	run "${@:2}"
+	# Without any line, assert_line would end the test, and "within" could not try again.
+	[ ${#lines[@]} -gt 0 ] || lines=('')
 	assert_line --regexp -- "$1"
 }
 
