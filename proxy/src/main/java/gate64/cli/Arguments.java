@@ -3,6 +3,7 @@ package gate64.cli;
 import gate64.config.ConfigException;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
+import gate64.text.Spelling;
 import gate64.text.Text;
 import java.io.File;
 import java.util.ArrayDeque;
@@ -17,19 +18,40 @@ import java.util.function.Function;
 /** The options of one command, given as "--name value" or "--name=value". */
 final class Arguments {
   private final Map<String, List<String>> given = new HashMap<>();
+  private final List<String> operands = new ArrayList<>();
 
   /** Each known option is spelt "--json", "--config=" if it needs a value, or "--check?". */
   Arguments(List<String> words, String... knownOptions) throws UsageException {
+    this(words, 0, knownOptions);
+  }
+
+  /** Also takes up to so many words that are no options. After "--" no word is an option. */
+  Arguments(List<String> words, int maxOperands, String... knownOptions) throws UsageException {
+    boolean optionsEnded = false;
     List<String> known = List.of(knownOptions);
     Deque<String> rest = new ArrayDeque<>(words);
     while (!rest.isEmpty()) {
       String word = rest.remove();
+      if (word.equals("--") && !optionsEnded) {
+        optionsEnded = true;
+        continue;
+      }
+      boolean isOperand = optionsEnded || !word.startsWith("-");
+      if (isOperand && operands.size() < maxOperands) {
+        operands.add(word);
+        continue;
+      }
       String name = Text.before(word, '=');
       boolean needsValue = known.contains(name + "=");
       boolean takesValue = needsValue || known.contains(name + "?");
-      if (!takesValue && !known.contains(word)) {
+      if (isOperand || (!takesValue && !known.contains(word))) {
+        List<String> names = new ArrayList<>(known);
+        names.replaceAll(option -> Text.before(Text.before(option, '='), '?'));
         throw new UsageException(
-            (word.startsWith("-") ? "unknown option '" : "unexpected argument '") + word + "'");
+            (isOperand ? "unexpected argument '" : "unknown option '")
+                + word
+                + "'"
+                + Spelling.hint(name, names));
       }
       String value = name.equals(word) ? "" : word.substring(name.length() + 1);
       if (takesValue && name.equals(word) && !rest.isEmpty() && !rest.element().startsWith("--")) {
@@ -40,6 +62,10 @@ final class Arguments {
       }
       given.computeIfAbsent(name, key -> new ArrayList<>()).add(value);
     }
+  }
+
+  List<String> operands() {
+    return operands;
   }
 
   boolean has(String name) {

@@ -1,0 +1,129 @@
+package gate64.cli;
+
+import gate64.address.Address;
+import gate64.address.Endpoint;
+import gate64.config.ConfigException;
+import gate64.config.Settings;
+import gate64.domains.ReverseNames;
+import gate64.files.TextFile;
+import gate64.lookup.Exchange;
+import gate64.lookup.RecordText;
+import gate64.lookup.Reply;
+import gate64.net.Interfaces;
+import gate64.status.Json;
+import gate64.status.JsonReader;
+import gate64.status.StatusFile;
+import gate64.text.Spelling;
+import gate64.text.Text;
+import gate64.wire.Name;
+import gate64.wire.Types;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.net.InetSocketAddress;
+import java.security.SecureRandom;
+import java.text.ParseException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+
+/** gate64 lookup: asks the running daemon or another server, and explains the reply. */
+final class LookupCommand {
+  private LookupCommand() {}
+
+  static int run(List<String> options, PrintStream out, PrintStream err)
+      throws UsageException, ConfigException, IOException {
+    Arguments arguments = new Arguments(options, 2, "--server=", "--config=", "--json");
+    List<String> words = arguments.operands();
+    if (words.isEmpty()) {
+      throw new UsageException("lookup needs a name");
+    }
+    Optional<Name> reverse = Address.parse(words.get(0)).map(ReverseNames::of);
+    Name name = reverse.or(() -> Name.parse(words.get(0))).orElse(null);
+    if (name == null) {
+      throw new UsageException(
+          "bad name '" + words.get(0) + "': expected an address, or a name such as example.org");
+    }
+    int type = words.size() > 1 ? type(words.get(1)) : reverse.isPresent() ? Types.PTR : Types.A;
+    Optional<Endpoint> given =
+        arguments.one("--server", "ADDRESS[%DEVICE][#PORT]", LookupCommand::endpoint);
+    Endpoint server = given.isPresent() ? given.get() : daemon(arguments.settingsOrDefaults(), err);
+
+    Map<String, Object> result = new LinkedHashMap<>(Map.of("name", name));
+    result.put("type", RecordText.typeName(type));
+    result.put("server", server);
+    List<String> lines = new ArrayList<>();
+    try {
+      ask(server, name, type, result, lines);
+    } catch (IOException e) {
+      if (!arguments.has("--json")) {
+        throw new IOException("no usable reply from " + server + ": " + Text.reason(e), e);
+      }
+      result.put("outcome", "NO REPLY");
+      result.put("problem", Text.reason(e));
+    }
+    out.print(arguments.has("--json") ? Json.write(result) : String.join("\n", lines) + "\n");
+    return "NOERROR".equals(result.get("outcome")) ? Main.SUCCESS : Main.FAILURE;
+  }
+
+  private static void ask(
+      Endpoint server, Name name, int type, Map<String, Object> result, List<String> lines)
+      throws IOException {
+    InetSocketAddress address = Interfaces.scan().socketAddress(server);
+    if (address == null) {
+      throw new IOException("there is no device " + server.zone());
+    }
+    NettyLogger.install(line -> {});
+    int id = new SecureRandom().nextInt(1 << 16);
+    Reply reply = new Exchange(address, name, type, id, () -> System.nanoTime() / 1_000_000).ask();
+    result.put("outcome", reply.outcome());
+    result.putAll(reply.fields());
+    lines.add(name + " " + result.get("type") + " from " + server + ": " + reply.summary());
+    lines.addAll(reply.lines());
+  }
+
+  private static int type(String word) throws UsageException {
+    String upper = word.toUpperCase(Locale.ROOT);
+    Map<String, Integer> known = RecordText.typesByName();
+    int number = (int) Text.number(upper.substring(upper.startsWith("TYPE") ? 4 : 0), 65535);
+    if (number < 0 && !known.containsKey(upper)) {
+      throw new UsageException(
+          "bad type '"
+              + word
+              + "': expected one such as AAAA or TYPE65"
+              + Spelling.hint(word, known.keySet()));
+    }
+    return known.getOrDefault(upper, number);
+  }
+
+  private static Optional<Endpoint> endpoint(String text) {
+    return Endpoint.parse(text, Endpoint.DNS_PORT).filter(endpoint -> !endpoint.lacksZone());
+  }
+
+  /** The status file knows best: on OpenWrt the daemon runs on a rendered configuration. */
+  private static Endpoint daemon(Settings settings, PrintStream err) throws IOException {
+    List<Endpoint> listeners = new ArrayList<>();
+    try {
+      if (!StatusFile.isLive(settings.statusFile())) {
+        throw new IOException("no daemon keeps " + settings.statusFile());
+      }
+      String status = TextFile.read(settings.statusFile(), 1 << 20);
+      if (JsonReader.readObject(status).get("listeners") instanceof List<?> listed) {
+        listed.forEach(text -> endpoint(text.toString()).ifPresent(listeners::add));
+      }
+    } catch (IOException | ParseException e) {
+      err.println(
+          Text.printable("gate64: " + Text.reason(e) + ", so another server may be answering"));
+      listeners.addAll(settings.listen().endpoints(Interfaces.scan()));
+    }
+    if (listeners.isEmpty()) {
+      throw new IOException("gate64 has no address to listen on; name a server with --server");
+    }
+    return listeners.stream()
+        .filter(listener -> listener.address().isLoopback())
+        .findFirst()
+        .orElse(listeners.get(0));
+  }
+}
