@@ -8,7 +8,6 @@ import gate64.wire.Bytes;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.File;
-import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -41,17 +40,19 @@ public final class LineReader implements Closeable {
   private long length;
   private boolean afterReturn;
   private boolean inCutLine;
+  private boolean endedInMidLine;
   private int lineNumber;
 
   /** Refuses a file of more than that many characters, and all but regular files. */
   public static LineReader open(File file, long maxLength) throws IOException {
     // Opening a pipe would block.
-    if (file.exists() && !file.isFile()) {
+    FileStamp stamp = FileStamp.of(file);
+    if (stamp.exists() && !stamp.isFile()) {
       throw new IOException(file + " (not a regular file)");
     }
-    InputStream in = new FileInputStream(file);
+    InputStream in = FileStreams.read(file);
     try {
-      return new LineReader(file.getPath(), in, file.length(), maxLength);
+      return new LineReader(file.getPath(), in, stamp.size(), maxLength);
     } catch (IOException e) {
       in.close();
       throw e;
@@ -66,15 +67,25 @@ public final class LineReader implements Closeable {
       throw tooLarge();
     }
     try {
-      PushbackInputStream in = new PushbackInputStream(source, 4);
+      PushbackInputStream in = peekable(source);
       byte[] head = peek(in);
       boolean packed = head.length >= 2 && Bytes.u16(head, 0) == GZIP_MAGIC;
       maxUnpacked = packed ? MAX_PACKING * size + (1 << 20) : Long.MAX_VALUE;
-      in = packed ? new PushbackInputStream(new GZIPInputStream(in, 8192), 4) : in;
+      in = packed ? peekable(new GZIPInputStream(in, 8192)) : in;
       reader = new InputStreamReader(in, charset(peek(in)));
     } catch (IOException e) {
       throw explained(e);
     }
+  }
+
+  /** A file's stream may fail to say what is available. Gzip asks that to find a further member. */
+  private static PushbackInputStream peekable(InputStream source) {
+    return new PushbackInputStream(source, 4) {
+      @Override
+      public int available() {
+        return 1;
+      }
+    };
   }
 
   private static byte[] peek(PushbackInputStream in) throws IOException {
@@ -110,6 +121,7 @@ public final class LineReader implements Closeable {
         }
         at = end - start;
         if (!fill()) {
+          endedInMidLine |= start < end || inCutLine;
           return start < end ? take(end, end) : null;
         }
       }
@@ -173,6 +185,11 @@ public final class LineReader implements Closeable {
   /** The number of the line that was read last, from 1. */
   public int lineNumber() {
     return lineNumber;
+  }
+
+  /** Whether the last line had no ending, once all are read. */
+  public boolean endedInMidLine() {
+    return endedInMidLine;
   }
 
   @Override
