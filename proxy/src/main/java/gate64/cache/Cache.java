@@ -2,6 +2,7 @@ package gate64.cache;
 
 import gate64.stage.Answer;
 import gate64.stage.Query;
+import gate64.stage.Question;
 import gate64.stage.Resolver;
 import gate64.stage.Source;
 import gate64.time.Clock;
@@ -9,7 +10,10 @@ import gate64.wire.Bytes;
 import gate64.wire.ExtendedError;
 import gate64.wire.Header;
 import gate64.wire.Rcodes;
-import gate64.wire.RecordCursor;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -20,32 +24,37 @@ public final class Cache implements Resolver {
   private static final int STALE_TTL = 30;
   private static final int FAILURE_RECHECK_SECONDS = 30;
   private static final int MAX_STALE_SECONDS = 86_400;
+  // Clients that wait for the refresh that another has started, and so pass no admission.
+  private static final int MAX_BYSTANDERS = 128;
 
   private static final int MIN_REFRESHED_LIFETIME = 10;
 
   private final AnswerStore store;
   private final boolean serveStale;
   private final Clock clock;
-  private final Resolver next;
-  private boolean retired;
+  private final RecentFailures failures;
+  private final Intake intake;
+  private final Map<Question, Refresh> refreshes = new HashMap<>();
+  private int bystanders;
 
   public Cache(AnswerStore store, boolean serveStale, Clock clock, Resolver next) {
     this.store = store;
     this.serveStale = serveStale;
     this.clock = clock;
-    this.next = next;
+    failures = new RecentFailures(store.capacity(), clock);
+    intake = new Intake(store, failures, clock, next);
   }
 
   /** Lets go of the store: answers that are still on their way belong to the old settings. */
   public void retire() {
-    retired = true;
+    intake.retire();
   }
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
     Entry entry = find(query);
     if (entry == null) {
-      fetch(query, callback);
+      miss(query, callback);
       return;
     }
     entry.countHit();
@@ -55,7 +64,13 @@ public final class Cache implements Resolver {
     } else if (serveStale && ageMillis < 1000L * (entry.lifetime() + MAX_STALE_SECONDS)) {
       refreshOrServeStale(query, entry, ageMillis, callback);
     } else {
-      fetch(query, callback);
+      miss(query, callback);
+    }
+  }
+
+  private void miss(Query query, Consumer<Answer> callback) {
+    if (intake.isRetired() || !failures.answer(query, callback)) {
+      intake.fetch(query, callback);
     }
   }
 
@@ -64,35 +79,50 @@ public final class Cache implements Resolver {
   }
 
   private @Nullable Entry find(Query query) {
-    return retired || store.entries() == 0 ? null : store.find(query);
+    return intake.isRetired() || store.entries() == 0 ? null : store.find(query);
   }
 
   private void serveFresh(Query query, Entry entry, long ageMillis, Consumer<Answer> callback) {
     int lifetime = entry.lifetime();
     long storedAt = entry.storedAt();
     Answer answer = remembered(entry.message(), entry.errors());
-    Ttls.age(new RecordCursor(answer.message()), (int) (ageMillis / 1000), lifetime);
+    Ttls.age(answer.message(), (int) (ageMillis / 1000));
     boolean popular = entry.hits() + 1 >= Entry.POPULAR;
     if (popular
         && isInLastTenth(ageMillis, lifetime)
         && query.recursionDesired()
         && entry.quietUntilAge() == 0) {
       entry.setQuietUntilAge(lifetime);
-      fetch(query, refreshed -> {});
+      intake.fetch(query, refreshed -> {});
     }
     long refreshFrom = (lifetime < MIN_REFRESHED_LIFETIME ? 1000L : 900L) * lifetime;
     callback.accept(answer.repeatableUntil(storedAt + refreshFrom));
   }
 
+  /** RFC 8767 section 5. Only the first of the clients that wait for a refresh goes upstream. */
   private void refreshOrServeStale(
       Query query, Entry entry, long ageMillis, Consumer<Answer> callback) {
+    if (ageMillis / 1000 < entry.quietUntilAge() || failures.covers(query)) {
+      callback.accept(stale(entry.message()));
+      return;
+    }
+    Question question = new Question(query);
+    Refresh running = refreshes.get(question);
     // The wait counts from the client's query, which DNS64 may have spent on another lookup.
     long patience = query.receivedAt() + STALE_AFTER_MILLIS - clock.millis();
-    if (patience <= 0 || ageMillis / 1000 < entry.quietUntilAge()) {
-      callback.accept(stale(entry.message()));
-      fetch(query, refreshed -> {});
-    } else {
-      fetch(query, new StaleFallback(query, patience, callback));
+    boolean waits = patience > 0 && (running == null || running.hasRoomFor(patience));
+    Answer atOnce = waits ? null : stale(entry.message());
+    Refresh refresh =
+        running != null ? running : new Refresh(question, waits ? patience : STALE_AFTER_MILLIS);
+    if (waits) {
+      refresh.join(callback, running != null);
+    }
+    if (running == null) {
+      refreshes.put(question, refresh);
+      intake.fetch(query, refresh);
+    }
+    if (atOnce != null) {
+      callback.accept(atOnce);
     }
   }
 
@@ -108,53 +138,42 @@ public final class Cache implements Resolver {
     return new Answer(message, errors, Source.CACHE);
   }
 
-  private void fetch(Query query, Consumer<Answer> callback) {
-    next.resolve(
-        query,
-        answer -> {
-          store(query, answer);
-          callback.accept(answer);
-        });
-  }
-
   /** Takes an answer for which no client waits any more. */
   public void storeLate(Query query, Answer answer) {
-    store(query, answer);
+    intake.takeLate(query, answer);
   }
 
-  private void store(Query query, Answer answer) {
-    // Without RD, upstream may give a referral or a part of the truth.
-    if (!retired && query.recursionDesired() && isVerdict(answer)) {
-      int lifetime = answer.isFailure() ? 0 : Ttls.lifetime(query, answer);
-      // On a full second, so that the TTLs of all entries fall together.
-      long storedAt = 1000 * Math.floorDiv(clock.millis(), 1000);
-      store.put(query, answer.message(), answer.errors(), lifetime, storedAt);
-    }
-  }
-
-  /** Old data must not hide a failed DNSSEC validation. */
-  private static boolean isVerdict(Answer answer) {
-    return !answer.isFailure() || answer.failedValidation();
-  }
-
-  /** Gives the client the refreshed answer, or the stale one if that fails or takes too long. */
-  private final class StaleFallback implements Consumer<Answer> {
-    private final Query query;
-    private final Consumer<Answer> callback;
+  /** Gives its clients the refreshed answer, or the stale one if that fails or takes too long. */
+  private final class Refresh implements Consumer<Answer> {
+    private final Question question;
+    private final long fallBackAt;
     private final Clock.Timer timer;
-    private boolean delivered;
+    private final List<Consumer<Answer>> waiters = new ArrayList<>(1);
+    private int ownBystanders;
 
-    StaleFallback(Query query, long patienceMillis, Consumer<Answer> callback) {
-      this.query = query;
-      this.callback = callback;
-      timer = clock.after(patienceMillis, this::fallBack);
+    Refresh(Question question, long patienceMillis) {
+      this.question = question;
+      fallBackAt = clock.millis() + patienceMillis;
+      timer = clock.after(patienceMillis, () -> fallBack(true));
+    }
+
+    boolean hasRoomFor(long patience) {
+      return bystanders < MAX_BYSTANDERS && fallBackAt <= clock.millis() + patience;
+    }
+
+    void join(Consumer<Answer> callback, boolean bystander) {
+      waiters.add(callback);
+      ownBystanders += bystander ? 1 : 0;
+      bystanders += bystander ? 1 : 0;
     }
 
     @Override
     public void accept(Answer answer) {
       timer.cancel();
-      if (!isVerdict(answer)) {
-        fallBack();
+      refreshes.remove(question, this);
+      if (!Intake.isVerdict(answer)) {
+        // Our own refusal of a client that asks too much says nothing about upstream.
+        fallBack(answer.source() != Source.LOCAL || answer.rcode() != Rcodes.REFUSED);
       }
       deliver(answer);
     }
@@ -163,24 +182,30 @@ public final class Cache implements Resolver {
      * The entry is fetched only now, so that waiting queries hold no copies. It may be gone, or
      * have been refreshed by another lookup.
      */
-    private void fallBack() {
-      Entry entry = find(query);
+    private void fallBack(boolean upstreamFailed) {
+      refreshes.remove(question, this);
+      Entry entry = find(question.query());
       if (entry == null) {
         return;
       }
       long ageMillis = clock.millis() - entry.storedAt();
       if (ageMillis < 1000L * entry.lifetime()) {
-        serveFresh(query, entry, ageMillis, this::deliver);
-      } else {
-        entry.setQuietUntilAge((int) (ageMillis / 1000) + FAILURE_RECHECK_SECONDS);
-        deliver(stale(entry.message()));
+        serveFresh(question.query(), entry, ageMillis, this::deliver);
+        return;
       }
+      if (upstreamFailed && ageMillis / 1000 >= entry.quietUntilAge()) {
+        entry.setQuietUntilAge((int) (ageMillis / 1000) + FAILURE_RECHECK_SECONDS);
+      }
+      deliver(stale(entry.message()));
     }
 
     private void deliver(Answer answer) {
-      if (!delivered) {
-        delivered = true;
-        callback.accept(answer);
+      List<Consumer<Answer>> waiting = List.copyOf(waiters);
+      waiters.clear();
+      bystanders -= ownBystanders;
+      ownBystanders = 0;
+      for (Consumer<Answer> waiter : waiting) {
+        waiter.accept(answer);
       }
     }
   }

@@ -8,6 +8,7 @@ import gate64.wire.RecordCursor;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Sections;
 import gate64.wire.Types;
+import java.util.Arrays;
 import java.util.List;
 
 /** How long an answer may be kept, and its TTLs as it ages. */
@@ -34,6 +35,34 @@ final class Ttls {
         sections.answer(), lowest(sections.authority(), lowest(sections.additional(), limit)));
   }
 
+  /** The answer as every client is to see it, the first like those that the cache serves. */
+  static Answer capped(Answer answer, int lifetime) {
+    // RFC 2308 section 5. No TTL may be less than the lifetime, which is taken off it in time.
+    int soaLimit = Math.max(lifetime, Math.min(MAX_NEGATIVE_LIFETIME, answer.negativeTtl(0)));
+    byte[] message = answer.message();
+    if (!cap(message, soaLimit, false)) {
+      return answer;
+    }
+    byte[] copy = Arrays.copyOf(message, message.length);
+    cap(copy, soaLimit, true);
+    return new Answer(copy, answer.errors(), answer.source());
+  }
+
+  /** Whether a TTL is over its limit. One with the top bit set is (RFC 2181 section 8). */
+  private static boolean cap(byte[] message, int soaLimit, boolean change) {
+    boolean over = false;
+    for (RecordCursor record = new RecordCursor(message); record.next(); ) {
+      int limit =
+          record.type() == Types.SOA && record.inAuthoritySection() ? soaLimit : MAX_LIFETIME;
+      // The cursor reads such a TTL as zero.
+      over |= record.ttl() > limit || record.ttl() == 0;
+      if (change) {
+        record.setTtl(Math.min(record.ttl(), limit));
+      }
+    }
+    return over;
+  }
+
   private static int lowest(List<ResourceRecord> records, int limit) {
     int lowest = limit;
     for (int i = 0; i < records.size(); i++) {
@@ -42,11 +71,9 @@ final class Ttls {
     return lowest;
   }
 
-  /** Takes the age off every TTL. An SOA in authority counts down the lifetime (RFC 2308). */
-  static void age(RecordCursor record, int age, int lifetime) {
-    while (record.next()) {
-      boolean negative = record.type() == Types.SOA && record.inAuthoritySection();
-      record.setTtl((negative ? lifetime : record.ttl()) - age);
+  static void age(byte[] message, int seconds) {
+    for (RecordCursor record = new RecordCursor(message); record.next(); ) {
+      record.setTtl(record.ttl() - seconds);
     }
   }
 

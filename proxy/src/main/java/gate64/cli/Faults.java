@@ -11,9 +11,15 @@ import gate64.text.Text;
 import gate64.time.Clock;
 import java.io.IOException;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** What happens when something unexpected is thrown. */
 final class Faults implements Consumer<Throwable> {
+  private static final int RESERVE_BYTES = 16 * 1024;
+
+  @SuppressWarnings("UnusedVariable") // Dropping it leaves room for the last words.
+  private static byte @Nullable [] reserve;
+
   private Consumer<Throwable> survivable = error -> {};
 
   /** The event loop, real time and the workers, with every thread's faults leading here. */
@@ -37,14 +43,26 @@ final class Faults implements Consumer<Throwable> {
   /** After an Error nothing can be trusted, so we exit and let the supervisor start afresh. */
   @Override
   public void accept(Throwable error) {
-    if (error instanceof Error) {
-      die(error.toString());
+    // Netty wraps what its decoders throw.
+    for (Throwable cause = error; cause != null; cause = cause.getCause()) {
+      if (cause instanceof Error) {
+        die(cause);
+      }
     }
     survivable.accept(error);
   }
 
-  static void die(String reason) {
+  /** Does ahead what halting would need memory for: the JVM sets its shutdown up on first use. */
+  static void prepareToDie() {
+    Runtime.getRuntime().removeShutdownHook(Thread.currentThread());
+    reserve = new byte[RESERVE_BYTES];
+  }
+
+  /** Ends the process, even without memory and even if nobody reads its output. */
+  static void die(Object cause) {
     try {
+      reserve = null;
+      String reason = cause.toString();
       // From a thread of its own, because a full pipe must not keep us from exiting.
       Thread lastWords =
           new Thread(() -> System.err.println("gate64: fatal: " + Text.printable(reason)));

@@ -34,7 +34,8 @@ final class RunCommand {
     boolean deafToHangup = Signal.handle(new Signal("HUP"), enqueue) == SignalHandler.SIG_IGN;
     Signal.handle(new Signal("TERM"), enqueue);
     Signal.handle(new Signal("INT"), enqueue);
-    Thread.setDefaultUncaughtExceptionHandler((thread, error) -> Faults.die(error.toString()));
+    Faults.prepareToDie();
+    Thread.setDefaultUncaughtExceptionHandler((thread, error) -> Faults.die(error));
 
     LogQueue lines = new LogQueue();
     lines.start();

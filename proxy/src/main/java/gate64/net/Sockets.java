@@ -2,6 +2,8 @@ package gate64.net;
 
 import gate64.text.Text;
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoRegistration;
@@ -18,7 +20,25 @@ import org.jspecify.annotations.Nullable;
 
 /** Helpers that every kind of socket needs. */
 public final class Sockets {
+  /** The system's words for a lack of descriptors. */
+  public static final String SHORTAGE = "Too many open files";
+
   private Sockets() {}
+
+  /** Whether the reason for an error lies with this machine, so that no server is to blame. */
+  public static boolean isShortage(String reason) {
+    return reason.contains(SHORTAGE)
+        || reason.equals("Cannot allocate memory")
+        || reason.equals("No buffer space available");
+  }
+
+  /** Closes below all handlers, since a TLS farewell would wait for a peer that may be gone. */
+  public static void closeAtOnce(Channel channel) {
+    ChannelHandlerContext first = channel.pipeline().firstContext();
+    if (channel.isRegistered() && first != null) {
+      first.close();
+    }
+  }
 
   /** The system's own words for an error, without the wrapping that Netty adds. */
   public static String reason(Throwable error) {

@@ -1,69 +1,128 @@
 package gate64.upstream;
 
 import gate64.net.Platform;
+import gate64.net.SocketBudget;
 import gate64.net.Sockets;
 import gate64.net.Transport;
 import gate64.stage.Answer;
 import gate64.stage.Query;
+import gate64.stage.Source;
 import gate64.text.Text;
 import gate64.wire.Bytes;
 import gate64.wire.Header;
 import gate64.wire.MalformedMessageException;
 import gate64.wire.Rcodes;
+import gate64.wire.Sections;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** One question to one server: again over TCP if the reply is cut, and without EDNS if need be. */
-final class Attempt implements Transport.Receiver {
-  private final Lookup lookup;
+/** One message to one server, one way. It tells its listener what kind of reply has come. */
+final class Attempt implements Transport.Receiver, SocketBudget.Holder {
+  // A malformed reply this long was probably cut at 512 bytes, or at the last record before that.
+  private static final int LIKELY_CUT = 400;
+
+  interface Listener {
+    /** With any response code. */
+    void answered(Attempt attempt, Answer answer);
+
+    void truncated(Attempt attempt);
+
+    /** The attempt goes on listening, so that a forger's damaged reply ends nothing. */
+    void damaged(Attempt attempt, String damage, boolean cut);
+
+    void failed(Attempt attempt, String reason);
+  }
+
+  private final Listener listener;
   private final Query query;
   private final Upstream server;
+  private final Way way;
   private final Platform platform;
-  private final long startedAt;
-  private boolean edns = true;
-  private boolean overStream;
+  private long sentAt;
+  private boolean unsent;
   private boolean pending = true;
+  private boolean damaged;
+  private boolean hadOpt;
   private int id;
   private Transport.@Nullable OneUseSocket socket;
   private @Nullable StreamConnection connection;
 
-  Attempt(Lookup lookup, Query query, Upstream server, Platform platform) {
-    this.lookup = lookup;
+  Attempt(Listener listener, Query query, Upstream server, Way way, Platform platform) {
+    this.listener = listener;
     this.query = query;
     this.server = server;
+    this.way = way;
     this.platform = platform;
-    startedAt = platform.clock().millis();
-    overStream = server.address().isTls();
   }
 
-  Upstream server() {
-    return server;
+  Way way() {
+    return way;
   }
 
-  long startedAt() {
-    return startedAt;
+  long sentAt() {
+    return sentAt;
   }
 
-  boolean isPending() {
-    return pending;
+  /** Whether it waits for its connection to be set up. */
+  boolean isConnecting() {
+    return pending && unsent;
+  }
+
+  /** Whether a usable reply may still be expected. */
+  boolean isHopeful() {
+    return pending && !damaged;
+  }
+
+  boolean hadOpt() {
+    return hadOpt;
   }
 
   void send() {
     release();
     server.asked();
-    byte[] message = QueryEncoder.encode(query, edns, server.address().isTls());
+    sentAt = platform.clock().millis();
+    byte[] message = QueryEncoder.encode(query, way.edns, server.address().isTls());
     try {
-      if (overStream) {
-        connection = server.stream().connection(server.socketAddress());
+      if (way.overStream) {
+        unsent = true;
+        connection = server.stream().connection();
         id = connection.send(message, this);
       } else {
         // RFC 5452 section 9.2: a random ID, from a random port.
         id = platform.random().next16();
         Bytes.put16(message, Header.ID, id);
-        socket = platform.transport().send(server.socketAddress(), message, this);
+        server.sockets().take(this);
+        socket = sendDatagram(message);
       }
     } catch (IOException e) {
       failed(e);
+    }
+  }
+
+  /** The process may have fewer descriptors than it had when the budget was made. */
+  private Transport.OneUseSocket sendDatagram(byte[] message) throws IOException {
+    try {
+      return platform.transport().send(server.socketAddress(), message, this);
+    } catch (IOException e) {
+      SocketBudget budget = platform.descriptors().querySockets();
+      server.sockets().giveBack(this);
+      if (!Sockets.isShortage(Sockets.reason(e)) || !budget.evictOne()) {
+        throw e;
+      }
+      server.sockets().take(this);
+      return platform.transport().send(server.socketAddress(), message, this);
+    }
+  }
+
+  /** Its connection has taken the message. */
+  void written() {
+    unsent = false;
+    sentAt = platform.clock().millis();
+  }
+
+  void sendAgain() {
+    if (pending) {
+      send();
     }
   }
 
@@ -76,63 +135,68 @@ final class Attempt implements Transport.Receiver {
         || (Header.flags(reply) & (Header.QR | Header.OPCODE)) != Header.QR) {
       return;
     }
-    int rcode = Header.flags(reply) & Header.RCODE;
-    boolean echoesQuestion = query.isQuestionOf(reply);
-    // RFC 6891 section 7. A server that cannot parse a query may not echo its question.
-    if (edns
-        && (rcode == Rcodes.FORMERR || rcode == Rcodes.NOTIMP)
-        && (echoesQuestion || Bytes.u16(reply, Header.QUESTIONS) == 0)) {
-      sendWithoutEdns();
-    } else if (echoesQuestion) {
+    boolean bare = reply.length == Header.LENGTH || Bytes.u16(reply, Header.QUESTIONS) == 0;
+    if (!bare && !query.isQuestionOf(reply)) {
+      return;
+    }
+    server.health().replied();
+    if (!way.overStream
+        && ((Header.flags(reply) & Header.TC) != 0 || reply.length == Transport.MAX_DATAGRAM)) {
+      cancel();
+      listener.truncated(this);
+    } else if (bare) {
+      acceptBare(Header.flags(reply) & Header.RCODE);
+    } else {
       accept(reply);
     }
   }
 
-  private void accept(byte[] reply) {
-    if (!overStream
-        && ((Header.flags(reply) & Header.TC) != 0 || reply.length == Transport.MAX_DATAGRAM)) {
-      overStream = true;
-      send();
-      return;
+  /** A server that turns a query down may not echo it. Such a reply says nothing about the name. */
+  private void acceptBare(int rcode) {
+    Answer answer = Answer.of(query, rcode, Sections.EMPTY, Source.UPSTREAM);
+    if (rcode == Rcodes.NOERROR || !answer.isFailure()) {
+      reportDamage("a reply without a question", false);
+    } else {
+      cancel();
+      listener.answered(this, answer);
     }
+  }
+
+  private void accept(byte[] reply) {
     Answer answer;
     try {
       answer = Answer.relayed(query, reply);
     } catch (MalformedMessageException e) {
-      platform
-          .log()
-          .warnRarely(
-              "malformed " + server.address(),
-              "ignoring a malformed reply from " + server.address() + ": " + e.getMessage());
+      reportDamage(
+          "a malformed reply (" + e.getMessage() + ")",
+          !way.overStream && reply.length >= LIKELY_CUT);
       return;
     }
-    if (edns && answer.rcode() == Rcodes.FORMERR) {
-      sendWithoutEdns();
-      return;
-    }
-    server.answered(startedAt);
-    lookup.answered(server, answer);
+    hadOpt = Bytes.u16(reply, Header.ADDITIONALS) > Bytes.u16(answer.message(), Header.ADDITIONALS);
+    cancel();
+    listener.answered(this, answer);
   }
 
-  void sendAgain() {
-    if (pending) {
-      send();
+  private void reportDamage(String damage, boolean cut) {
+    if (!damaged) {
+      damaged = true;
+      listener.damaged(this, damage, cut);
     }
-  }
-
-  private void sendWithoutEdns() {
-    edns = false;
-    send();
   }
 
   @Override
   public void failed(IOException error) {
     if (pending) {
-      String reason = error instanceof StreamFailure ? Text.reason(error) : Sockets.reason(error);
       cancel();
-      server.failed(reason);
-      lookup.failed(server, reason);
+      listener.failed(
+          this, error instanceof StreamFailure ? Text.reason(error) : Sockets.reason(error));
     }
+  }
+
+  /** To the listener, this is a lost packet. */
+  @Override
+  public void evict() {
+    release();
   }
 
   void cancel() {
@@ -145,9 +209,11 @@ final class Attempt implements Transport.Receiver {
       socket.close();
       socket = null;
     }
-    if (connection != null) {
-      connection.forget(id, this);
+    server.sockets().giveBack(this);
+    StreamConnection left = connection;
+    if (left != null) {
       connection = null;
+      left.forget(id, this);
     }
   }
 }

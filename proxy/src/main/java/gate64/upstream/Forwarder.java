@@ -10,10 +10,10 @@ import gate64.stage.Resolver;
 import gate64.wire.ExtendedError;
 import gate64.wire.Name;
 import gate64.wire.Rcodes;
+import gate64.wire.Types;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,7 +21,6 @@ import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /** The last stage: chooses the servers for a query, and lets identical queries share a lookup. */
 public final class Forwarder implements Resolver {
@@ -31,32 +30,16 @@ public final class Forwarder implements Resolver {
   private final File caFile;
   private final Platform platform;
   private final LoopDetector loops;
-  private final Map<Key, Lookup> inFlight = new HashMap<>();
+  private final Lookups lookups;
   private Map<ServerAddress, Upstream> upstreams = Map.of();
   private Function<Query, List<ServerAddress>> choice = query -> List.of();
   private BiConsumer<Query, Answer> lateAnswers = (query, answer) -> {};
-
-  private record Key(Query query) {
-    @Override
-    public boolean equals(@Nullable Object other) {
-      return other instanceof Key that
-          && query.name().equals(that.query.name())
-          && query.type() == that.query.type()
-          && query.dnsClass() == that.query.dnsClass()
-          && query.flags() == that.query.flags()
-          && query.dnssecOk() == that.query.dnssecOk();
-    }
-
-    @Override
-    public int hashCode() {
-      return 31 * query.name().hashCode() + query.type();
-    }
-  }
 
   public Forwarder(File caFile, Platform platform) {
     this.caFile = caFile;
     this.platform = platform;
     loops = new LoopDetector(platform);
+    lookups = new Lookups(platform, loops, this::passOnLateAnswer);
   }
 
   /** A forwarder that asks one server alone. */
@@ -64,7 +47,7 @@ public final class Forwarder implements Resolver {
       ServerAddress server, File caFile, Interfaces interfaces, Platform platform) {
     Forwarder forwarder = new Forwarder(caFile, platform);
     List<ServerAddress> only = List.of(server);
-    forwarder.setRoutes(query -> only, only, interfaces);
+    forwarder.setServers(query -> only, only, interfaces);
     return forwarder;
   }
 
@@ -85,6 +68,17 @@ public final class Forwarder implements Resolver {
    * @param all holds every server that the choice can give
    */
   public void setRoutes(
+      Function<Query, List<ServerAddress>> choice,
+      Collection<ServerAddress> all,
+      Interfaces interfaces) {
+    setServers(choice, all, interfaces);
+    List<Upstream> defaults = serversFor(Query.own(Name.ROOT, Types.SOA, false, platform.clock()));
+    if (!defaults.isEmpty() && defaults.get(0).address().isTls()) {
+      defaults.get(0).stream().openAhead();
+    }
+  }
+
+  private void setServers(
       Function<Query, List<ServerAddress>> choice,
       Collection<ServerAddress> all,
       Interfaces interfaces) {
@@ -110,10 +104,7 @@ public final class Forwarder implements Resolver {
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
-    List<Upstream> group = new ArrayList<>();
-    for (ServerAddress address : choice.apply(query)) {
-      group.add(Objects.requireNonNull(upstreams.get(address)));
-    }
+    List<Upstream> group = serversFor(query);
     if (loops.recognizes(query)) {
       callback.accept(
           Answer.failure(query, Rcodes.REFUSED, ExtendedError.OTHER, "forwarding loop"));
@@ -125,49 +116,23 @@ public final class Forwarder implements Resolver {
               ExtendedError.NO_REACHABLE_AUTHORITY,
               "no upstream server is known"));
     } else {
-      forward(query, group, callback);
+      lookups.resolve(query, group, callback);
     }
   }
 
-  private void forward(Query query, List<Upstream> group, Consumer<Answer> callback) {
-    Key key = new Key(query);
-    Lookup shared = inFlight.get(key);
-    if (shared != null) {
-      shared.join(callback);
-      return;
+  private List<Upstream> serversFor(Query query) {
+    List<ServerAddress> chosen = choice.apply(query);
+    List<Upstream> group = new ArrayList<>(chosen.size());
+    for (int i = 0; i < chosen.size(); i++) {
+      group.add(Objects.requireNonNull(upstreams.get(chosen.get(i))));
     }
-    Lookup lookup =
-        new Lookup(
-            query,
-            workingFirst(query, group),
-            platform,
-            ended -> {
-              inFlight.remove(key);
-              loops.examine(ended);
-            });
-    inFlight.put(key, lookup);
-    lookup.join(callback);
-    lookup.start();
+    return group;
   }
 
-  /** The configured order, with failing servers last. They are retried at no client's expense. */
-  private List<Upstream> workingFirst(Query query, List<Upstream> group) {
-    List<Upstream> order = new ArrayList<>(group.size());
-    for (int i = 0; i < group.size(); i++) {
-      if (group.get(i).problem() == null) {
-        order.add(group.get(i));
-      }
+  /** What servers say after they have been replaced is dropped. */
+  private void passOnLateAnswer(Lookup lookup, Answer answer) {
+    if (lookup.group().equals(serversFor(lookup.query()))) {
+      lateAnswers.accept(lookup.query(), answer);
     }
-    boolean anyWorks = !order.isEmpty();
-    for (int i = 0; i < group.size(); i++) {
-      Upstream server = group.get(i);
-      if (!order.contains(server)) {
-        order.add(server);
-        if (anyWorks && server.takeRetry()) {
-          new Lookup(query, List.of(server), platform, ended -> {}).start();
-        }
-      }
-    }
-    return order;
   }
 }

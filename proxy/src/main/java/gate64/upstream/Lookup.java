@@ -11,47 +11,59 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One question to a group of servers, until one answers or time is up. Clients may share it. */
+/**
+ * One question to a group of servers, which clients may share. Once they have their reply it goes
+ * on listening, for a late answer and to learn how slow the other servers were.
+ */
 final class Lookup {
-  // Milliseconds from the start. Two silent servers still leave an answer within a second.
-  private static final long ASK_SECOND = 400;
-  private static final long ASK_ALL = 700;
-  private static final long RESEND_FIRST = 1100;
-  private static final long RESEND_ALL = 2000;
+  // Milliseconds from the start.
+  private static final long SETTLE_FOR_A_REFUSAL = 2000;
   private static final long GIVE_UP = 3500;
-  private static final long[] STEPS = {ASK_SECOND, ASK_ALL, RESEND_FIRST, RESEND_ALL, GIVE_UP};
+  private static final long STOP_LISTENING = 10_000;
 
   private final Query query;
-  private final List<Upstream> servers;
+  private final Lineup lineup;
+  private final Lookups all;
   private final Platform platform;
-  private final Consumer<Lookup> onEnd;
-  private final List<Attempt> attempts = new ArrayList<>(2);
+  private final long startedAt;
+  private final List<Runner> runners = new ArrayList<>(1);
   private final List<Consumer<Answer>> waiters = new ArrayList<>(1);
-  private final List<Upstream> silent = new ArrayList<>(0);
   private Clock.Timer timer = Clock.Timer.NONE;
-  private long startedAt;
-  private int asked;
-  private int step;
+  private long timerDueAt = Long.MAX_VALUE;
+  private long winnerTook = -1;
   private @Nullable Answer refusal;
-  private boolean done;
+  private boolean settled;
+  private boolean lingering;
+  private boolean ended;
 
-  Lookup(Query query, List<Upstream> servers, Platform platform, Consumer<Lookup> onEnd) {
+  Lookup(Query query, Lineup lineup, Lookups all, Platform platform) {
     this.query = query;
-    this.servers = servers;
+    this.lineup = lineup;
+    this.all = all;
     this.platform = platform;
-    this.onEnd = onEnd;
+    startedAt = platform.clock().millis();
   }
 
   Query query() {
     return query;
   }
 
-  boolean wasShared() {
-    return waiters.size() > 1;
+  List<Upstream> group() {
+    return lineup.group();
   }
 
-  /** The servers that had their time and did not reply. */
-  List<Upstream> silentServers() {
+  /** The servers that kept several clients waiting, and have not replied. */
+  List<Upstream> silentWhileShared() {
+    if (waiters.size() < 2) {
+      return List.of();
+    }
+    List<Upstream> silent = new ArrayList<>(0);
+    for (Runner runner : runners) {
+      long waited = platform.clock().millis() - runner.dialogue.askedAt();
+      if (!runner.trial && runner.dialogue.isSilent() && waited >= Lineup.SECOND_AT_LEAST) {
+        silent.add(runner.server);
+      }
+    }
     return silent;
   }
 
@@ -60,123 +72,173 @@ final class Lookup {
   }
 
   void start() {
-    startedAt = platform.clock().millis();
-    timer = platform.clock().after(STEPS[0], this::takeStep);
+    for (Upstream server : lineup.takeTrials()) {
+      ask(server, true);
+    }
     askNext();
+    reschedule();
   }
 
-  private void takeStep() {
-    long now = STEPS[step++];
-    if (now == GIVE_UP || (refusal != null && now == RESEND_ALL)) {
-      finish(
+  private boolean askNext() {
+    Upstream server = settled ? null : lineup.next();
+    if (server != null) {
+      ask(server, false);
+    }
+    return server != null;
+  }
+
+  private void ask(Upstream server, boolean trial) {
+    Dialogue dialogue = new Dialogue(this, query, server, platform);
+    runners.add(new Runner(server, dialogue, trial));
+    dialogue.start();
+  }
+
+  /** Sets the one timer to whatever is due first. */
+  void reschedule() {
+    long due = startedAt + (settled ? STOP_LISTENING : Math.min(deadline(), lineup.nextDue()));
+    for (int i = 0; i < runners.size(); i++) {
+      Dialogue dialogue = runners.get(i).dialogue;
+      due = dialogue.isOpen() ? Math.min(due, dialogue.dueAt()) : due;
+    }
+    if (!ended && due < timerDueAt) {
+      timer.cancel();
+      timerDueAt = due;
+      timer = platform.clock().after(due - platform.clock().millis(), this::tick);
+    }
+  }
+
+  private long deadline() {
+    return refusal == null ? GIVE_UP : SETTLE_FOR_A_REFUSAL;
+  }
+
+  private void tick() {
+    timerDueAt = Long.MAX_VALUE;
+    long now = platform.clock().millis();
+    if (now - startedAt >= STOP_LISTENING) {
+      runners.forEach(runner -> runner.dialogue.expire(startedAt));
+      end();
+    }
+    for (int i = 0; i < runners.size(); i++) {
+      if (runners.get(i).dialogue.isOpen()) {
+        runners.get(i).dialogue.tick(now);
+      }
+    }
+    for (Upstream server; !settled && (server = lineup.due(now - startedAt, now)) != null; ) {
+      ask(server, false);
+    }
+    if (now - startedAt >= deadline()) {
+      settle(
           refusal != null
               ? refusal
-              : Answer.failure(
-                  query,
-                  Rcodes.SERVFAIL,
-                  ExtendedError.NO_REACHABLE_AUTHORITY,
-                  "no upstream server replied"));
+              : failure(ExtendedError.NO_REACHABLE_AUTHORITY, "no upstream server replied"));
+    }
+    reschedule();
+  }
+
+  private Answer failure(ExtendedError error, String explanation) {
+    return Answer.failure(query, Rcodes.SERVFAIL, error, explanation);
+  }
+
+  void answered(Dialogue dialogue, Answer answer) {
+    long now = platform.clock().millis();
+    Runner runner = runnerOf(dialogue);
+    runner.finished(now);
+    boolean wins = !runner.trial && winnerTook < 0;
+    winnerTook = wins ? runner.took() : winnerTook;
+    for (int i = 0; winnerTook >= 0 && i < runners.size(); i++) {
+      runners.get(i).judge(query.name(), winnerTook, now);
+    }
+    if (wins && settled) {
+      all.answeredLate(this, answer);
+    } else if (wins) {
+      settle(answer);
+    }
+    endIfSpent();
+  }
+
+  private Runner runnerOf(Dialogue dialogue) {
+    int index = 0;
+    while (runners.get(index).dialogue != dialogue) {
+      index++;
+    }
+    return runners.get(index);
+  }
+
+  /** The server has refused, and is being asked another way. The next need not wait for that. */
+  void stumbled(Dialogue dialogue, Answer itsRefusal) {
+    if (!runnerOf(dialogue).trial
+        && itsRefusal.rcode() != Rcodes.FORMERR
+        && itsRefusal.rcode() != Rcodes.NOTIMP) {
+      refusal = itsRefusal;
+      askNext();
+      reschedule();
+    }
+  }
+
+  void failed(Dialogue dialogue, @Nullable Answer itsRefusal, String reason) {
+    Runner runner = runnerOf(dialogue);
+    runner.retire();
+    if (!runner.trial) {
+      refusal = itsRefusal != null ? itsRefusal : refusal;
+      boolean nextIsAsked =
+          runner != runners.get(runners.size() - 1) && itsRefusal != null && hasOpen(false);
+      if (!nextIsAsked && !askNext() && !hasOpen(false)) {
+        settle(
+            refusal != null
+                ? refusal
+                : failure(ExtendedError.NETWORK_ERROR, runner.server.address() + ": " + reason));
+      }
+    }
+    endIfSpent();
+    reschedule();
+  }
+
+  private boolean hasOpen(boolean countingTrials) {
+    for (int i = 0; i < runners.size(); i++) {
+      if (runners.get(i).dialogue.isOpen() && (countingTrials || !runners.get(i).trial)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Gives the clients their reply, unless they have one. */
+  void settle(Answer answer) {
+    if (settled) {
       return;
     }
-    timer =
-        platform.clock().after(startedAt + STEPS[step] - platform.clock().millis(), this::takeStep);
-    if (now == ASK_SECOND) {
-      askNext();
-    } else if (now == ASK_ALL) {
-      while (!done && asked < servers.size()) {
-        askNext();
-      }
-    } else {
-      resend(now == RESEND_FIRST ? 1 : 2);
+    settled = true;
+    all.settled(this);
+    lingering = !ended && hasOpen(true) && all.startLingering();
+    if (!lingering) {
+      end();
     }
-  }
-
-  private void askNext() {
-    if (asked < servers.size()) {
-      ask(servers.get(asked++));
-    }
-  }
-
-  /** The earlier sockets stay open: their replies may only be slow. */
-  private void resend(int serverCount) {
-    List<Upstream> waitedFor = pendingServers(Long.MAX_VALUE);
-    for (int i = 0; !done && i < Math.min(serverCount, waitedFor.size()); i++) {
-      ask(waitedFor.get(i));
-    }
-  }
-
-  private List<Upstream> pendingServers(long askedBy) {
-    List<Upstream> pending = new ArrayList<>(0);
-    for (int i = 0; i < attempts.size(); i++) {
-      Attempt attempt = attempts.get(i);
-      if (attempt.isPending()
-          && attempt.startedAt() <= askedBy
-          && !pending.contains(attempt.server())) {
-        pending.add(attempt.server());
-      }
-    }
-    return pending;
-  }
-
-  private void ask(Upstream server) {
-    Attempt attempt = new Attempt(this, query, server, platform);
-    attempts.add(attempt);
-    attempt.send();
-  }
-
-  /** Another server may do better than SERVFAIL or REFUSED, but must not overrule DNSSEC. */
-  void answered(Upstream server, Answer answer) {
-    for (int i = 0; i < attempts.size(); i++) {
-      if (attempts.get(i).server() == server) {
-        attempts.get(i).cancel();
-      }
-    }
-    if (!answer.isFailure() || answer.failedValidation()) {
-      finish(answer);
-    } else {
-      refusal = answer;
-      moveOn(answer);
-    }
-  }
-
-  void failed(Upstream server, String reason) {
-    moveOn(
-        refusal != null
-            ? refusal
-            : Answer.failure(
-                query,
-                Rcodes.SERVFAIL,
-                ExtendedError.NETWORK_ERROR,
-                server.address() + ": " + reason));
-  }
-
-  private void moveOn(Answer lastResort) {
-    if (asked < servers.size()) {
-      askNext();
-    } else if (pendingServers(Long.MAX_VALUE).isEmpty()) {
-      finish(lastResort);
-    }
-  }
-
-  private void finish(Answer answer) {
-    done = true;
-    timer.cancel();
-    if (step > 0) {
-      silent.addAll(pendingServers(platform.clock().millis() - ASK_SECOND / 2));
-      for (Upstream server : silent) {
-        server.stayedSilent(startedAt);
-      }
-    }
-    for (int i = 0; i < attempts.size(); i++) {
-      attempts.get(i).cancel();
-    }
-    onEnd.accept(this);
     for (int i = 0; i < waiters.size(); i++) {
       try {
         waiters.get(i).accept(answer);
       } catch (RuntimeException e) {
         platform.faults().accept(e);
       }
+    }
+    waiters.clear();
+  }
+
+  private void endIfSpent() {
+    if (settled && !hasOpen(true)) {
+      end();
+    }
+  }
+
+  private void end() {
+    ended = true;
+    timer.cancel();
+    for (int i = 0; i < runners.size(); i++) {
+      runners.get(i).dialogue.close();
+      runners.get(i).retire();
+    }
+    if (lingering) {
+      lingering = false;
+      all.stopLingering();
     }
   }
 }

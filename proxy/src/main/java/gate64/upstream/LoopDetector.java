@@ -24,23 +24,23 @@ final class LoopDetector {
     this.platform = platform;
   }
 
-  void examine(Lookup ended) {
-    if (!ended.wasShared()
-        || ended.silentServers().isEmpty()
-        || platform.clock().millis() < nextProbeAt) {
+  /** Takes the servers that were silent while several clients waited for the query. */
+  void examine(Query query, List<Upstream> silent) {
+    if (silent.isEmpty() || platform.clock().millis() < nextProbeAt) {
       return;
     }
     nextProbeAt = platform.clock().millis() + PROBE_INTERVAL_MILLIS;
-    suspects = ended.silentServers();
+    suspects = silent;
     // Below the name that failed, since the other resolver may send back only some domains.
     probeName =
         Name.of("loop-" + Long.toHexString(platform.random().next64()))
-            .under(ended.query().name())
+            .under(query.name())
             .orElse(Name.ROOT);
     for (int i = 0; i < suspects.size() && !probeName.isRoot(); i++) {
       Name name = label(i).under(probeName).orElse(probeName);
       Query probe = Query.own(name, Types.TXT, false, platform.clock());
-      new Lookup(probe, List.of(suspects.get(i)), platform, lookup -> {}).start();
+      Upstream suspect = suspects.get(i);
+      new Probe(probe, suspect, suspect.ways().inUse(), platform, worked -> {}).start();
     }
   }
 

@@ -2,6 +2,7 @@ package gate64.upstream;
 
 import gate64.net.FrameReader;
 import gate64.net.Platform;
+import gate64.net.SocketBudget;
 import gate64.net.Sockets;
 import gate64.net.Transport;
 import gate64.text.Text;
@@ -19,86 +20,106 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** A TCP or TLS connection to a server, with queries pipelined on it and matched by their IDs. */
-final class StreamConnection extends ChannelInboundHandlerAdapter {
-  private static final long IDLE_MILLIS = 20_000;
-  private static final long STALLED_MILLIS = 1000;
+final class StreamConnection extends ChannelInboundHandlerAdapter implements SocketBudget.Holder {
   // The first handshake of a cold JVM on a small router takes seconds.
-  private static final long CONNECT_MILLIS = 3000;
   private static final long HANDSHAKE_MILLIS = 15_000;
-  private static final int MAX_QUERIES_UNSENT = 1024;
+  private static final long MIN_IDLE_MILLIS = 2000;
+  private static final int MAX_UNSENT_BYTES = 128 * 1024;
 
+  private final StreamClient client;
   private final Platform platform;
   private final Channel channel;
+  private final long openedAt;
   private final FrameReader frames = new FrameReader(65535);
   private final Map<Integer, Attempt> pending = new LinkedHashMap<>();
   private final Map<Integer, byte[]> unsent = new LinkedHashMap<>();
+  private int unsentBytes;
   private Clock.Timer timer = Clock.Timer.NONE;
   private boolean established;
-  private boolean everAnswered;
-  private boolean retired;
+  private long establishedAt;
+  private boolean replied;
+  private boolean spare;
   private long waitingSince = Long.MAX_VALUE;
-  private long lastUsedAt;
   private @Nullable StreamFailure failure;
-  private long failedAt;
+  private long failedQueryAt = Long.MIN_VALUE;
 
-  StreamConnection(Platform platform) {
+  StreamConnection(StreamClient client, Platform platform) {
+    this.client = client;
     this.platform = platform;
     channel = platform.transport().newStreamChannel();
+    openedAt = platform.clock().millis();
   }
 
-  void connect(InetSocketAddress server, @Nullable TlsEngines tls) {
+  void connect(InetSocketAddress server, @Nullable TlsEngines tls, long timeoutMillis) {
     channel.config().setAllocator(Transport.ALLOCATOR).setConnectTimeoutMillis(0);
     channel.config().setRecvByteBufAllocator(new FixedRecvByteBufAllocator(4096));
     channel.config().setOption(ChannelOption.TCP_NODELAY, true);
     if (tls != null) {
-      channel.pipeline().addLast(new TlsHandler(tls, platform));
+      channel.pipeline().addLast(new TlsHandshake(tls, platform));
     }
     channel.pipeline().addLast(this);
-    timer = platform.clock().after(CONNECT_MILLIS, () -> end("connecting timed out"));
+    timer = platform.clock().after(timeoutMillis, () -> end("connecting timed out", false));
+    platform.register(channel);
     // Later, so that even a failure at once finds the first query waiting.
-    platform
-        .transport()
-        .loop()
+    channel
+        .eventLoop()
         .execute(
-            () -> {
-              platform.register(channel);
-              channel.connect(server).addListener(connected -> onConnected(connected.cause()));
-            });
+            () -> channel.connect(server).addListener(connected -> onConnected(connected.cause())));
   }
 
   private void onConnected(@Nullable Throwable error) {
     if (error != null) {
-      end(Sockets.reason(error));
-    } else if (!established && failure == null) {
+      end(Sockets.reason(error), false);
+    } else if (!established && isOpen()) {
       timer.cancel();
-      timer = platform.clock().after(HANDSHAKE_MILLIS, () -> end("the TLS handshake timed out"));
+      timer =
+          platform.clock().after(HANDSHAKE_MILLIS, () -> end("the TLS handshake timed out", false));
     }
   }
 
-  /**
-   * A connection that has gone quiet may have died with the WAN, so new queries get a new one. The
-   * old one stays for the replies that it still owes.
-   */
-  boolean isUsable() {
-    boolean stalled = waitingSince <= platform.clock().millis() - STALLED_MILLIS;
-    retired |= established && (stalled || !channel.isWritable());
+  boolean isOpen() {
+    return failure == null;
+  }
+
+  boolean hasReplied() {
+    return replied;
+  }
+
+  boolean isStalled(long millis) {
+    return established
+        && (waitingSince <= platform.clock().millis() - millis || !channel.isWritable());
+  }
+
+  /** A spare connection gets no queries, and stays only for the replies that it owes. */
+  void setSpare(boolean spare) {
+    this.spare = spare;
     closeIfSpent();
-    return !retired && failure == null;
+  }
+
+  /** Closes, and lets its queries find another connection. */
+  void giveWay() {
+    end("replaced", true);
+  }
+
+  @Override
+  public void evict() {
+    end(Sockets.SHORTAGE, false);
   }
 
   void throwIfFailedWithin(long millis) throws StreamFailure {
-    if (failure != null && !established && platform.clock().millis() - failedAt < millis) {
+    if (failure != null && !established && failedQueryAt > platform.clock().millis() - millis) {
       throw failure;
     }
   }
 
   /** Gives the message an ID that is free on this connection, and returns that. */
   int send(byte[] message, Attempt attempt) throws StreamFailure {
-    if (unsent.size() >= MAX_QUERIES_UNSENT) {
-      throw new StreamFailure("still connecting");
+    if (unsentBytes > MAX_UNSENT_BYTES || (established && !channel.isWritable())) {
+      throw new StreamFailure("it takes no more queries");
     }
     int id;
     do {
@@ -107,6 +128,7 @@ final class StreamConnection extends ChannelInboundHandlerAdapter {
     Bytes.put16(message, Header.ID, id);
     pending.put(id, attempt);
     unsent.put(id, message);
+    unsentBytes += message.length;
     if (established && unsent.size() == 1) {
       // Later, so that the queries of one batch leave in one segment.
       channel.eventLoop().execute(this::flush);
@@ -116,41 +138,45 @@ final class StreamConnection extends ChannelInboundHandlerAdapter {
 
   void forget(int id, Attempt attempt) {
     if (pending.remove(id, attempt)) {
-      unsent.remove(id);
+      byte[] message = unsent.remove(id);
+      unsentBytes -= message == null ? 0 : message.length;
       closeIfSpent();
     }
   }
 
   private void flush() {
-    lastUsedAt = platform.clock().millis();
-    for (byte[] message : unsent.values()) {
-      waitingSince = Math.min(waitingSince, lastUsedAt);
-      channel.write(Sockets.frame(message));
+    for (Map.Entry<Integer, byte[]> query : unsent.entrySet()) {
+      waitingSince = Math.min(waitingSince, platform.clock().millis());
+      Objects.requireNonNull(pending.get(query.getKey())).written();
+      channel.write(Sockets.frame(query.getValue()));
     }
     unsent.clear();
+    unsentBytes = 0;
     channel.flush();
   }
 
   @Override
   public void channelActive(ChannelHandlerContext context) {
     established = true;
+    establishedAt = platform.clock().millis();
+    client.established(establishedAt - openedAt);
     flush();
     closeWhenIdle();
   }
 
   private void closeWhenIdle() {
-    long remaining = lastUsedAt + IDLE_MILLIS - platform.clock().millis();
+    long remaining = client.keepUntil() - platform.clock().millis();
     timer.cancel();
     if (remaining <= 0) {
-      end("idle");
-    } else if (failure == null) {
+      end("idle", false);
+    } else if (isOpen()) {
       timer = platform.clock().after(remaining, this::closeWhenIdle);
     }
   }
 
   private void closeIfSpent() {
-    if (retired && pending.isEmpty()) {
-      end("replaced");
+    if (spare && pending.isEmpty()) {
+      giveWay();
     }
   }
 
@@ -158,46 +184,58 @@ final class StreamConnection extends ChannelInboundHandlerAdapter {
   public void channelRead(ChannelHandlerContext context, Object data) {
     ByteBuf input = (ByteBuf) data;
     try {
-      for (byte[] reply; (reply = frames.next(input)) != null; ) {
+      for (byte[] reply; isOpen() && (reply = frames.next(input)) != null; ) {
         Attempt attempt = pending.get(Bytes.u16(reply, Header.ID));
+        waitingSince = platform.clock().millis();
         if (attempt != null) {
-          everAnswered |= (Header.flags(reply) & Header.QR) != 0;
+          client.replied(this);
           attempt.received(reply);
+          // Only progress counts, or a server could have us reconnect without end.
+          replied |= !attempt.isHopeful();
         }
-        waitingSince = pending.isEmpty() ? Long.MAX_VALUE : platform.clock().millis();
+        waitingSince = pending.isEmpty() ? Long.MAX_VALUE : waitingSince;
       }
     } catch (MalformedMessageException e) {
-      end("it sent " + e.getMessage());
+      end("it sent " + e.getMessage(), replied);
     } finally {
       input.release();
     }
   }
 
+  /** A server may close a working connection at any time (RFC 7766 section 6.2.4). */
   @Override
   public void channelInactive(ChannelHandlerContext context) {
-    end("it closed the connection");
+    lost("it closed the connection");
   }
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
     Sockets.reportUnlessNetwork(error, platform.faults());
-    end(error instanceof StreamFailure ? Text.reason(error) : Sockets.reason(error));
+    lost(error instanceof StreamFailure ? Text.reason(error) : Sockets.reason(error));
   }
 
-  private void end(String reason) {
-    if (failure != null) {
+  private void lost(String reason) {
+    long lived = platform.clock().millis() - openedAt;
+    boolean worked = isOpen() && established;
+    // One that was opened ahead of need may have been closed as idle just when a query left.
+    end(reason, replied || (worked && waitingSince > establishedAt + MIN_IDLE_MILLIS));
+    if (worked) {
+      client.closedByServer(this, lived);
+    }
+  }
+
+  private void end(String reason, boolean askAgain) {
+    if (!isOpen()) {
       return;
     }
     StreamFailure cause = new StreamFailure(reason);
     failure = cause;
-    failedAt = platform.clock().millis();
+    failedQueryAt = pending.isEmpty() || askAgain ? Long.MIN_VALUE : platform.clock().millis();
     timer.cancel();
-    if (channel.isRegistered()) {
-      channel.close();
-    }
+    client.closed(this);
+    Sockets.closeAtOnce(channel);
     for (Attempt attempt : new ArrayList<>(pending.values())) {
-      // A server may close a working connection at any time (RFC 7766 section 6.2.4).
-      if (everAnswered) {
+      if (askAgain) {
         attempt.sendAgain();
       } else {
         attempt.failed(cause);

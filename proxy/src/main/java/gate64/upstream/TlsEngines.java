@@ -1,7 +1,7 @@
 package gate64.upstream;
 
-import gate64.text.Text;
-import gate64.time.Clock;
+import gate64.net.Platform;
+import gate64.net.Worker;
 import gate64.wire.Name;
 import java.io.File;
 import java.security.GeneralSecurityException;
@@ -18,21 +18,23 @@ final class TlsEngines {
   private final Name certificateName;
   private final int port;
   private final File caFile;
-  private final Clock clock;
+  private final Platform platform;
   private @Nullable SSLContext context;
 
-  TlsEngines(Name certificateName, int port, File caFile, Clock clock) {
+  TlsEngines(Name certificateName, int port, File caFile, Platform platform) {
     this.certificateName = certificateName;
     this.port = port;
     this.caFile = caFile;
-    this.clock = clock;
+    this.platform = platform;
   }
 
-  /** An engine with its first message ready. This is slow, so it runs on the worker. */
+  /** An engine with its first message ready. This is slow, so it runs on the TLS worker. */
   SSLEngine create() throws GeneralSecurityException, SSLException {
     if (context == null) {
       SSLContext fresh = SSLContext.getInstance("TLS");
-      fresh.init(new KeyManager[0], new TrustManager[] {new CaFileTrust(caFile, clock)}, null);
+      CaFile authorities = new CaFile(caFile, platform.workers().of(Worker.TRUST));
+      TrustManager trust = new CaFileTrust(authorities, platform.clock(), platform.log());
+      fresh.init(new KeyManager[0], new TrustManager[] {trust}, null);
       fresh.getClientSessionContext().setSessionCacheSize(2);
       context = fresh;
     }
@@ -44,9 +46,5 @@ final class TlsEngines {
     engine.setSSLParameters(parameters);
     engine.beginHandshake();
     return engine;
-  }
-
-  StreamFailure explain(Exception error) {
-    return new StreamFailure("TLS: " + Text.reason(error));
   }
 }

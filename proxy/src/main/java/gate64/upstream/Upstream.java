@@ -3,7 +3,11 @@ package gate64.upstream;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
 import gate64.net.ServerAddress;
+import gate64.net.SocketBudget;
+import gate64.stage.Query;
 import gate64.status.Json;
+import gate64.wire.Name;
+import gate64.wire.Types;
 import java.io.File;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -11,67 +15,96 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** One upstream server, and what we know of its health. */
+/** One upstream server, and all that we have learned about it. */
 public final class Upstream {
-  private static final long FIRST_RETRY_MILLIS = 5000;
-  private static final long LONGEST_RETRY_MILLIS = 60_000;
+  private static final long MIN_PATIENCE_MILLIS = 1100;
+  private static final long MAX_EXPECTED_MILLIS = 2000;
 
   private final ServerAddress address;
   private final Platform platform;
+  private final RoundTrips roundTrips = new RoundTrips();
+  private final Health health;
+  private final Standing standing;
+  private final Ways ways;
   private final StreamClient stream;
+  private final SocketBudget.Share sockets;
   private @Nullable InetSocketAddress socketAddress;
-  private @Nullable String problem;
-  private boolean problemLogged;
-  private long retryAt;
-  private long retryInterval;
-  private long lastAnswerAt = Long.MIN_VALUE;
-  private long roundTripEighths = -1;
+  private boolean controlling;
   private long queries;
-  private long failures;
 
   Upstream(ServerAddress address, File caFile, Platform platform) {
     this.address = address;
     this.platform = platform;
-    stream = new StreamClient(address.certificateName(), caFile, platform);
+    standing = new Standing(address, platform.clock(), platform.log());
+    health = new Health(address, platform.clock(), platform.log(), this::onFailing);
+    ways = new Ways(this, platform);
+    stream = new StreamClient(this, caFile, platform);
+    sockets = platform.descriptors().querySockets().newShare();
   }
 
   public ServerAddress address() {
     return address;
   }
 
-  /** Why the server is avoided; null while it works or has not been asked. */
-  public @Nullable String problem() {
-    return problem;
-  }
-
-  /** Smoothed; -1 before the first answer. */
-  public long roundTripMillis() {
-    return roundTripEighths < 0 ? -1 : roundTripEighths / 8;
-  }
-
-  public long queries() {
-    return queries;
-  }
-
-  public long failures() {
-    return failures;
-  }
-
   /** The entry in the status file. Scripts rely on its keys: add to them, but never rename. */
   public Map<String, Object> status() {
-    boolean answered = roundTripMillis() >= 0;
+    String problem = health.problem();
+    String slowness = standing.isKnownAsSlow() ? "steadily slower than another" : "";
+    String way = ways.describe();
     Map<String, Object> entry = new LinkedHashMap<>();
     entry.put("address", address);
-    entry.put("state", problem != null ? "down" : answered ? "up" : "untried");
+    entry.put("state", problem != null ? "down" : roundTrips.isMeasured() ? "up" : "untried");
     entry.put("problem", problem == null ? "" : problem);
-    entry.put("rtt_ms", answered ? roundTripMillis() : Json.NULL);
+    entry.put("rtt_ms", roundTrips.isMeasured() ? roundTrips.smoothed() : Json.NULL);
     entry.put("queries", queries);
-    entry.put("failures", failures);
+    entry.put("failures", health.failures());
+    entry.put("transport", address.isTls() ? "tls" : ways.inUse().overStream ? "tcp" : "udp");
+    entry.put("edns", ways.inUse().edns);
+    entry.put("slow", standing.isKnownAsSlow());
+    entry.put("note", slowness + (slowness.isEmpty() || way.isEmpty() ? "" : "; ") + way);
     return entry;
+  }
+
+  RoundTrips roundTrips() {
+    return roundTrips;
+  }
+
+  Health health() {
+    return health;
+  }
+
+  Standing standing() {
+    return standing;
+  }
+
+  Ways ways() {
+    return ways;
   }
 
   StreamClient stream() {
     return stream;
+  }
+
+  SocketBudget.Share sockets() {
+    return sockets;
+  }
+
+  /** How far it stands back from its place in the owner's order. */
+  int rank() {
+    if (health.isFailing()) {
+      return 3;
+    }
+    return standing.isOvertaken() ? 2 : standing.hasLostItsPlace() ? 1 : 0;
+  }
+
+  /** The time within which the link should bring a reply. */
+  long expected() {
+    return Math.min(MAX_EXPECTED_MILLIS, roundTrips.quickest() * 3 / 2);
+  }
+
+  /** How long to wait before asking the same way again. A stream loses nothing until it stalls. */
+  long patience(Way way) {
+    return Math.max(MIN_PATIENCE_MILLIS, way.overStream ? stream.stallMillis() : expected());
   }
 
   void locate(Interfaces interfaces) {
@@ -80,7 +113,7 @@ public final class Upstream {
 
   InetSocketAddress socketAddress() throws IOException {
     if (socketAddress == null) {
-      throw new IOException("there is no device " + address.endpoint().zone());
+      throw new StreamFailure("there is no device " + address.endpoint().zone());
     }
     return socketAddress;
   }
@@ -89,47 +122,27 @@ public final class Upstream {
     queries++;
   }
 
-  void answered(long askedAt) {
-    lastAnswerAt = platform.clock().millis();
-    long sample = lastAnswerAt - askedAt;
-    roundTripEighths =
-        roundTripEighths < 0 ? 8 * sample : roundTripEighths - roundTripEighths / 8 + sample;
-    if (problemLogged) {
-      platform.log().info("upstream " + address + " answers again");
-    }
-    problem = null;
-    problemLogged = false;
+  void answered(Query query, Attempt attempt) {
+    long now = platform.clock().millis();
+    roundTrips.add(now - attempt.sentAt(), now);
+    health.answered();
+    ways.answered(query, attempt);
   }
 
-  /** One slow name says nothing about a server that has answered others since. */
-  void stayedSilent(long askedAt) {
-    if (lastAnswerAt <= askedAt) {
-      failed(problem == null ? "no reply" : problem);
-    }
+  private void onFailing() {
+    standing.failing();
+    ways.doubt();
   }
 
-  void failed(String reason) {
-    failures++;
-    if (problem == null) {
-      retryInterval = FIRST_RETRY_MILLIS;
-      retryAt = platform.clock().millis() + retryInterval;
+  /**
+   * Tells a slow name from a dead server, where no other query has done so. Every resolver has the
+   * root's SOA at hand, and even a refusal is a sign of life.
+   */
+  void control(long silentSince) {
+    if (!controlling && !health.isFailing() && !health.hasRepliedSince(silentSince)) {
+      controlling = true;
+      Query root = Query.own(Name.ROOT, Types.SOA, false, platform.clock());
+      new Probe(root, this, ways.inUse(), platform, worked -> controlling = false).start();
     }
-    if (!reason.equals(problem)) {
-      problemLogged |=
-          platform
-              .log()
-              .warnRarely(address + reason, "upstream " + address + " is failing: " + reason);
-    }
-    problem = reason;
-  }
-
-  /** Whether it is time to give a failing server another try. True once for each try. */
-  boolean takeRetry() {
-    if (problem == null || platform.clock().millis() < retryAt) {
-      return false;
-    }
-    retryInterval = Math.min(LONGEST_RETRY_MILLIS, 2 * retryInterval);
-    retryAt = platform.clock().millis() + retryInterval;
-    return true;
   }
 }

@@ -10,12 +10,14 @@ import gate64.testing.Client;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
+import java.nio.ByteBuffer;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
@@ -64,7 +66,6 @@ class CacheTest {
   @ParameterizedTest
   @CsvSource({
     "3, '', +none",
-    "2, '', +none",
     "0, a.example. 0 A 9.9.9.9, +none",
     "0, a.example. 9 CNAME b.example., +none",
     "0, a.example. 9 A 9.9.9.9, +norec"
@@ -75,6 +76,53 @@ class CacheTest {
     rig.ask("a.example A " + option);
     rig.ask("a.example A");
     assertEquals(2, rig.upstream.history().size());
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "1, a.example. 2147483647 A 9.9.9.9, a.example. 86400 A 9.9.9.9",
+    "2, example. 900 SOA a. b. 1 2 3 4 60, example. 60 SOA a. b. 1 2 3 4 60",
+    "2, example. 99999 SOA a. b. 1 2 3 4 99999, example. 10800 SOA a. b. 1 2 3 4 99999"
+  })
+  void tellsTheFirstClientTheSameTtlAsTheNext(int section, String given, String told) {
+    rig.upstream.replyWith(query -> Dns.add(Dns.reply(query, Rcode.NOERROR), section, given));
+    rig.start();
+    for (String query :
+        List.of("a.example A +norec", "a.example A", "a.example A", "a.example A")) {
+      assertSection(rig.ask(query), section, told);
+    }
+    assertEquals(2, rig.upstream.history().size());
+  }
+
+  @Test
+  void tellsZeroForATtlWithItsTopBitSet() {
+    rig.upstream.replyWithBytes(
+        asked -> {
+          byte[] reply = Dns.reply(asked.query(), Rcode.NOERROR, A).toWire();
+          reply[reply.length - 10] = (byte) 0x80;
+          return reply;
+        });
+    rig.start();
+    byte[] reply = rig.udp().send("a.example A").receiveBytes();
+    assertEquals(0, ByteBuffer.wrap(reply).getInt(reply.length - 10));
+  }
+
+  @Test
+  void storesASharedAnswerOnceAndSoEvictsNothing() {
+    rig.upstream.serve(A);
+    rig.start();
+    rig.ask("a.example A");
+    rig.upstream.hold();
+    Client crowd = rig.udp();
+    for (int i = 0; i < 240; i++) {
+      crowd.send("large.example A").assertStillWaiting();
+    }
+    Client last = rig.tcp().send("large.example A").assertStillWaiting();
+    FakeUpstream.Received overUdp = rig.upstream.next();
+    overUdp.reply(Dns.flagged(Dns.reply(overUdp.query(), Rcode.NOERROR), Flags.TC));
+    rig.upstream.next().answer(Dns.manyAddresses("large.example.", 900));
+    assertEquals(900, last.receive().getSection(Section.ANSWER).size());
+    assertAnswer(rig.ask("a.example A"), A);
   }
 
   @Test

@@ -117,6 +117,22 @@ public final class Client implements AutoCloseable {
     return this;
   }
 
+  /** The reply to the one query that is outstanding, or null if the daemon has sent none yet. */
+  public Message receiveIfAnswered() {
+    Message reply = send("version.bind TXT +ch").receive();
+    if (reply.getQuestion().getDClass() == DClass.CH) {
+      return null;
+    }
+    receive();
+    return reply;
+  }
+
+  /** Returns once the daemon has taken in all that was sent, and drops the replies so far. */
+  public void drain() {
+    send("version.bind TXT +ch");
+    while (receive().getQuestion().getDClass() != DClass.CH) {}
+  }
+
   public void assertClosedByServer() {
     try {
       assertEquals(-1, tcp.getInputStream().read());

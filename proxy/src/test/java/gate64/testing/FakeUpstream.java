@@ -9,15 +9,19 @@ import java.net.DatagramSocket;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.Message;
@@ -52,6 +56,7 @@ public final class FakeUpstream implements AutoCloseable {
   private final List<Socket> connections = new CopyOnWriteArrayList<>();
   private final List<Received> history = new CopyOnWriteArrayList<>();
   private final BlockingQueue<Received> held = new LinkedBlockingQueue<>();
+  private final Semaphore marks = new Semaphore(0);
   private volatile Consumer<Received> script = held::add;
 
   /** It holds every query for {@link #next} until it is told otherwise. */
@@ -84,6 +89,10 @@ public final class FakeUpstream implements AutoCloseable {
   private Received readDatagram() throws IOException {
     DatagramPacket packet = new DatagramPacket(new byte[4096], 4096);
     udp.receive(packet);
+    if (packet.getLength() == 0) {
+      marks.release();
+      return null;
+    }
     InetSocketAddress from = (InetSocketAddress) packet.getSocketAddress();
     return take(
         Arrays.copyOf(packet.getData(), packet.getLength()),
@@ -149,6 +158,12 @@ public final class FakeUpstream implements AutoCloseable {
     return this;
   }
 
+  /** Replies with any bytes at all, or not at all for null. */
+  public FakeUpstream replyWithBytes(Function<Received, byte[]> function) {
+    script = received -> Optional.ofNullable(function.apply(received)).ifPresent(received.back());
+    return this;
+  }
+
   public FakeUpstream serve(String... zone) {
     List<Record> records = Dns.records(zone);
     return replyWith(query -> resolve(query, records));
@@ -179,6 +194,27 @@ public final class FakeUpstream implements AutoCloseable {
     Received received = Dns.call(() -> held.poll(Client.PATIENCE_MILLIS, TimeUnit.MILLISECONDS));
     assertNotNull(received, "no query came upstream");
     return received;
+  }
+
+  /** Waits for that question, and forgets the held queries before it. */
+  public Received next(String question) {
+    return Stream.generate(this::next)
+        .filter(held -> held.question().equals(question))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  /** The held queries, with all that have been sent over UDP by now. */
+  public List<Received> drain() {
+    sendTo((InetSocketAddress) udp.getLocalSocketAddress(), new byte[0]);
+    marks.acquireUninterruptibly();
+    List<Received> drained = new ArrayList<>();
+    held.drainTo(drained);
+    return drained;
+  }
+
+  public void closeTcp() throws IOException {
+    tcp.close();
   }
 
   public List<Received> history() {

@@ -34,9 +34,10 @@ class ServerChoiceTest {
     rig.advance(700);
     assertAnswer(client.receive(), A);
     assertAnswer(rig.ask("a.example A"), A);
-    rig.upstream.next();
-    assertEquals(1, rig.upstream.history().size());
+    rig.advance(10_000);
+    assertEquals(2, rig.logged("is failing: no reply").size());
 
+    rig.upstream.drain();
     rig.upstream.serve("a.example. 1 A 9.9.9.9");
     rig.advance(5000);
     assertAnswer(rig.ask("a.example A"), A);
@@ -142,14 +143,18 @@ class ServerChoiceTest {
     Client client = rig.udp().send("a.example A");
     rig.upstream.next();
     looper.assertStillWaiting();
-    rig.advance(2000);
-    rig.upstream.next();
-    rig.upstream.next();
+    rig.advance(2100);
+    rig.await("four tries", () -> Observed.ways(rig.upstream, "a.example. A").size() == 4);
     looper.assertStillWaiting();
-    rig.advance(1500);
+    rig.advance(1400);
     assertRcode(Rcode.SERVFAIL, client.receive());
     rig.awaitLog("forwarding loop: upstream " + rig.upstream);
-    rig.advance(60_000);
-    assertEquals(3, Collections.frequency(rig.upstream.questions(), "a.example. A"));
+    for (int second = 0; second < 40; second++) {
+      rig.advance(1000);
+      rig.upstream.drain();
+      looper.drain();
+    }
+    assertEquals(0, rig.platform.descriptors().querySockets().taken());
+    assertEquals(5, Collections.frequency(rig.upstream.questions(), "a.example. A"));
   }
 }

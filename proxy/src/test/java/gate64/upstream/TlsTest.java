@@ -5,6 +5,7 @@ import static gate64.testing.Dns.assertRcode;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.net.Worker;
 import gate64.testing.Client;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
@@ -14,7 +15,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.KeyStore;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Base64;
+import java.util.Collections;
 import java.util.List;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
@@ -25,6 +28,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.xbill.DNS.Rcode;
 
 /** DNS over TLS (RFC 7858). The system tests repeat the main cases against Unbound. */
@@ -38,32 +42,48 @@ class TlsTest {
   @RegisterExtension final Rig rig = new Rig();
   private final FakeUpstream server = rig.newUpstream("127.0.0.1", serverContext).serve(A);
 
+  /**
+   * The server's certificate holds for 30 days from yesterday, its issuer's from day 2 to day 10.
+   */
   @BeforeAll
   static void makeCertificates() throws Exception {
-    certificate("other");
-    KeyManagerFactory factory = KeyManagerFactory.getInstance("PKIX");
-    factory.init(certificate("dns"), PASSWORD);
+    // Without tickets the server alone decides whether a session is resumed.
+    System.setProperty("jdk.tls.server.enableSessionTicketExtension", "false");
+    certificate("other", "-dname CN=other");
+    certificate("impostor", "-dname CN=root -ext bc");
+    certificate("root", "-dname CN=root -ext bc");
+    certificate("issuer", "-dname CN=issuer -ext bc -signer root -startdate +2d -validity 8");
+    KeyStore all =
+        certificate(
+            "dns",
+            "-dname CN=dns -ext san=dns:dns.example -signer issuer -startdate -1d -validity 30");
+    KeyStore own = KeyStore.getInstance("JKS");
+    own.load(null, null);
+    own.setKeyEntry(
+        "dns",
+        all.getKey("dns", PASSWORD),
+        PASSWORD,
+        Arrays.copyOf(all.getCertificateChain("dns"), 2));
+    KeyManagerFactory factory = KeyManagerFactory.getInstance("SunX509");
+    factory.init(own, PASSWORD);
     serverContext = SSLContext.getInstance("TLS");
     serverContext.init(factory.getKeyManagers(), null, null);
   }
 
-  private static KeyStore certificate(String host) throws Exception {
-    Path file = keys.resolve(host + ".p12");
+  private static KeyStore certificate(String alias, String options) throws Exception {
+    Path file = keys.resolve("keys.p12");
     List<String> command =
         new ArrayList<>(
             List.of(
                 System.getProperty("java.home") + "/bin/keytool", "-keystore", file.toString()));
-    command.addAll(
-        List.of(
-            "-genkeypair -alias key -keyalg EC -storepass password -startdate -1d -validity 30 -dname CN=%s -ext san=dns:%s.example"
-                .formatted(host, host)
-                .split(" ")));
+    String fixed = "-J-XX:TieredStopAtLevel=1 -genkeypair -keyalg EC -storepass password -alias ";
+    command.addAll(List.of((fixed + alias + " " + options).split(" ")));
     assertEquals(0, new ProcessBuilder(command).start().waitFor());
     KeyStore store = KeyStore.getInstance(file.toFile(), PASSWORD);
     String base64 =
-        Base64.getMimeEncoder().encodeToString(store.getCertificate("key").getEncoded());
+        Base64.getMimeEncoder().encodeToString(store.getCertificate(alias).getEncoded());
     Files.writeString(
-        keys.resolve(host + ".pem"),
+        keys.resolve(alias + ".pem"),
         "-----BEGIN CERTIFICATE-----\n" + base64 + "\n-----END CERTIFICATE-----\n");
     return store;
   }
@@ -85,7 +105,7 @@ class TlsTest {
 
   @Test
   void pipelinesPaddedQueriesOnOneConnection() {
-    start("dns.example", "dns.pem");
+    start("dns.example", "root.pem");
     assertAnswer(rig.ask("a.example A"), A);
     server.hold();
     Client client = rig.udp().send("slow.example A").send("a.example A");
@@ -102,13 +122,13 @@ class TlsTest {
   void carriesRepliesLargerThanATlsRecord() {
     String[] many = Dns.manyAddresses("a.example.", 3000);
     server.serve(many);
-    start("dns.example", "dns.pem");
+    start("dns.example", "root.pem");
     assertAnswer(rig.tcp().ask("a.example A"), many);
   }
 
   @Test
   void reconnectsWithoutLosingAQuery() throws IOException {
-    start("dns.example", "dns.pem");
+    start("dns.example", "root.pem");
     assertAnswer(rig.ask("a.example A"), A);
     server.hold();
     Client client = rig.udp().send("a.example A");
@@ -119,7 +139,7 @@ class TlsTest {
 
   @Test
   void replacesAConnectionThatWentQuiet() {
-    start("dns.example", "dns.pem");
+    start("dns.example", "root.pem");
     server.hold();
     Client client = rig.udp().send("a.example A");
     server.next();
@@ -129,13 +149,47 @@ class TlsTest {
     assertEquals(2, server.connectionCount());
   }
 
+  @Test
+  void keepsAConnectionThatIsOnlySlow() {
+    start("dns.example", "root.pem");
+    server.hold();
+    for (int i = 0; i < 6; i++) {
+      Client client = rig.udp().send("n" + i + ".example A");
+      FakeUpstream.Received asked = server.next("n" + i + ".example. A");
+      rig.advance(1400);
+      asked.answer();
+      assertAnswer(client.receive());
+      assertEquals(server.history().get(0).from(), asked.from());
+    }
+    // Only the first query, with no round trip known, can have opened a second one.
+    assertTrue(server.connectionCount() <= 2);
+    assertEquals(List.of(), rig.logged("is failing"));
+  }
+
+  @Test
+  void onASlowLinkConnectsAgainBeforeTheNextQuery() throws IOException {
+    start("dns.example", "root.pem");
+    server.hold();
+    Client client = rig.udp().send("a.example A");
+    FakeUpstream.Received asked = server.next();
+    rig.advance(900);
+    asked.answer(A);
+    client.receive();
+    rig.advance(30_000);
+    server.dropConnections();
+    rig.await("a new connection", () -> server.connectionCount() == 2);
+  }
+
   @ParameterizedTest
   @CsvSource({
-    "wrong.example, dns.pem, 0, not valid for wrong.example",
-    "dns.example, other.pem, 0, is not trusted by",
-    "dns.example, missing.pem, 0, cannot read the CA file",
-    "dns.example, dns.pem, -3650, clock is probably not set",
-    "dns.example, dns.pem, 60, the certificate expired"
+    "wrong.example, root.pem, 5, not valid for wrong.example",
+    "wrong.example, root.pem, -3650, not valid for wrong.example",
+    "dns.example, other.pem, 5, is not trusted by",
+    "dns.example, other.pem, -3650, is not trusted by",
+    "dns.example, impostor.pem, -3650, the certificate chain is invalid",
+    "dns.example, missing.pem, 5, cannot read the CA file",
+    "dns.example, root.pem, 20, the intermediate certificate CN=issuer expired at",
+    "dns.example, root.pem, 60, the certificate expired"
   })
   void namesTheCauseOfACertificateError(String name, String caFile, long clockDays, String cause) {
     rig.clock.moveWallClock(clockDays * 86_400);
@@ -143,15 +197,29 @@ class TlsTest {
     assertRcode(Rcode.SERVFAIL, rig.ask("a.example A"));
     rig.awaitLog(cause);
     assertEquals(List.of(), server.questions());
+    assertEquals(List.of(), rig.logged("accepting"));
   }
 
-  @Test
-  void recoversOnceTheClockIsSet() {
-    rig.clock.moveWallClock(-1_000_000_000);
-    start("dns.example", "dns.pem");
-    assertRcode(Rcode.SERVFAIL, rig.ask("a.example A"));
-    rig.clock.moveWallClock(1_000_000_000);
-    rig.advance(1000);
+  @ParameterizedTest
+  @CsvSource({"-18000, 1", "0, 1", "5, 0"})
+  void acceptsAChainThatIsNotYetValidAndSaysSo(long clockDays, int warnings) {
+    rig.clock.moveWallClock(clockDays * 86_400);
+    start("dns.example", "root.pem");
     assertAnswer(rig.ask("a.example A"), A);
+    assertEquals(warnings, rig.logged("which is not yet valid").size());
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = "TLS", mode = EnumSource.Mode.EXCLUDE)
+  void aStuckDiskHoldsUpNoHandshake(Worker stuck) throws IOException {
+    start("dns.example", "root.pem");
+    assertAnswer(rig.ask("a.example A"), A);
+    rig.hang(stuck);
+    // A resumed session would need no CA file.
+    Collections.list(serverContext.getServerSessionContext().getIds())
+        .forEach(id -> serverContext.getServerSessionContext().getSession(id).invalidate());
+    server.dropConnections();
+    assertAnswer(rig.ask("a.example A"), A);
+    assertEquals(2, server.connectionCount());
   }
 }
