@@ -39,6 +39,7 @@ final class Pipeline {
     forwarder = new Forwarder(settings.upstreams().caFile(), platform);
     Resolver admission = new Admission(ledger, platform.log(), forwarder);
     cache = new Cache(store, settings.serveStale(), clock, admission);
+    forwarder.onLateAnswer(cache::storeLate);
     Resolver filtered =
         rebind.enabled()
             ? new RebindFilter(

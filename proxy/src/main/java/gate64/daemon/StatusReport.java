@@ -9,7 +9,6 @@ import gate64.net.Transport;
 import gate64.server.Counters;
 import gate64.server.Listeners;
 import gate64.stage.Source;
-import gate64.status.Json;
 import gate64.upstream.Upstream;
 import gate64.wire.Rcodes;
 import java.io.File;
@@ -42,16 +41,7 @@ final class StatusReport {
   void addUpstreams(Collection<Upstream> upstreams) {
     List<Object> entries = new ArrayList<>();
     for (Upstream upstream : upstreams) {
-      String problem = upstream.problem();
-      boolean answered = upstream.roundTripMillis() >= 0;
-      Map<String, Object> entry = new LinkedHashMap<>();
-      entry.put("address", upstream.address());
-      entry.put("state", problem != null ? "down" : answered ? "up" : "untried");
-      entry.put("problem", problem == null ? "" : problem);
-      entry.put("rtt_ms", answered ? upstream.roundTripMillis() : Json.NULL);
-      entry.put("queries", upstream.queries());
-      entry.put("failures", upstream.failures());
-      entries.add(entry);
+      entries.add(upstream.status());
     }
     fields.put("upstreams", entries);
   }
