@@ -55,6 +55,15 @@ public final class Prefix {
     return network;
   }
 
+  /** The highest address. */
+  public Address last() {
+    byte[] bytes = network.toBytes();
+    for (int i = length / 8; i < bytes.length; i++) {
+      bytes[i] |= (byte) (i == length / 8 ? 0xff >> (length % 8) : 0xff);
+    }
+    return new Address(bytes);
+  }
+
   public int length() {
     return length;
   }

@@ -1,13 +1,9 @@
 package gate64.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import gate64.config.ConfigException;
-import gate64.config.Settings;
-import gate64.config.SettingsReader;
-import gate64.config.SettingsWriter;
 import gate64.daemon.Version;
 import gate64.server.ListenException;
+import gate64.text.Spelling;
 import gate64.text.Text;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -18,6 +14,9 @@ public final class Main {
   static final int SUCCESS = 0;
   static final int FAILURE = 1;
   static final int BAD_INPUT = 2;
+
+  private static final List<String> COMMANDS =
+      List.of("run", "check", "status", "lookup", "discover", "update-lists", "help", "--version");
 
   private static final String USAGE =
       """
@@ -72,9 +71,7 @@ public final class Main {
       case "help" -> out.print(USAGE);
       case "--version" -> out.println("gate64 " + Version.NUMBER);
       case "check" -> {
-        Settings settings =
-            SettingsReader.read(new Arguments(options, "--config=").configFile(), err::println);
-        out.writeBytes(SettingsWriter.write(settings).getBytes(UTF_8));
+        return CheckCommand.run(new Arguments(options, "--config=").configFile(), out, err);
       }
       case "run" -> {
         return RunCommand.run(new Arguments(options, "--config=").configFile());
@@ -85,7 +82,9 @@ public final class Main {
       case "discover" -> {
         return new DiscoverCommand(options).run(out, err);
       }
-      default -> throw new UsageException("unknown command '" + command + "'");
+      default ->
+          throw new UsageException(
+              "unknown command '" + command + "'" + Spelling.hint(command, COMMANDS));
     }
     return SUCCESS;
   }

@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -99,6 +100,40 @@ final class StatusCommand {
             + " KiB resident, "
             + memory.get("anonymous_kib")
             + " KiB of it anonymous");
+    describePref64(map(status.get("pref64")), row);
+    describeDnsmasq(map(status.get("dnsmasq")), row);
+    for (Object warning : list(status.get("warnings"))) {
+      row.accept("warning", String.valueOf(warning));
+    }
+  }
+
+  private static void describePref64(Map<?, ?> pref64, BiConsumer<String, String> row) {
+    List<?> announced = list(pref64.get("announced"));
+    for (Object entry : announced) {
+      row.accept("pref64", map(entry).get("prefix") + " on " + map(entry).get("network"));
+    }
+    if (announced.isEmpty() && Objects.equals(pref64.get("enabled"), true)) {
+      row.accept("pref64", "not announced: " + pref64.get("reason"));
+    }
+  }
+
+  private static void describeDnsmasq(Map<?, ?> dnsmasq, BiConsumer<String, String> row) {
+    if (!dnsmasq.isEmpty()) {
+      row.accept(
+          "dnsmasq",
+          dnsmasq.get("conf") + "; done here: " + Text.join(list(dnsmasq.get("done_here"))));
+    }
+    for (Object entry : list(dnsmasq.get("handed_over"))) {
+      Map<?, ?> line = map(entry);
+      row.accept(
+          "dnsmasq",
+          "gets "
+              + line.get("names")
+              + ", because of "
+              + line.get("directive")
+              + " at "
+              + line.get("where"));
+    }
   }
 
   private static String describeUpstream(Map<?, ?> upstream) {
@@ -112,7 +147,8 @@ final class StatusCommand {
         + upstream.get("queries")
         + " queries, "
         + upstream.get("failures")
-        + " failed";
+        + " failed"
+        + (upstream.get("note") instanceof String note && !note.isEmpty() ? "; " + note : "");
   }
 
   private static List<?> list(@Nullable Object value) {

@@ -2,6 +2,7 @@ package gate64.config;
 
 import gate64.text.Text;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -13,7 +14,7 @@ final class Diagnostics {
   private final String file;
   private final List<String> errors = new ArrayList<>();
   private final Consumer<String> warnings;
-  private int warningCount;
+  private final List<String> warned = new ArrayList<>();
 
   Diagnostics(String file, Consumer<String> warnings) {
     this.file = file;
@@ -31,9 +32,16 @@ final class Diagnostics {
   }
 
   void warn(int line, String message) {
-    if (warningCount++ < MAX_LINES) {
-      warnings.accept(Text.printable(file + ":" + line + ": warning: " + message));
+    if (warned.size() < MAX_LINES) {
+      String warning = Text.printable(file + ":" + line + ": warning: " + message);
+      warned.add(warning);
+      warnings.accept(warning);
     }
+  }
+
+  /** It grows while the file is read. */
+  List<String> warnings() {
+    return Collections.unmodifiableList(warned);
   }
 
   /** An error after which reading cannot go on. */

@@ -4,6 +4,7 @@ import gate64.text.Spelling;
 import gate64.text.Text;
 import java.io.File;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -12,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Typed access to the options of a section. Those that nobody asks for are unknown. */
 final class Options {
@@ -20,11 +22,13 @@ final class Options {
 
   private final Map<String, List<UciSection.Value>> values = new LinkedHashMap<>();
   private final Diagnostics diagnostics;
+  private final @Nullable File folder;
   private final List<String> known = new ArrayList<>();
 
-  /** Several sections count as one. */
-  Options(List<UciSection> sections, Diagnostics diagnostics) {
+  /** Several sections count as one. The folder is that of the file. */
+  Options(List<UciSection> sections, @Nullable File folder, Diagnostics diagnostics) {
     this.diagnostics = diagnostics;
+    this.folder = folder;
     for (UciSection section : sections) {
       section
           .options()
@@ -56,6 +60,19 @@ final class Options {
     return items;
   }
 
+  /** Items such as a,b, in which a space beside a comma separates nothing. */
+  List<UciSection.Value> commaLists(String name) {
+    List<UciSection.Value> items = new ArrayList<>();
+    for (UciSection.Value value : raw(name)) {
+      String joined =
+          String.join(" ", Text.words(value.text())).replace(", ", ",").replace(" ,", ",");
+      for (String word : Text.words(joined)) {
+        items.add(new UciSection.Value(word, value.line()));
+      }
+    }
+    return items;
+  }
+
   <T> List<T> list(String name, Syntax<T> syntax) {
     return parseAll(name, items(name), syntax);
   }
@@ -63,6 +80,25 @@ final class Options {
   /** A path may hold spaces, so these values are not split. */
   List<File> paths(String name) {
     return parseAll(name, raw(name), Syntax.PATH);
+  }
+
+  /** For paths that must mean the same to commands that are run from different folders. */
+  File anchored(File path) {
+    return path.isAbsolute() || folder == null ? path : new File(folder, path.getPath());
+  }
+
+  /** The names of the options that have a value. */
+  Set<String> given() {
+    Set<String> given = new HashSet<>();
+    values.forEach(
+        (name, list) -> {
+          for (UciSection.Value value : list) {
+            if (!value.text().isBlank()) {
+              given.add(name);
+            }
+          }
+        });
+    return given;
   }
 
   private <T> List<T> parseAll(String name, List<UciSection.Value> items, Syntax<T> syntax) {
@@ -92,7 +128,9 @@ final class Options {
   }
 
   boolean flag(String name, boolean fallback) {
-    return single(name, new Syntax<>("1 or 0", Options::parseFlag)).orElse(fallback);
+    return single(
+            name, new Syntax<>("1 or 0", Options::parseFlag).suggesting(TRUE).suggesting(FALSE))
+        .orElse(fallback);
   }
 
   /** For the flags that shell scripts read too, which know them in lower case only. */
@@ -123,7 +161,7 @@ final class Options {
   <T> Optional<T> parse(String name, UciSection.Value value, Syntax<T> syntax) {
     Optional<T> parsed = syntax.parser().apply(value.text());
     if (parsed.isEmpty()) {
-      reject(name, value, syntax.expected());
+      reject(name, value, syntax.expected() + Spelling.hint(value.text(), syntax.words()));
     }
     return parsed;
   }

@@ -1,6 +1,7 @@
 package gate64.config;
 
 import gate64.net.ServerAddress;
+import gate64.text.Spelling;
 import gate64.text.Text;
 import gate64.upstream.Forwarder;
 import gate64.wire.Name;
@@ -46,7 +47,7 @@ public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> lo
       ServerAddress server = ServerAddress.parse(target).orElse(null);
       boolean serverless = (target.isEmpty() || target.equals("#")) && !domains.contains(Name.ROOT);
       if (domains.isEmpty() || (server == null && !serverless)) {
-        options.reject("server", item, EXPECTED);
+        options.reject("server", item, EXPECTED + schemeHint(target));
         continue;
       }
       for (Name domain : domains) {
@@ -103,5 +104,13 @@ public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> lo
     } else {
       group.add(server);
     }
+  }
+
+  private static String schemeHint(String target) {
+    int end = target.indexOf("://");
+    String scheme = target.substring(0, Math.max(0, end));
+    return end < 0 || scheme.equalsIgnoreCase("tls")
+        ? ""
+        : Spelling.hint(scheme + "://", List.of("tls://"));
   }
 }

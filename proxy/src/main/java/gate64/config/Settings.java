@@ -1,5 +1,6 @@
 package gate64.config;
 
+import gate64.address.Endpoint;
 import gate64.address.Prefix;
 import gate64.dns64.Dns64Rules;
 import gate64.dns64.Nat64Prefix;
@@ -9,9 +10,15 @@ import gate64.zones.ZoneRules;
 import java.io.File;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A validated configuration. docs/configuration.md explains each option. */
+/**
+ * A validated configuration. docs/configuration.md explains each option.
+ *
+ * @param given the options of the main section that the file sets, and that so win over dnsmasq's
+ * @param warnings those that reading the file gave
+ */
 public record Settings(
     boolean enabled,
     boolean importDnsmasq,
@@ -26,8 +33,15 @@ public record Settings(
     @Nullable File leaseFile,
     List<File> hostsPaths,
     boolean logQueries,
+    int keepQueries,
     File statusFile,
-    Nat64 nat64) {
+    Dnsmasq dnsmasq,
+    Nat64 nat64,
+    Set<String> given,
+    List<String> warnings) {
+
+  /** The dnsmasq whose set-up gate64 follows. */
+  public record Dnsmasq(@Nullable File conf, @Nullable Endpoint server, @Nullable File copies) {}
 
   /** Where queries are sent. */
   public record Upstreams(ServerRules servers, File caFile, File resolvFile, boolean noResolv) {}
@@ -42,6 +56,8 @@ public record Settings(
       List<File> taygaFiles,
       File joolReport,
       Name discoveryName,
+      boolean announcePref64,
+      File pref64Report,
       Dns64Rules rules) {}
 
   /** Where the NAT64 prefixes come from. */

@@ -7,6 +7,7 @@ import gate64.dns64.Dns64Rules;
 import gate64.dns64.Ipv4Only;
 import gate64.dns64.Nat64Prefix;
 import gate64.files.TextFile;
+import gate64.pref64.Pref64Watch;
 import gate64.server.ListenRules;
 import gate64.text.Spelling;
 import gate64.text.Text;
@@ -19,20 +20,25 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** From a UCI file to settings. The defaults stand here. */
 public final class SettingsReader {
   public static final File DEFAULT_FILE = new File("/etc/config/gate64");
   private static final int MAX_FILE_BYTES = 128 * 1024;
   private static final int MAX_CACHE_SIZE = 500_000;
+  private static final int MAX_KEPT_QUERIES = 1000;
   private static final List<String> SECTION_TYPES =
       List.of("gate64", "local_zones", "dns64", "dns64_range");
 
   private final List<UciSection> sections;
+  private final @Nullable File folder;
   private final Diagnostics diagnostics;
   private final List<Options> opened = new ArrayList<>();
 
-  private SettingsReader(List<UciSection> sections, Diagnostics diagnostics) {
+  private SettingsReader(
+      List<UciSection> sections, @Nullable File folder, Diagnostics diagnostics) {
+    this.folder = folder;
     this.sections = sections;
     this.diagnostics = diagnostics;
   }
@@ -67,11 +73,22 @@ public final class SettingsReader {
   public static Settings parse(String fileName, String text, Consumer<String> warnings)
       throws ConfigException {
     Diagnostics diagnostics = new Diagnostics(fileName, warnings);
-    SettingsReader reader = new SettingsReader(UciParser.parse(text, diagnostics), diagnostics);
+    SettingsReader reader =
+        new SettingsReader(UciParser.parse(text, diagnostics), folderOf(fileName), diagnostics);
     Settings settings = reader.settings();
     reader.warnOfUnknown();
     diagnostics.throwIfAnyError();
     return settings;
+  }
+
+  /** Links are followed, so that every way to the file gives the same folder. */
+  private static @Nullable File folderOf(String fileName) {
+    File file = new File(fileName);
+    try {
+      return file.getCanonicalFile().getParentFile();
+    } catch (IOException e) {
+      return file.getAbsoluteFile().getParentFile();
+    }
   }
 
   private List<UciSection> sectionsOf(String type) {
@@ -81,7 +98,7 @@ public final class SettingsReader {
   }
 
   private Options open(List<UciSection> some) {
-    Options options = new Options(some, diagnostics);
+    Options options = new Options(some, folder, diagnostics);
     opened.add(options);
     return options;
   }
@@ -120,20 +137,39 @@ public final class SettingsReader {
             main.flag("rebind_protection", false),
             main.list("rebind_domain", Syntax.NAME),
             main.flag("rebind_localhost", false)),
-        zones(main, servers),
+        zones(main),
         main.single("leasefile", Syntax.PATH).orElse(null),
         main.paths("addnhosts"),
         main.flag("logqueries", false),
-        path(main, "status_file", "/var/run/gate64/status.json"),
-        nat64());
+        main.single("keep_queries", Syntax.number(0, MAX_KEPT_QUERIES)).orElse(0),
+        main.anchored(path(main, "status_file", "/var/run/gate64/status.json")),
+        dnsmasq(main),
+        nat64(),
+        main.given(),
+        diagnostics.warnings());
+  }
+
+  private Settings.Dnsmasq dnsmasq(Options main) {
+    File conf = main.single("dnsmasq_conf", Syntax.PATH).map(main::anchored).orElse(null);
+    Endpoint server = main.single("dnsmasq_server", Syntax.ENDPOINT).orElse(null);
+    if (conf == null && server != null) {
+      diagnostics.warn(
+          main.lineOf("dnsmasq_server"), "dnsmasq_server counts only with dnsmasq_conf");
+    }
+    return new Settings.Dnsmasq(
+        conf, server, main.single("dnsmasq_copies", Syntax.PATH).map(main::anchored).orElse(null));
   }
 
   /** The cache takes all its memory at the start, and may have a quarter of the machine's. */
-  private static Syntax<Integer> cacheSize() {
+  public static int maxCacheSize() {
     long kibibytes = TextFile.field(TextFile.readOrEmpty(new File("/proc/meminfo")), "MemTotal");
     long fitting =
         kibibytes < 0 ? MAX_CACHE_SIZE : kibibytes * 1024 / 4 / AnswerStore.BYTES_PER_ENTRY;
-    Syntax<Integer> number = Syntax.number(0, (int) Math.min(MAX_CACHE_SIZE, fitting));
+    return (int) Math.min(MAX_CACHE_SIZE, fitting);
+  }
+
+  private static Syntax<Integer> cacheSize() {
+    Syntax<Integer> number = Syntax.number(0, maxCacheSize());
     return new Syntax<>(
         number.expected() + "; a larger cache does not fit in memory", number.parser());
   }
@@ -156,28 +192,36 @@ public final class SettingsReader {
         main.list("listen", address));
   }
 
-  private ZoneRules zones(Options main, ServerRules servers) {
+  private ZoneRules zones(Options main) {
     Options zones = open(sectionsOf("local_zones"));
     return new ZoneRules(
         zones.flag("enabled", true),
         zones.list(
             "disable",
-            Syntax.NAME.only(
-                "a built-in zone, such as 10.in-addr.arpa or home.arpa",
-                BuiltInZones.ALL::contains)),
+            Syntax.NAME
+                .only(
+                    "a built-in zone, such as 10.in-addr.arpa or home.arpa",
+                    BuiltInZones.ALL::contains)
+                .suggesting(BuiltInZones.ALL)),
         zones.single("nameserver", Syntax.NAME).orElse(null),
         zones.single("contact", Syntax.NAME).orElse(ResourceRecord.NOBODY),
         main.single("domain", Syntax.NAME).orElse(null),
-        servers.localDomains(),
-        servers.forwardedDomains(),
-        main.flag("domainneeded", false));
+        main.list("address", Syntax.ADDRESS_RULE),
+        AliasRules.read(main, diagnostics),
+        main.flag("domainneeded", false),
+        main.flag("localise_queries", false));
   }
 
   private Settings.Nat64 nat64() {
     Options dns64 = open(sectionsOf("dns64"));
     Settings.Mode mode =
         dns64
-            .single("mode", new Syntax<>("auto, on, off or discover", SettingsReader::mode))
+            .single(
+                "mode",
+                new Syntax<>(
+                    "auto, on, off or discover",
+                    SettingsReader::mode,
+                    List.of("auto", "on", "off", "discover")))
             .orElse(Settings.Mode.AUTO);
     List<Nat64Prefix> prefixes = dns64.list("prefix", Syntax.NAT64_PREFIX);
     if (prefixes.size() > Nat64Prefix.MAX_IN_FORCE) {
@@ -199,6 +243,8 @@ public final class SettingsReader {
         dns64.paths("tayga_conf"),
         path(dns64, "jool_report", "/var/run/gate64-jool/report"),
         dns64.single("discovery_name", Syntax.NAME).orElse(Ipv4Only.NAME),
+        dns64.scriptFlag("announce_pref64", false),
+        path(dns64, "pref64_report", Pref64Watch.DEFAULT_REPORT),
         new Dns64Rules(
             ranges(),
             dns64.list("exclude", Syntax.IPV6_NETWORK),

@@ -2,6 +2,7 @@ package gate64.config;
 
 import gate64.dns64.Dns64Rules;
 import gate64.net.ServerAddress;
+import gate64.pref64.Pref64Watch;
 import gate64.wire.Name;
 import gate64.zones.ZoneRules;
 import java.util.List;
@@ -11,40 +12,56 @@ import org.jspecify.annotations.Nullable;
 public final class SettingsWriter {
   private final StringBuilder text = new StringBuilder();
 
-  private SettingsWriter() {}
+  private final Settings settings;
+
+  private SettingsWriter(Settings settings) {
+    this.settings = settings;
+  }
 
   public static String write(Settings settings) {
-    SettingsWriter writer = new SettingsWriter();
-    writer.mainSection(settings);
+    SettingsWriter writer = new SettingsWriter(settings);
+    writer.mainSection();
     writer.localZones(settings.zones());
     writer.dns64(settings.nat64());
     return writer.text.toString();
   }
 
-  private void mainSection(Settings settings) {
-    text.append("config gate64 'main'\n");
+  private void mainSection() {
+    section("gate64", "main");
     flag("enabled", settings.enabled());
     flag("import_dnsmasq", settings.importDnsmasq());
     list("interface", settings.listen().devices());
     list("except_interface", settings.listen().exceptDevices());
-    option("port", settings.listen().port());
+    shared("port", settings.listen().port());
     list("listen", settings.listen().addresses());
-    flag("localservice", settings.localService());
+    sharedFlag("localservice", settings.localService());
     list("allow", settings.allow());
     servers(settings.upstreams().servers());
     option("ca_file", settings.upstreams().caFile());
-    option("resolvfile", settings.upstreams().resolvFile());
-    flag("noresolv", settings.upstreams().noResolv());
-    option("cachesize", settings.cacheSize());
+    shared("resolvfile", settings.upstreams().resolvFile());
+    sharedFlag("noresolv", settings.upstreams().noResolv());
+    shared("cachesize", settings.cacheSize());
     flag("serve_stale", settings.serveStale());
-    flag("rebind_protection", settings.rebind().enabled());
-    flag("rebind_localhost", settings.rebind().allowLocalhost());
+    sharedFlag("rebind_protection", settings.rebind().enabled());
+    sharedFlag("rebind_localhost", settings.rebind().allowLocalhost());
     list("rebind_domain", settings.rebind().domains());
     option("domain", settings.zones().lanDomain());
-    flag("domainneeded", settings.zones().domainNeeded());
+    sharedFlag("domainneeded", settings.zones().domainNeeded());
     option("leasefile", settings.leaseFile());
     list("addnhosts", settings.hostsPaths());
-    flag("logqueries", settings.logQueries());
+    list("address", settings.zones().addresses());
+    settings
+        .zones()
+        .aliases()
+        .forEach((alias, target) -> line("list", "cname", alias + "," + target));
+    if (settings.given().contains("localise_queries")) {
+      flag("localise_queries", settings.zones().localise());
+    }
+    sharedFlag("logqueries", settings.logQueries());
+    option("keep_queries", settings.keepQueries() == 0 ? null : settings.keepQueries());
+    option("dnsmasq_conf", settings.dnsmasq().conf());
+    option("dnsmasq_server", settings.dnsmasq().server());
+    option("dnsmasq_copies", settings.dnsmasq().copies());
     option("status_file", settings.statusFile());
   }
 
@@ -62,7 +79,7 @@ public final class SettingsWriter {
   }
 
   private void localZones(ZoneRules zones) {
-    text.append("\nconfig local_zones 'local_zones'\n");
+    section("local_zones", "local_zones");
     flag("enabled", zones.builtInEnabled());
     list("disable", zones.disabled());
     option("nameserver", zones.nameserver());
@@ -70,7 +87,7 @@ public final class SettingsWriter {
   }
 
   private void dns64(Settings.Nat64 nat64) {
-    text.append("\nconfig dns64 'dns64'\n");
+    section("dns64", "dns64");
     option("mode", nat64.mode().label());
     list("prefix", nat64.prefixes());
     list("exclude", nat64.rules().exclude());
@@ -79,24 +96,44 @@ public final class SettingsWriter {
     list("tayga_conf", nat64.taygaFiles());
     option("jool_report", nat64.joolReport());
     option("discovery_name", nat64.discoveryName());
+    option("announce_pref64", nat64.announcePref64() ? "1" : null);
+    option(
+        "pref64_report",
+        nat64.pref64Report().getPath().equals(Pref64Watch.DEFAULT_REPORT) ? null : nat64.pref64Report());
     for (Dns64Rules.Range range : nat64.rules().ranges()) {
-      text.append("\nconfig dns64_range\n");
+      section("dns64_range", "");
       option("prefix", range.prefix());
       list("ipv4", range.ipv4());
     }
   }
 
-  private void flag(String name, boolean value) {
+  /** An option that dnsmasq's file decides unless ours sets it. Written out, a default would. */
+  private void shared(String name, Object value) {
+    if (settings.dnsmasq().conf() == null || settings.given().contains(name)) {
+      option(name, value);
+    }
+  }
+
+  private void sharedFlag(String name, boolean value) {
+    shared(name, value ? "1" : "0");
+  }
+
+  void section(String type, String name) {
+    text.append(text.isEmpty() ? "config " : "\nconfig ").append(type);
+    text.append(name.isEmpty() ? "\n" : " '" + name + "'\n");
+  }
+
+  void flag(String name, boolean value) {
     option(name, value ? "1" : "0");
   }
 
-  private void option(String name, @Nullable Object value) {
+  void option(String name, @Nullable Object value) {
     if (value != null) {
       line("option", name, value);
     }
   }
 
-  private void list(String name, List<?> values) {
+  void list(String name, List<?> values) {
     for (Object value : values) {
       line("list", name, value);
     }

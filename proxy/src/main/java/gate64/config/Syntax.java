@@ -3,15 +3,22 @@ package gate64.config;
 import gate64.address.Endpoint;
 import gate64.address.Prefix;
 import gate64.dns64.Nat64Prefix;
+import gate64.rules.AddressRule;
 import gate64.text.Text;
 import gate64.wire.Name;
 import java.io.File;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
-/** A kind of value: how to read it, and how to describe it to somebody who got it wrong. */
-record Syntax<T>(String expected, Function<String, Optional<T>> parser) {
+/**
+ * A kind of value: how to read it, and how to describe it to somebody who got it wrong.
+ *
+ * @param words those to suggest for a value that comes close
+ */
+record Syntax<T>(String expected, Function<String, Optional<T>> parser, List<String> words) {
   static final Syntax<File> PATH = new Syntax<>("a path in UTF-8, on one line", Syntax::path);
   static final Syntax<Name> NAME =
       new Syntax<>(
@@ -30,6 +37,28 @@ record Syntax<T>(String expected, Function<String, Optional<T>> parser) {
       new Syntax<>(
           "a device name such as br-lan",
           text -> Optional.of(text).filter(Syntax::isDevicePattern));
+
+  static final Syntax<AddressRule> ADDRESS_RULE =
+      new Syntax<>(
+          "/DOMAIN/ADDRESS, such as /dev.example/192.168.1.5; or /DOMAIN/ for NXDOMAIN; or /DOMAIN/# for 0.0.0.0 and ::",
+          AddressRule::parse);
+  static final Syntax<Endpoint> ENDPOINT =
+      new Syntax<>(
+          "ADDRESS[#PORT], such as 127.0.0.1#1053",
+          text ->
+              Endpoint.parse(text, Endpoint.DNS_PORT).filter(endpoint -> !endpoint.lacksZone()));
+
+  Syntax(String expected, Function<String, Optional<T>> parser) {
+    this(expected, parser, List.of());
+  }
+
+  Syntax<T> suggesting(List<?> more) {
+    List<String> all = new ArrayList<>(words);
+    for (Object word : more) {
+      all.add(word.toString());
+    }
+    return new Syntax<>(expected, parser, all);
+  }
 
   static Syntax<Integer> number(int min, int max) {
     return new Syntax<>(

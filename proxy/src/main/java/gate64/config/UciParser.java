@@ -1,5 +1,6 @@
 package gate64.config;
 
+import gate64.text.Spelling;
 import gate64.text.Text;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -40,7 +41,10 @@ final class UciParser {
       case "list", "l" -> option(true, line);
       default ->
           throw diagnostics.fatal(
-              line, "expected config, option, list or package, not " + Diagnostics.quote(keyword));
+              line,
+              "expected config, option, list or package, not "
+                  + Diagnostics.quote(keyword)
+                  + Spelling.hint(keyword, List.of("config", "option", "list", "package")));
     }
   }
 

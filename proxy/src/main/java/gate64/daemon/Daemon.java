@@ -4,11 +4,8 @@ import gate64.address.Endpoint;
 import gate64.admission.Admission;
 import gate64.cache.AnswerStore;
 import gate64.config.ConfigException;
-import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.log.Log;
-import gate64.nat64.Nat64State;
-import gate64.nat64.PrefixTracker;
 import gate64.net.Platform;
 import gate64.net.ServerAddress;
 import gate64.server.AccessControl;
@@ -19,46 +16,58 @@ import gate64.text.Text;
 import java.io.File;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** Holds the settings in force, and adapts the stages as they or the surroundings change. */
 public final class Daemon {
-  private static final long LOOK_INTERVAL_MILLIS = 1000;
+  private static final long TICK_MILLIS = 1000;
+  // By then the queries that began under a view are answered.
+  private static final long LINGER_MILLIS = 4000;
 
   private final Platform platform;
   private final Log log;
-  private final Admission.Ledger ledger = new Admission.Ledger();
   private final Reception reception;
   private final Listeners listeners;
   private final StatusPublisher status;
+  private final Lookout lookout;
+  private final Nat64Follower nat64;
+  private final Warnings warnings;
+  private final boolean keepsReplies;
   private Setup setup;
-  private Surroundings.View view;
-  private AnswerStore store;
+  private View view;
+  private Pipeline.Lasting lasting;
   private Pipeline pipeline;
-  private @Nullable PrefixTracker discovery;
-  private Nat64State nat64 = Nat64State.forwarder("");
   private List<ServerAddress> defaultServers = List.of();
-  private boolean looking;
+  private Set<ServerAddress> cachedFrom = Set.of();
   private boolean stopped;
 
   /** All methods, this one included, run on the event loop. */
   public Daemon(Setup setup, Platform platform) throws ListenException {
+    this(setup, platform, true);
+  }
+
+  /** Without finished replies, every query passes all the stages. */
+  Daemon(Setup setup, Platform platform, boolean keepsReplies) throws ListenException {
+    this.keepsReplies = keepsReplies;
     this.platform = platform;
     this.setup = setup;
     log = platform.log();
     view = setup.view;
-    store = newStore(setup.settings, platform);
-    pipeline = new Pipeline(setup.settings, store, ledger, platform);
-    reception = new Reception(platform, service(setup.settings, view, pipeline));
+    Admission.Ledger ledger = new Admission.Ledger(platform.descriptors().querySockets().limit());
+    lasting = Pipeline.Lasting.of(view.plan(), null, ledger, platform);
+    pipeline = new Pipeline(view.plan(), lasting, keepsReplies, platform);
+    reception = new Reception(platform, service());
     listeners = new Listeners(reception, platform);
-    listeners.update(setup.settings.listen(), view.interfaces(), true);
+    listeners.update(view.plan().listen(), view.interfaces(), true);
     status = new StatusPublisher(platform);
+    lookout = new Lookout(platform, this::onView);
+    nat64 = new Nat64Follower(platform, this::onNat64);
+    warnings = new Warnings(log);
   }
 
   public void start() {
-    adapt(true);
+    followNetwork();
+    followRest();
     log.info(
         "gate64 "
             + Version.NUMBER
@@ -66,19 +75,14 @@ public final class Daemon {
             + platform.transport().name()
             + " transport, "
             + describeListeners());
-    platform.clock().after(LOOK_INTERVAL_MILLIS, this::lookAround);
+    platform.clock().after(TICK_MILLIS, this::tick);
   }
 
-  private static AnswerStore newStore(Settings settings, Platform platform) {
-    return new AnswerStore(
-        settings.cacheSize(), platform.random().next64(), platform.random().next64());
-  }
-
-  private static Reception.Service service(
-      Settings settings, Surroundings.View view, Pipeline pipeline) {
+  private Reception.Service service() {
+    Plan plan = view.plan();
     AccessControl access =
-        new AccessControl(settings.localService(), settings.allow(), view.interfaces());
-    return new Reception.Service(access, pipeline.replies, settings.logQueries());
+        new AccessControl(plan.localService(), plan.settings.allow(), view.interfaces());
+    return new Reception.Service(access, pipeline.replies, plan.logQueries());
   }
 
   /** Reads the file again. Whatever goes wrong, the old settings stay. */
@@ -98,70 +102,86 @@ public final class Daemon {
   private void keepOldSettings(List<String> problems) {
     problems.forEach(log::warn);
     log.warn("reload failed; keeping the old settings");
+    warnings.setFailedReload(problems);
+    followRest();
   }
 
   private void switchTo(Setup loaded) {
-    boolean resized = loaded.settings.cacheSize() != store.capacity();
-    AnswerStore nextStore;
     try {
-      nextStore = resized ? newStore(loaded.settings, platform) : store;
-      listeners.update(loaded.settings.listen(), loaded.view.interfaces(), true);
+      listeners.update(loaded.view.plan().listen(), loaded.view.interfaces(), true);
     } catch (ListenException e) {
+      loaded.view.freeAllBut(view);
       keepOldSettings(List.of(Text.reason(e)));
       return;
     }
-    pipeline.retire();
-    store = nextStore;
-    store.clear();
     setup = loaded;
-    view = loaded.view;
-    pipeline = new Pipeline(setup.settings, store, ledger, platform);
-    adapt(true);
+    warnings.setFailedReload(List.of());
+    adopt(loaded.view);
     log.info("reloaded the configuration and emptied the cache; " + describeListeners());
-    if (resized) {
+  }
+
+  private void tick() {
+    if (!stopped) {
+      platform.clock().after(TICK_MILLIS, this::tick);
+      lookout.look(setup, view);
+      if (!listeners.isComplete()) {
+        followAddresses();
+      }
+      publish();
+    }
+  }
+
+  private void onView(Setup lookedFor, View found) {
+    if (lookedFor != setup || stopped) {
+      freeLater(found);
+      return;
+    }
+    boolean newPlan = found.plan() != view.plan();
+    adopt(found);
+    if (newPlan) {
+      log.info("followed a change in dnsmasq's files, and emptied the cache");
+    }
+  }
+
+  private void adopt(View found) {
+    View earlier = view;
+    view = found;
+    if (found.plan() != earlier.plan()) {
+      AnswerStore store = lasting.store();
+      lasting = Pipeline.Lasting.of(found.plan(), store, lasting.ledger(), platform);
+      startAfresh();
       // Only a collection frees the old cache's block, once its last queries are done.
-      platform.clock().after(10_000, System::gc);
+      if (lasting.store() != store) {
+        platform.clock().after(10_000, System::gc);
+      }
     }
-  }
-
-  private void lookAround() {
-    if (stopped) {
-      return;
-    }
-    platform.clock().after(LOOK_INTERVAL_MILLIS, this::lookAround);
-    if (!looking) {
-      looking = true;
-      Setup current = setup;
-      platform.offLoop(() -> look(current), found -> onView(current, found));
-    }
-  }
-
-  private Optional<Surroundings.View> look(Setup current) {
-    try {
-      return Optional.of(current.surroundings.look());
-    } catch (RuntimeException e) {
-      platform.faults().accept(e);
-      return Optional.empty();
-    }
-  }
-
-  private void onView(Setup lookedFor, Optional<Surroundings.View> found) {
-    looking = false;
-    if (lookedFor != setup || found.isEmpty() || stopped) {
-      return;
-    }
-    boolean networkChanged = found.get().networkDiffersFrom(view);
-    view = found.get();
-    if (networkChanged || !listeners.isComplete()) {
+    if (found.plan() != earlier.plan() || found.networkDiffersFrom(earlier)) {
       followAddresses();
+      followNetwork();
     }
-    adapt(networkChanged);
+    if (found.plan() != earlier.plan() || found.hosts() != earlier.hosts()) {
+      freeLater(earlier);
+    }
+    followRest();
+  }
+
+  private void freeLater(View replaced) {
+    View successor = view;
+    platform.clock().after(LINGER_MILLIS, () -> replaced.freeAllBut(successor));
+  }
+
+  /** Forgets all that was answered before, and all that is still on its way. */
+  private void startAfresh() {
+    pipeline.retire();
+    lasting.store().clear();
+    cachedFrom = Set.of();
+    pipeline = new Pipeline(view.plan(), lasting, keepsReplies, platform);
   }
 
   private void followAddresses() {
     Set<Endpoint> before = Set.copyOf(listeners.endpoints());
     try {
-      listeners.update(setup.settings.listen(), view.interfaces(), false);
+      listeners.update(view.plan().listen(), view.interfaces(), false);
     } catch (ListenException e) {
       log.warn(Text.reason(e));
     }
@@ -177,63 +197,54 @@ public final class Daemon {
         : "listening on " + Text.join(listeners.endpoints());
   }
 
-  private void adapt(boolean networkChanged) {
-    pipeline.setHosts(view.hosts());
-    if (networkChanged) {
-      reception.setService(service(setup.settings, view, pipeline));
-      followRoutes(new Routes(setup.settings, view.resolvers(), view.interfaces(), platform));
-      pipeline.setPrefixes(nat64.prefixes());
-      status.invalidate();
+  private void followNetwork() {
+    Routes routes = new Routes(view.plan(), view.resolvers(), view.interfaces(), platform);
+    // Having no server is an outage, and no change of provider: the stale answers are needed then.
+    if (!routes.defaults().isEmpty()) {
+      Set<ServerAddress> servers = Set.copyOf(routes.defaults());
+      if (!cachedFrom.isEmpty() && !cachedFrom.equals(servers)) {
+        startAfresh();
+      }
+      cachedFrom = servers;
     }
-    followNat64();
-  }
-
-  private void followRoutes(Routes routes) {
+    reception.setService(service());
     pipeline.setRoutes(routes);
+    pipeline.setPrefixes(nat64.state().prefixes());
     if (!routes.defaults().equals(defaultServers)) {
       defaultServers = routes.defaults();
       log.info(
           "upstream servers: " + (defaultServers.isEmpty() ? "none" : Text.join(defaultServers)));
     }
-    // The tracker outlasts a reload, or each one would leave a moment without DNS64.
-    Settings.Nat64 wanted = setup.settings.nat64();
-    PrefixTracker earlier = discovery;
-    if (wanted.mode() != Settings.Mode.DISCOVER) {
-      discovery = null;
-    } else if (earlier == null || !earlier.name().equals(wanted.discoveryName())) {
-      discovery = new PrefixTracker(wanted.discoveryName(), platform.clock(), this::followNat64);
-    }
-    if (discovery != null) {
-      discovery.setServers(routes.learnedResolvers());
-    }
-    if (earlier != null && earlier != discovery) {
-      earlier.setServers(Map.of());
-    }
+    nat64.setRoutes(view.plan().settings.nat64(), routes, view.translator());
   }
 
-  private void followNat64() {
-    Nat64State now = discovery == null ? view.translator() : discovery.state();
-    if (!now.sameAs(nat64)) {
-      nat64 = now;
-      pipeline.setPrefixes(now.prefixes());
-      log.info(
-          (now.isDns64() ? "DNS64 with " + Text.join(now.prefixes()) : "plain forwarder")
-              + ": "
-              + now.reason());
-      status.invalidate();
-    }
+  private void followRest() {
+    pipeline.setHosts(view.hosts(), view.interfaces());
+    nat64.setTranslator(view.translator());
+    status.invalidate();
+    publish();
+  }
+
+  private void onNat64() {
+    pipeline.setPrefixes(nat64.state().prefixes());
+    status.invalidate();
+    publish();
+  }
+
+  private void publish() {
     if (!stopped) {
-      status.publish(setup.settings.statusFile(), reception.counters().queries(), this::report);
+      status.publish(
+          view.plan().settings.statusFile(), reception.counters().queries(), this::report);
     }
   }
 
-  private Map<String, Object> report() {
-    StatusReport report = new StatusReport(platform, setup.settings.nat64().mode(), nat64);
+  Map<String, Object> report() {
+    StatusReport report = new StatusReport(platform, view, nat64.state());
     report.addListeners(listeners);
-    report.addUpstreams(pipeline.forwarder.upstreams());
-    report.addCache(store);
-    report.addLoad(
-        reception.counters(), ledger.total(), listeners.tcpConnections(), view.hosts().nameCount());
+    report.addUpstreams(lasting);
+    report.addCache(lasting.store(), pipeline.replies.entries());
+    report.addLoad(reception.counters(), lasting.ledger().total(), listeners.tcpConnections());
+    report.addFeatures(warnings);
     return report.fields();
   }
 

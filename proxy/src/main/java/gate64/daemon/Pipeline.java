@@ -6,93 +6,131 @@ import gate64.cache.Cache;
 import gate64.config.Settings;
 import gate64.dns64.Dns64;
 import gate64.dns64.Nat64Prefix;
+import gate64.dnsmasq.DnsmasqRoute;
+import gate64.dnsmasq.Patience;
+import gate64.net.Interfaces;
 import gate64.net.Platform;
 import gate64.rebind.RebindFilter;
 import gate64.replies.FinishedReplies;
+import gate64.stage.Query;
 import gate64.stage.Resolver;
 import gate64.time.Clock;
 import gate64.upstream.Forwarder;
-import gate64.wire.Name;
+import gate64.zones.Aliases;
 import gate64.zones.LanHosts;
 import gate64.zones.LocalNames;
-import java.util.ArrayList;
+import gate64.zones.MulticastDomain;
+import java.io.File;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
-/** The way of a query, for one configuration. A reload builds a new one. */
+/** The way of a query. A change of the settings or of the servers builds a new one. */
 final class Pipeline {
-  final Forwarder forwarder;
-  final Cache cache;
-  final LocalNames localNames;
-  final Dns64 dns64;
-  final FinishedReplies replies;
-  private final UpstreamPrefixes upstreamPrefixes;
-  private final Settings settings;
-
-  /** Builds the stages from the last to the first; Reception stands before them all. */
-  Pipeline(Settings settings, AnswerStore store, Admission.Ledger ledger, Platform platform) {
-    this.settings = settings;
-    Clock clock = platform.clock();
-    Settings.Rebind rebind = settings.rebind();
-    upstreamPrefixes = new UpstreamPrefixes(clock, this::forgetReplies);
-
-    forwarder = new Forwarder(settings.upstreams().caFile(), platform);
-    Resolver admission = new Admission(ledger, platform.log(), forwarder);
-    cache = new Cache(store, settings.serveStale(), clock, admission);
-    forwarder.onLateAnswer(cache::storeLate);
-    Resolver filtered =
-        rebind.enabled()
-            ? new RebindFilter(
-                rebindExemptions(settings),
-                rebind.allowLocalhost(),
-                upstreamPrefixes,
-                platform.log(),
-                cache)
-            : cache;
-    localNames = new LocalNames(settings.zones(), clock, filtered);
-    dns64 = new Dns64(settings.nat64().rules(), clock, localNames);
-    replies =
-        new FinishedReplies(
-            settings.cacheSize(), query -> dns64.serves(query) ? 1 : 0, clock, dns64);
-  }
-
-  /** A domain with a server of its own is one that the user expects private addresses from. */
-  private static List<Name> rebindExemptions(Settings settings) {
-    List<Name> exempt = new ArrayList<>(settings.rebind().domains());
-    settings
-        .upstreams()
-        .servers()
-        .byDomain()
-        .forEach(
-            (domain, servers) -> {
-              if (!domain.isRoot() && !servers.isEmpty()) {
-                exempt.add(domain);
-              }
-            });
-    return exempt;
-  }
-
-  private void forgetReplies() {
-    replies.clear();
-  }
-
-  void setHosts(LanHosts hosts) {
-    if (localNames.setHosts(hosts)) {
-      replies.clear();
+  /** What outlasts a change of the servers. */
+  record Lasting(
+      AnswerStore store, Admission.Ledger ledger, Forwarder forwarder, Forwarder toDnsmasq) {
+    /** For a new plan. It takes over the store if that has the right size. */
+    static Lasting of(
+        Plan plan, @Nullable AnswerStore earlier, Admission.Ledger ledger, Platform platform) {
+      int size = plan.cacheSize();
+      File caFile = plan.settings.upstreams().caFile();
+      AnswerStore store =
+          earlier != null && earlier.capacity() == size
+              ? earlier
+              : new AnswerStore(size, platform.random().next64(), platform.random().next64());
+      return new Lasting(
+          store, ledger, new Forwarder(caFile, platform), new Forwarder(caFile, platform));
     }
   }
 
+  final FinishedReplies replies;
+  private final Plan plan;
+  private final Lasting lasting;
+  private final Platform platform;
+  private final UpstreamPrefixes upstreamPrefixes;
+  private final Cache cache;
+  private final DnsmasqRoute route;
+  private final LocalNames localNames;
+  private final Dns64 dns64;
+
+  /** Builds the stages from the last to the first; Reception stands before them all. */
+  Pipeline(Plan plan, Lasting lasting, boolean keepsReplies, Platform platform) {
+    this.plan = plan;
+    this.lasting = lasting;
+    this.platform = platform;
+    Clock clock = platform.clock();
+    Settings settings = plan.settings;
+    upstreamPrefixes = new UpstreamPrefixes(clock, this::forgetReplies);
+
+    cache = new Cache(lasting.store(), settings.serveStale(), clock, admitted(lasting.forwarder()));
+    Resolver filtered = plan.filtersRebinding() ? filtered(cache, false) : cache;
+    route = new DnsmasqRoute(plan.dnsmasq, plan.rules, waysToDnsmasq(), filtered);
+    localNames =
+        new LocalNames(
+            settings.zones(), plan.rules, plan.recordOwners(), dnsmasqNames(), clock, route);
+    Resolver aliases = new Aliases(plan.aliases, localNames);
+    dns64 = new Dns64(settings.nat64().rules(), clock, new MulticastDomain(aliases));
+    replies =
+        new FinishedReplies(
+            keepsReplies ? lasting.store().capacity() : 0, this::rulesFor, clock, dns64);
+
+    lasting.forwarder().onLateAnswer(cache::storeLate);
+  }
+
+  private Resolver admitted(Resolver next) {
+    return new Admission(lasting.ledger(), platform.log(), next);
+  }
+
+  private Resolver filtered(Resolver next, boolean trustsAuthority) {
+    return new RebindFilter(
+        plan.rebindRules(trustsAuthority), upstreamPrefixes, platform.log(), next);
+  }
+
+  private DnsmasqRoute.@Nullable Ways waysToDnsmasq() {
+    if (plan.settings.dnsmasq().server() == null) {
+      return null;
+    }
+    Resolver patient = admitted(new Patience(platform.clock(), lasting.toDnsmasq()));
+    Resolver prompt = admitted(lasting.toDnsmasq());
+    // Where dnsmasq filters by itself, what it lets through is what the owner wants.
+    return plan.filtersRebinding() && !plan.dnsmasq.has("stop-dns-rebind")
+        ? new DnsmasqRoute.Ways(filtered(patient, true), filtered(prompt, true))
+        : new DnsmasqRoute.Ways(patient, prompt);
+  }
+
+  private LocalNames.Dnsmasq dnsmasqNames() {
+    return route.forLocalNames(
+        plan.inheritsFlag("domainneeded", "domain-needed"),
+        plan.inheritsFlag("localise_queries", "localise-queries"));
+  }
+
+  private int rulesFor(Query query) {
+    return dns64.serves(query) ? 1 : 0;
+  }
+
+  void forgetReplies() {
+    replies.clear();
+  }
+
+  void setHosts(LanHosts hosts, Interfaces interfaces) {
+    localNames.setHosts(hosts, interfaces);
+    route.setHosts(hosts);
+    forgetReplies();
+  }
+
   void setRoutes(Routes routes) {
-    forwarder.setRoutes(routes.byDomain(), routes.interfaces());
-    if (settings.rebind().enabled()) {
+    lasting.forwarder().setRoutes(routes::serversFor, routes.all(), routes.interfaces());
+    lasting.toDnsmasq().setRoutes(query -> routes.dnsmasq(), routes.dnsmasq(), routes.interfaces());
+    if (plan.filtersRebinding()) {
       upstreamPrefixes.follow(routes.defaultResolvers());
     }
   }
 
   void setPrefixes(List<Nat64Prefix> prefixes) {
     dns64.setPrefixes(prefixes);
-    replies.clear();
     upstreamPrefixes.setOwn(dns64.allPrefixes());
+    forgetReplies();
   }
 
   /** Queries in flight still finish, and connections close once they are idle. */

@@ -2,11 +2,11 @@ package gate64.daemon;
 
 import gate64.address.Address;
 import gate64.address.Endpoint;
-import gate64.config.ServerRules;
-import gate64.config.Settings;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
 import gate64.net.ServerAddress;
+import gate64.rules.Verdict;
+import gate64.stage.Query;
 import gate64.stage.Resolver;
 import gate64.upstream.Forwarder;
 import gate64.wire.Name;
@@ -20,36 +20,53 @@ import java.util.Set;
 
 /** The upstream servers that follow from the settings and the state of the network. */
 final class Routes {
-  private final Settings settings;
+  private final Plan plan;
   private final Interfaces interfaces;
   private final Platform platform;
   private final List<ServerAddress> learned;
-  private final Map<Name, List<ServerAddress>> byDomain = new LinkedHashMap<>();
+  private final Set<ServerAddress> all = new LinkedHashSet<>();
+  private final List<ServerAddress> dnsmasq;
   private final List<ServerAddress> defaults;
 
-  Routes(
-      Settings settings,
-      List<ServerAddress> fromResolvFile,
-      Interfaces interfaces,
-      Platform platform) {
-    this.settings = settings;
+  Routes(Plan plan, List<ServerAddress> fromResolvFile, Interfaces interfaces, Platform platform) {
+    this.plan = plan;
     this.interfaces = interfaces;
     this.platform = platform;
-    ServerRules rules = settings.upstreams().servers();
-    Set<Endpoint> own = settings.listen().endpoints(interfaces);
-    learned = usable(fromResolvFile, own);
-    Set<ServerAddress> wanted = new LinkedHashSet<>(rules.defaults());
-    boolean encrypted = !rules.defaults().isEmpty() && rules.defaults().get(0).isTls();
-    if (!settings.upstreams().noResolv() && !encrypted) {
+    Set<Endpoint> own = plan.listen().endpoints(interfaces);
+    learned = limited(usable(fromResolvFile, own));
+    Set<ServerAddress> wanted = new LinkedHashSet<>(plan.defaultServers());
+    if (plan.usesResolvFile()) {
       wanted.addAll(learned);
     }
-    defaults = usable(wanted, own);
-    byDomain.put(Name.ROOT, defaults);
-    rules
-        .byDomain()
-        .forEach(
-            (domain, servers) ->
-                byDomain.putIfAbsent(domain, servers.isEmpty() ? defaults : usable(servers, own)));
+    defaults = limited(usable(wanted, own));
+    all.addAll(defaults);
+    for (Name domain : plan.settings.upstreams().servers().forwardedDomains()) {
+      all.addAll(
+          usable(
+              plan.settings.upstreams().servers().byDomain().getOrDefault(domain, List.of()), own));
+    }
+    all.addAll(usable(plan.dnsmasq.domainServers(), own));
+    Endpoint spare = plan.settings.dnsmasq().server();
+    dnsmasq =
+        spare == null || !plan.dnsmasq.isFollowed()
+            ? List.of()
+            : usable(List.of(new ServerAddress(spare, null)), own);
+  }
+
+  List<ServerAddress> serversFor(Query query) {
+    Verdict verdict = plan.rules.decide(query);
+    if (verdict.rule().server() == null) {
+      return defaults;
+    }
+    List<ServerAddress> servers = verdict.servers();
+    servers.retainAll(all);
+    return limited(servers);
+  }
+
+  private static List<ServerAddress> limited(List<ServerAddress> servers) {
+    return servers.size() > Forwarder.MAX_SERVERS
+        ? servers.subList(0, Forwarder.MAX_SERVERS)
+        : servers;
   }
 
   private List<ServerAddress> usable(Collection<ServerAddress> servers, Set<Endpoint> own) {
@@ -60,7 +77,7 @@ final class Routes {
             .log()
             .warnRarely(
                 "self " + server, "not using upstream " + server + ": that is gate64 itself");
-      } else if (usable.size() < Forwarder.MAX_SERVERS) {
+      } else {
         usable.add(server);
       }
     }
@@ -87,8 +104,12 @@ final class Routes {
     return interfaces;
   }
 
-  Map<Name, List<ServerAddress>> byDomain() {
-    return byDomain;
+  Set<ServerAddress> all() {
+    return all;
+  }
+
+  List<ServerAddress> dnsmasq() {
+    return dnsmasq;
   }
 
   List<ServerAddress> defaults() {
@@ -108,7 +129,7 @@ final class Routes {
     Map<ServerAddress, Resolver> resolvers = new LinkedHashMap<>();
     for (ServerAddress server : servers) {
       resolvers.put(
-          server, Forwarder.to(server, settings.upstreams().caFile(), interfaces, platform));
+          server, Forwarder.to(server, plan.settings.upstreams().caFile(), interfaces, platform));
     }
     return resolvers;
   }

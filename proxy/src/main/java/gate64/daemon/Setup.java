@@ -1,17 +1,28 @@
 package gate64.daemon;
 
 import gate64.config.Settings;
+import gate64.dnsmasq.Findings;
+import gate64.dnsmasq.FollowedConf;
 import gate64.log.Log;
+import java.util.Optional;
 
 /** One configuration, with all that is slow to get ready for it. It is made off the event loop. */
 public final class Setup {
-  final Settings settings;
   final Surroundings surroundings;
-  final Surroundings.View view;
+  final View view;
 
   public Setup(Settings settings, Log log) {
-    this.settings = settings;
     surroundings = new Surroundings(settings, log);
     view = surroundings.look();
+  }
+
+  /** What gate64 would make of dnsmasq's files, if the settings name any. */
+  public static Optional<Findings> examineDnsmasq(Settings settings) {
+    FollowedConf dnsmasq = Surroundings.followDnsmasq(settings);
+    if (dnsmasq == null) {
+      return Optional.empty();
+    }
+    dnsmasq.setup().free();
+    return Optional.of(dnsmasq.setup().findings());
   }
 }

@@ -1,10 +1,12 @@
 package gate64.daemon;
 
 import gate64.net.Platform;
+import gate64.net.Worker;
 import gate64.status.StatusFile;
 import java.io.File;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Decides when the status file is worth writing, and writes it off the event loop. */
 final class StatusPublisher {
@@ -15,6 +17,8 @@ final class StatusPublisher {
   private final StatusFile file;
   private long queriesWritten = -1;
   private long writtenAt;
+  private boolean writing;
+  private @Nullable Runnable next;
 
   StatusPublisher(Platform platform) {
     this.platform = platform;
@@ -27,23 +31,38 @@ final class StatusPublisher {
 
   void publish(File path, long queries, Supplier<Map<String, Object>> report) {
     long now = platform.clock().millis();
-    if (queries != queriesWritten || now - writtenAt >= REFRESH_MILLIS) {
-      queriesWritten = queries;
-      writtenAt = now;
-      Map<String, Object> fields = report.get();
-      platform.offLoop(() -> file.write(path, StatusReport.withProcess(fields)), this::onWritten);
+    if (queries == queriesWritten && now - writtenAt < REFRESH_MILLIS) {
+      return;
     }
+    // One write at a time, or a stuck disk would fill the heap with them.
+    if (writing) {
+      next = () -> publish(path, queries, report);
+      return;
+    }
+    queriesWritten = queries;
+    writtenAt = now;
+    writing = true;
+    Map<String, Object> fields = report.get();
+    platform.offLoop(
+        Worker.STATUS, () -> file.write(path, StatusReport.withProcess(fields)), this::onWritten);
   }
 
   private void onWritten(boolean success) {
+    writing = false;
+    Runnable waiting = next;
+    next = null;
     if (!success) {
       invalidate();
+    } else if (waiting != null) {
+      waiting.run();
     }
   }
 
   void withdraw(Runnable then) {
+    next = null;
     platform
-        .worker()
+        .workers()
+        .of(Worker.STATUS)
         .execute(
             () -> {
               file.remove();

@@ -2,33 +2,41 @@ package gate64.daemon;
 
 import gate64.cache.AnswerStore;
 import gate64.config.Settings;
+import gate64.dnsmasq.Findings;
 import gate64.files.TextFile;
 import gate64.nat64.Nat64State;
 import gate64.net.Platform;
 import gate64.net.Transport;
+import gate64.pref64.Pref64Status;
 import gate64.server.Counters;
 import gate64.server.Listeners;
 import gate64.stage.Source;
+import gate64.upstream.Forwarder;
 import gate64.upstream.Upstream;
 import gate64.wire.Rcodes;
 import java.io.File;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 
 /** The contents of the status file. Scripts rely on its keys: add to them, but never rename. */
 final class StatusReport {
   private final Map<String, Object> fields = new LinkedHashMap<>();
 
-  StatusReport(Platform platform, Settings.Mode configured, Nat64State nat64) {
+  private final View view;
+  private final Nat64State nat64;
+
+  StatusReport(Platform platform, View view, Nat64State nat64) {
+    this.view = view;
+    this.nat64 = nat64;
     fields.put("version", Version.NUMBER);
     fields.put("updated", platform.clock().epochSeconds());
     fields.put("transport", platform.transport().name());
     fields.put("mode", nat64.isDns64() ? "dns64" : "forwarder");
-    fields.put("configured_mode", configured.label());
+    fields.put("configured_mode", view.plan().settings.nat64().mode().label());
     fields.put("reason", nat64.reason());
     fields.put("prefixes", nat64.prefixes());
     fields.put("prefix_source", nat64.source());
@@ -38,23 +46,26 @@ final class StatusReport {
     fields.put("listeners", List.copyOf(listeners.endpoints()));
   }
 
-  void addUpstreams(Collection<Upstream> upstreams) {
+  void addUpstreams(Pipeline.Lasting lasting) {
     List<Object> entries = new ArrayList<>();
-    for (Upstream upstream : upstreams) {
-      entries.add(upstream.status());
+    for (Forwarder forwarder : List.of(lasting.forwarder(), lasting.toDnsmasq())) {
+      for (Upstream upstream : forwarder.upstreams()) {
+        entries.add(upstream.status());
+      }
     }
     fields.put("upstreams", entries);
   }
 
-  void addCache(AnswerStore store) {
+  void addCache(AnswerStore store, int finishedReplies) {
     Map<String, Object> cache = group(fields, "cache");
     cache.put("entries", store.entries());
     cache.put("max_entries", store.capacity());
     cache.put("bytes", store.usedBytes());
     cache.put("max_bytes", AnswerStore.entryBytes(store.capacity()));
+    cache.put("finished_replies", finishedReplies);
   }
 
-  void addLoad(Counters counted, int inFlight, int tcpConnections, int lanNames) {
+  void addLoad(Counters counted, int inFlight, int tcpConnections) {
     Map<String, Object> counters = group(fields, "counters");
     counters.put("queries", counted.queries());
     for (Source source : List.of(Source.LOCAL, Source.CACHE, Source.UPSTREAM, Source.SYNTHESIZED)) {
@@ -75,7 +86,48 @@ final class StatusReport {
     counters.put(Source.BLOCKED.label(), counted.from(Source.BLOCKED));
     fields.put("in_flight", inFlight);
     fields.put("tcp_connections", tcpConnections);
-    fields.put("lan_names", lanNames);
+    fields.put("lan_names", view.hosts().nameCount());
+  }
+
+  void addFeatures(Warnings warnings) {
+    Settings settings = view.plan().settings;
+    List<String> logged = new ArrayList<>(settings.warnings());
+    view.hosts().problems().forEach(problem -> logged.add(problem.text()));
+    Pref64Status pref64 =
+        new Pref64Status(
+            settings.nat64().announcePref64(),
+            nat64.prefixes(),
+            settings.nat64().rules(),
+            view.pref64());
+    fields.put("pref64", pref64.fields());
+    List<String> others = new ArrayList<>(pref64.warnings());
+    if (view.plan().dnsmasq.isFollowed()) {
+      addDnsmasq(settings.dnsmasq(), view.plan().dnsmasq.findings(), others);
+    }
+    fields.put("warnings", warnings.gather(logged, others));
+  }
+
+  private void addDnsmasq(Settings.Dnsmasq settings, Findings findings, List<String> warnings) {
+    List<Findings.Finding> lost = findings.lost(nat64.isDns64());
+    lost.forEach(finding -> warnings.add(finding.asWarning()));
+    Map<String, Object> dnsmasq = group(fields, "dnsmasq");
+    dnsmasq.put("conf", Objects.toString(settings.conf(), ""));
+    dnsmasq.put("server", Objects.toString(settings.server(), ""));
+    dnsmasq.put("done_here", findings.doneHere());
+    dnsmasq.put("handed_over", entries(findings.handedOver(), "names"));
+    dnsmasq.put("lost", entries(lost, "reason"));
+  }
+
+  private static List<Object> entries(List<Findings.Finding> findings, String textKey) {
+    List<Object> entries = new ArrayList<>();
+    for (Findings.Finding finding : findings) {
+      Map<String, Object> entry = new LinkedHashMap<>();
+      entry.put("where", finding.where());
+      entry.put("directive", finding.directive());
+      entry.put(textKey, finding.text());
+      entries.add(entry);
+    }
+    return entries;
   }
 
   Map<String, Object> fields() {

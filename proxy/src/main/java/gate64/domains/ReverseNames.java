@@ -5,6 +5,7 @@ import gate64.address.AddressText;
 import gate64.address.Prefix;
 import gate64.text.Text;
 import gate64.wire.Name;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -19,20 +20,36 @@ public final class ReverseNames {
     return of(new Prefix(address, 8 * address.length()));
   }
 
-  /** The zone of a network whose length is a whole number of octets. */
+  /** The zone of a network whose length is a whole number of labels: octets, or nibbles in IPv6. */
   public static Name of(Prefix prefix) {
     Address network = prefix.network();
     StringBuilder text = new StringBuilder();
-    for (int i = prefix.length() / 8 - 1; i >= 0; i--) {
-      int octet = network.octet(i);
+    for (int i = prefix.length() / labelBits(network) - 1; i >= 0; i--) {
       if (network.isIpv4()) {
-        text.append(octet).append('.');
+        text.append(network.octet(i)).append('.');
       } else {
-        text.append(Character.forDigit(octet & 15, 16)).append('.');
-        text.append(Character.forDigit(octet >> 4, 16)).append('.');
+        text.append(Character.forDigit((network.octet(i / 2) >> (i % 2 == 0 ? 4 : 0)) & 15, 16))
+            .append('.');
       }
     }
     return Name.of(text.append(network.isIpv4() ? IN_ADDR : IP6).toString());
+  }
+
+  /** The zones that together cover a network of any length. */
+  public static List<Name> zonesOf(Prefix prefix) {
+    int spareBits = Math.floorMod(-prefix.length(), labelBits(prefix.network()));
+    int length = prefix.length() + spareBits;
+    List<Name> zones = new ArrayList<>();
+    for (int i = 0; i < 1 << spareBits; i++) {
+      byte[] bytes = prefix.network().toBytes();
+      bytes[Math.max(0, length - 1) / 8] |= (byte) (i << (length % 8));
+      zones.add(of(new Prefix(new Address(bytes), length)));
+    }
+    return zones;
+  }
+
+  private static int labelBits(Address address) {
+    return address.isIpv4() ? 8 : 4;
   }
 
   /** The address of a complete reverse name. */

@@ -15,7 +15,6 @@ final class PrivateAddresses {
   private static final List<Prefix> PRIVATE =
       Prefix.listOf(
           "10.0.0.0/8",
-          "100.64.0.0/10",
           "169.254.0.0/16",
           "172.16.0.0/12",
           "192.168.0.0/16",
@@ -24,14 +23,15 @@ final class PrivateAddresses {
           "fe80::/10",
           "fec0::/10");
   private static final List<Prefix> THIS_HOST = Prefix.listOf("0.0.0.0/8", "127.0.0.0/8", "::/127");
+  private static final List<Prefix> SHARED = Prefix.listOf("100.64.0.0/10");
   private static final int IPV4_HINT = 4;
   private static final int IPV6_HINT = 6;
 
-  private final boolean allowLocalhost;
+  private final RebindFilter.Rules rules;
   private final Supplier<List<Nat64Prefix>> nat64Prefixes;
 
-  PrivateAddresses(boolean allowLocalhost, Supplier<List<Nat64Prefix>> nat64Prefixes) {
-    this.allowLocalhost = allowLocalhost;
+  PrivateAddresses(RebindFilter.Rules rules, Supplier<List<Nat64Prefix>> nat64Prefixes) {
+    this.rules = rules;
     this.nat64Prefixes = nat64Prefixes;
   }
 
@@ -47,7 +47,8 @@ final class PrivateAddresses {
         address.isIpv4() ? null : Nat64Prefix.holding(address, nat64Prefixes.get());
     Address reached = prefix == null ? address.unmapped() : prefix.extract(address);
     return Prefix.anyContains(PRIVATE, reached)
-        || (!allowLocalhost && Prefix.anyContains(THIS_HOST, reached));
+        || (!rules.allowShared() && Prefix.anyContains(SHARED, reached))
+        || (!rules.allowLocalhost() && Prefix.anyContains(THIS_HOST, reached));
   }
 
   /** A browser may connect to the address hints of an HTTPS record (RFC 9460 section 7.3). */

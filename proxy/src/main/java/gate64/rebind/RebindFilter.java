@@ -2,14 +2,13 @@ package gate64.rebind;
 
 import gate64.dns64.Ipv4Only;
 import gate64.dns64.Nat64Prefix;
-import gate64.domains.SuffixMap;
+import gate64.domains.DomainTable;
 import gate64.log.Log;
 import gate64.stage.Answer;
 import gate64.stage.Query;
 import gate64.stage.Resolver;
 import gate64.wire.ExtendedError;
 import gate64.wire.Header;
-import gate64.wire.Name;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Sections;
 import gate64.wire.Types;
@@ -32,18 +31,28 @@ public final class RebindFilter implements Resolver {
     void whenSettled(Runnable task);
   }
 
-  private final SuffixMap<Name> exempt;
+  /**
+   * What passes although it is private.
+   *
+   * @param allowShared whether 100.64.0.0/10 does
+   * @param trustsAuthority whether authoritative answers do, as dnsmasq's own are
+   */
+  public record Rules(
+      DomainTable<Boolean> exempt,
+      boolean allowLocalhost,
+      boolean allowShared,
+      boolean trustsAuthority) {}
+
+  private final Rules rules;
   private final Prefixes prefixes;
   private final PrivateAddresses privateAddresses;
   private final Log log;
   private final Resolver next;
 
-  public RebindFilter(
-      List<Name> exemptDomains, boolean allowLocalhost, Prefixes prefixes, Log log, Resolver next) {
-    exempt = SuffixMap.of(exemptDomains);
-    exempt.put(Ipv4Only.NAME, Ipv4Only.NAME);
+  public RebindFilter(Rules rules, Prefixes prefixes, Log log, Resolver next) {
+    this.rules = rules;
     this.prefixes = prefixes;
-    this.privateAddresses = new PrivateAddresses(allowLocalhost, prefixes::known);
+    this.privateAddresses = new PrivateAddresses(rules, prefixes::known);
     this.log = log;
     this.next = next;
   }
@@ -51,14 +60,16 @@ public final class RebindFilter implements Resolver {
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
     // Only the name asked counts: anybody can publish an alias to an exempt domain.
-    if (exempt.covers(query.name())) {
+    if (query.name().isAtOrBelow(Ipv4Only.NAME) || rules.exempt().covers(query.name())) {
       next.resolve(query, callback);
       return;
     }
     next.resolve(
         query,
         answer -> {
-          if (query.type() == Types.A || !answer.hasAnswerRecords()) {
+          if (rules.trustsAuthority() && answer.has(Header.AA)) {
+            callback.accept(answer);
+          } else if (query.type() == Types.A || !answer.hasAnswerRecords()) {
             callback.accept(filter(query, answer));
           } else {
             prefixes.whenSettled(() -> callback.accept(filter(query, answer)));

@@ -2,17 +2,18 @@ package gate64.status;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import gate64.files.FileStamp;
+import gate64.files.FileStreams;
 import gate64.log.Log;
 import gate64.text.Text;
 import java.io.File;
-import java.io.FileInputStream;
-import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
+import java.nio.file.StandardOpenOption;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -37,10 +38,10 @@ public final class StatusFile {
   public boolean write(File target, Map<String, Object> fields) {
     File draft = beside(target, ".new");
     try {
-      if (!target.equals(path) || !beside(target, ".lock").exists()) {
+      if (!target.equals(path) || !FileStamp.of(beside(target, ".lock")).exists()) {
         claim(target);
       }
-      try (OutputStream out = new FileOutputStream(draft)) {
+      try (OutputStream out = FileStreams.write(draft)) {
         out.write(Json.write(fields).getBytes(US_ASCII));
       }
       if (!draft.renameTo(target)) {
@@ -57,14 +58,24 @@ public final class StatusFile {
   private void claim(File target) throws IOException {
     remove();
     // A rename would replace a device such as /dev/null.
-    if (target.exists() && !target.isFile()) {
+    FileStamp stamp = FileStamp.of(target);
+    if (stamp.exists() && !stamp.isFile()) {
       throw new IOException(target + " is no regular file");
     }
     File folder = target.getAbsoluteFile().getParentFile();
-    if (folder != null && !folder.isDirectory() && !folder.mkdirs()) {
-      throw new IOException("the folder " + folder + " cannot be made");
+    try {
+      if (folder != null && !FileStamp.of(folder).isFolder()) {
+        Files.createDirectories(folder.toPath());
+      }
+    } catch (IOException e) {
+      throw new IOException("the folder " + folder + " cannot be made", e);
     }
-    FileChannel channel = new FileOutputStream(beside(target, ".lock"), true).getChannel();
+    // This names the cause of a failure, which NIO's exceptions do not.
+    if (!beside(target, ".lock").canWrite()) {
+      FileStreams.write(beside(target, ".lock")).close();
+    }
+    FileChannel channel =
+        FileChannel.open(beside(target, ".lock").toPath(), StandardOpenOption.WRITE);
     try {
       if (channel.tryLock() == null) {
         throw new IOException("another gate64 is using " + target);
@@ -93,11 +104,11 @@ public final class StatusFile {
   /** Whether a daemon holds the lock of this status file. */
   public static boolean isLive(File path) throws IOException {
     File lockFile = beside(path, ".lock");
-    if (!lockFile.isFile()) {
+    if (!FileStamp.of(lockFile).isFile()) {
       return false;
     }
-    try (FileInputStream in = new FileInputStream(lockFile)) {
-      return in.getChannel().tryLock(0, Long.MAX_VALUE, true) == null;
+    try (FileChannel channel = FileChannel.open(lockFile.toPath())) {
+      return channel.tryLock(0, Long.MAX_VALUE, true) == null;
     } catch (OverlappingFileLockException heldInThisProcess) {
       return true;
     }

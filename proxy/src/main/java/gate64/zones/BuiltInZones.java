@@ -9,11 +9,18 @@ import java.util.List;
 /** The zones that a resolver answers by itself. */
 public final class BuiltInZones {
   static final Name LOCALHOST = Name.of("localhost");
+  public static final Name ARPA = Name.of("arpa");
+  static final Name LOCAL = Name.of("local");
   static final Name RESOLVER_ARPA = Name.of("resolver.arpa");
 
   public static final List<Name> ALL = List.copyOf(all());
 
   private BuiltInZones() {}
+
+  /** Whether the zone holds answers that a rule to keep it local must not hide. */
+  public static boolean hasFixedAnswers(Name zone) {
+    return zone.equals(LOCALHOST) || zone.equals(RESOLVER_ARPA);
+  }
 
   private static List<Name> all() {
     List<Name> zones = new ArrayList<>();
@@ -30,7 +37,8 @@ public final class BuiltInZones {
       add(zones, octet + ".100.in-addr.arpa");
     }
     // RFC 8375, 9665, 6761, 7686 and 6762
-    add(zones, "home.arpa", "service.arpa", "invalid", "test", "onion", "local");
+    add(zones, "home.arpa", "service.arpa", "invalid", "test", "onion");
+    zones.add(LOCAL);
     zones.add(LOCALHOST);
     zones.add(RESOLVER_ARPA);
     return zones;

@@ -1,140 +1,138 @@
 package gate64.zones;
 
-import gate64.files.TextFile;
-import gate64.files.WatchedFile;
+import gate64.files.FollowedPath;
 import gate64.log.Log;
-import gate64.wire.Name;
 import java.io.File;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Follows the lease and hosts files. It does I/O, so it stays off the event loop. */
 public final class LanFiles {
-  private static final int MAX_FILE_BYTES = 1024 * 1024;
+  static final int MAX_HOSTS = 5000;
   private static final int MAX_FILES = 256;
-  private static final int MAX_HOSTS = 5000;
 
-  private final @Nullable File leaseFile;
-  private final List<File> hostsPaths;
-  private final @Nullable Name domain;
+  private final List<Place> places = new ArrayList<>();
+  private final @Nullable File copies;
   private final Log log;
   private Map<File, HostsFile> files = Map.of();
+  private List<Host> configured = List.of();
   private LanHosts hosts = LanHosts.NONE;
 
-  public LanFiles(@Nullable File leaseFile, List<File> hostsPaths, @Nullable Name domain, Log log) {
-    this.leaseFile = leaseFile;
-    this.hostsPaths = hostsPaths;
-    this.domain = domain;
+  /** Where two sources name the same file, the first counts. */
+  public LanFiles(List<HostsSource> sources, @Nullable File copies, Log log) {
+    this.copies = copies;
     this.log = log;
+    for (HostsSource source : sources) {
+      places.add(new Place(source));
+    }
   }
 
-  public LanHosts poll() {
-    Map<File, HostsFile> current = new LinkedHashMap<>();
-    boolean changed = false;
-    int room = MAX_HOSTS;
-    for (File path : paths()) {
-      HostsFile file = files.get(path);
-      file = file == null ? new HostsFile(path) : file;
-      current.put(path, file);
-      changed |= file.poll(room);
-      room = Math.max(0, room - file.inForce.size());
+  /**
+   * The same object while nothing changes. The caller frees the sinks that it no longer holds.
+   *
+   * @param fromSettings hosts that stand in no such file; the same object while they stay
+   */
+  public LanHosts poll(List<Host> fromSettings) {
+    boolean changed = fromSettings != configured;
+    configured = fromSettings;
+    boolean relisted = false;
+    for (Place place : places) {
+      relisted |= place.poll();
     }
-    changed |= current.size() != files.size();
-    files = current;
-    if (changed) {
-      List<Host> listed = new ArrayList<>();
-      List<Host> leased = new ArrayList<>();
-      for (HostsFile file : files.values()) {
-        (file.isLeases ? leased : listed).addAll(file.inForce);
-      }
-      hosts = new LanHosts(listed, leased, domain);
+    if (relisted) {
+      gatherFiles();
+    }
+    int room = MAX_HOSTS;
+    for (HostsFile file : files.values()) {
+      changed |= file.poll(room);
+      room = Math.max(0, room - file.hosts().size());
+    }
+    if (changed || relisted) {
+      hosts = gatherHosts();
     }
     return hosts;
   }
 
-  private Set<File> paths() {
-    Set<File> paths = new LinkedHashSet<>();
-    if (leaseFile != null) {
-      paths.add(leaseFile);
-    }
-    for (File path : hostsPaths) {
-      for (File file : path.isDirectory() ? filesIn(path) : List.of(path)) {
-        // Editors and atomic writers leave such files beside the real one.
-        boolean scratch =
-            !file.equals(path) && (file.getName().startsWith(".") || file.getName().endsWith("~"));
-        if (paths.size() == MAX_FILES) {
-          log.warnRarely(
-              "hosts files", "more than " + MAX_FILES + " hosts files; ignoring " + file);
-        } else if (!scratch) {
-          paths.add(file);
+  private void gatherFiles() {
+    Map<File, HostsFile> current = new LinkedHashMap<>();
+    for (Place place : places) {
+      for (File path : place.paths) {
+        if (current.size() == MAX_FILES) {
+          place.problem = "more than " + MAX_FILES + " hosts files; ignoring " + path;
+          break;
+        }
+        if (!current.containsKey(path)) {
+          HostsFile known = files.get(path);
+          current.put(
+              path,
+              known != null
+                  ? known
+                  : new HostsFile(
+                      new HostsSource(path, place.source.isLeases(), place.source.naming()),
+                      copies));
         }
       }
     }
-    return paths;
+    files = current;
   }
 
-  /** While a folder cannot be listed, the files that it had stay in force. */
-  private List<File> filesIn(File folder) {
-    List<File> listed = TextFile.list(folder);
-    if (listed == null) {
-      log.warnRarely(folder.getPath(), "cannot list " + folder);
-      listed = new ArrayList<>(files.keySet());
-      listed.removeIf(file -> !folder.equals(file.getParentFile()));
+  private LanHosts gatherHosts() {
+    List<Host> listed = new ArrayList<>();
+    List<Host> leased = new ArrayList<>();
+    List<Sinks> sinks = new ArrayList<>();
+    List<LanHosts.Problem> problems = new ArrayList<>();
+    for (Place place : places) {
+      report(place.problem, place.source, problems);
     }
-    return listed;
+    for (HostsFile file : files.values()) {
+      HostsSource source = file.source();
+      (source.isLeases() ? leased : listed).addAll(file.hosts());
+      if (file.sinks().size() > 0) {
+        sinks.add(new Sinks(source.path(), source.naming(), file.sinks()));
+      }
+      report(file.problem(), source, problems);
+    }
+    // As in dnsmasq, these come first for reverse lookups.
+    listed.addAll(0, configured);
+    return new LanHosts(listed, leased, sinks, problems);
   }
 
-  private final class HostsFile {
-    private final File path;
-    private final boolean isLeases;
-    private final WatchedFile watched;
-    private List<Host> lastWhole = List.of();
-    private List<Host> inForce = List.of();
+  private void report(
+      @Nullable String problem, HostsSource source, List<LanHosts.Problem> problems) {
+    if (problem != null) {
+      log.warnRarely(problem, problem);
+      problems.add(new LanHosts.Problem(problem, !source.naming().isOwn()));
+    }
+  }
 
-    HostsFile(File path) {
-      this.path = path;
-      isLeases = path.equals(leaseFile);
-      watched = new WatchedFile(path, MAX_FILE_BYTES, log);
+  /** A configured path, and the files that it stands for. */
+  private final class Place {
+    private final HostsSource source;
+    private final FollowedPath path;
+    private List<File> paths = List.of();
+    private @Nullable String problem;
+    private boolean settled;
+
+    Place(HostsSource source) {
+      this.source = source;
+      path = new FollowedPath(source.path(), copies);
     }
 
-    /** Whether the file was read anew. New names count at once; lost ones once it is whole. */
-    boolean poll(int room) {
-      String text = watched.poll();
-      if (text == null) {
+    /** Whether the files differ. While a folder cannot be listed, those that it had stay. */
+    boolean poll() {
+      boolean changed = path.hasChanged();
+      if (!changed && settled) {
         return false;
       }
-      List<Host> read =
-          isLeases ? HostFormats.leases(text, domain, room) : HostFormats.hosts(text, domain, room);
-      // These files are rewritten in place, so we may have caught the writer halfway.
-      boolean cutShort = isLeases && !text.isEmpty() && !text.endsWith("\n");
-      List<Host> merged = watched.isSettled() && !cutShort ? read : withMissing(read, lastWhole);
-      if (merged.size() > room) {
-        log.warnRarely(
-            "hosts", "more than " + MAX_HOSTS + " LAN names; ignoring the rest of " + path);
-      }
-      inForce = List.copyOf(merged.subList(0, Math.min(room, merged.size())));
-      lastWhole = cutShort ? inForce : read;
-      return true;
-    }
-
-    private static List<Host> withMissing(List<Host> read, List<Host> earlier) {
-      Set<Name> names = new HashSet<>();
-      for (Host host : read) {
-        names.add(host.name());
-      }
-      List<Host> merged = new ArrayList<>(read);
-      for (Host host : earlier) {
-        if (!names.contains(host.name())) {
-          merged.add(host);
-        }
-      }
-      return merged;
+      settled = !changed;
+      List<File> now = path.stamp().isFolder() ? path.list() : List.of(source.path());
+      boolean differs = now == null ? problem == null : problem != null || !now.equals(paths);
+      problem = now == null ? "cannot list " + source.path() : null;
+      paths = now == null ? paths : now;
+      return differs;
     }
   }
 }

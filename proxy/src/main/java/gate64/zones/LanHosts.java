@@ -8,58 +8,96 @@ import gate64.wire.Name;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Types;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** The names and addresses of the LAN at one moment. */
 public final class LanHosts {
-  public static final LanHosts NONE = new LanHosts(List.of(), List.of(), null);
-
-  /** As in dnsmasq: a lease may change at any moment. */
-  static final int TTL = 0;
+  public static final LanHosts NONE = new LanHosts(List.of(), List.of(), List.of(), List.of());
 
   private final Map<Name, List<Host>> byName = new HashMap<>();
   private final Map<Address, Host> byAddress = new HashMap<>();
   private final Set<Name> parents = new HashSet<>();
-  private final @Nullable Name domain;
+  private final List<Sinks> sinks;
+  private final List<Problem> problems;
+  private int nameCount;
+
+  /** A file whose names are not all known. */
+  public record Problem(String text, boolean ofDnsmasq) {}
 
   /** A lease cannot add an address to a name that a hosts file gives in the same family. */
-  LanHosts(List<Host> listed, List<Host> leased, @Nullable Name domain) {
-    this.domain = domain;
-    listed.forEach(this::add);
-    List<Host> allowed = new ArrayList<>(leased);
-    allowed.removeIf(this::isTaken);
-    allowed.forEach(this::add);
+  LanHosts(List<Host> listed, List<Host> leased, List<Sinks> sinks, List<Problem> problems) {
+    this.sinks = sinks;
+    this.problems = problems;
+    for (Host host : listed) {
+      add(host, host.names());
+    }
+    Set<Host> leases = Collections.newSetFromMap(new IdentityHashMap<>());
+    leases.addAll(leased);
+    for (Host lease : leased) {
+      List<Name> names = new ArrayList<>(lease.names());
+      names.removeIf(name -> isTaken(name, lease, leases));
+      add(lease, names);
+    }
   }
 
-  private boolean isTaken(Host lease) {
-    for (Host host : byName.getOrDefault(lease.name(), List.of())) {
-      if (host.address().length() == lease.address().length()) {
+  private boolean isTaken(Name name, Host lease, Set<Host> leases) {
+    for (Host host : byName.getOrDefault(name, List.of())) {
+      if (host.address().length() == lease.address().length() && !leases.contains(host)) {
         return true;
       }
     }
     return false;
   }
 
-  private void add(Host host) {
-    byName.computeIfAbsent(host.name(), name -> new ArrayList<>(1)).add(host);
+  private void add(Host host, List<Name> names) {
+    if (names.isEmpty()) {
+      return;
+    }
+    nameCount += byName.containsKey(names.get(0)) ? 0 : 1;
+    for (Name name : names) {
+      byName.computeIfAbsent(name, key -> new ArrayList<>(1)).add(host);
+      addWithParents(name.parent(), parents);
+    }
     Host rival = byAddress.get(host.address());
     if (!host.address().isUnspecified()
         && (rival == null || rival.expiresAt() < host.expiresAt())) {
       byAddress.put(host.address(), host);
     }
-    Name parent = host.name().parent();
-    while (!parent.isRoot() && parents.add(parent)) {
-      parent = parent.parent();
+  }
+
+  static void addWithParents(Name name, Set<Name> names) {
+    Name rest = name;
+    while (!rest.isRoot() && names.add(rest)) {
+      rest = rest.parent();
     }
   }
 
   public int nameCount() {
-    return byName.size();
+    return nameCount;
+  }
+
+  public List<Sinks> sinks() {
+    return sinks;
+  }
+
+  public List<Problem> problems() {
+    return problems;
+  }
+
+  /** Whether one of gate64's own files has the name, and not only dnsmasq's. */
+  boolean isOwn(Name name) {
+    for (Host host : byName.getOrDefault(name, List.of())) {
+      if (host.naming().isOwn()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   boolean hasNamesBelow(Name name) {
@@ -77,30 +115,27 @@ public final class LanHosts {
 
   /** The address records of a host's name, or the PTR record of its reverse name. */
   List<ResourceRecord> recordsOf(Name name, Clock clock) {
-    if (byName.isEmpty()) {
+    if (byName.isEmpty() && sinks.isEmpty()) {
       return List.of();
     }
-    long now = clock.epochSeconds();
     List<ResourceRecord> records = new ArrayList<>(0);
-    List<Host> hosts = byName.get(Host.shortened(name, domain));
+    List<Host> hosts = byName.get(name);
     if (hosts != null) {
       Set<Address> seen = new HashSet<>();
       for (Host host : hosts) {
-        if (host.expiresAt() > now && seen.add(host.address())) {
-          records.add(ResourceRecord.address(name, TTL, host.address()));
+        if (host.expiresAt() > clock.epochSeconds() && seen.add(host.address())) {
+          records.add(ResourceRecord.address(name, host.naming().ttl(), host.address()));
         }
       }
       return records;
     }
     Address address = ReverseNames.addressOf(name);
     Host host = address == null ? null : byAddress.get(address);
-    if (host != null && host.expiresAt() > now) {
-      records.add(ResourceRecord.pointing(name, Types.PTR, TTL, qualified(host.name())));
+    if (host != null && host.expiresAt() > clock.epochSeconds()) {
+      records.add(
+          ResourceRecord.pointing(name, Types.PTR, host.naming().ttl(), host.names().get(0)));
     }
+    Sinks.addRecords(sinks, name, records);
     return records;
-  }
-
-  private Name qualified(Name name) {
-    return domain != null && name.isSingleLabel() ? name.under(domain).orElse(name) : name;
   }
 }

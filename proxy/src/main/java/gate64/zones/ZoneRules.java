@@ -1,16 +1,18 @@
 package gate64.zones;
 
+import gate64.rules.AddressRule;
 import gate64.wire.Name;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What the configuration says about the names that gate64 answers itself.
  *
  * @param nameserver for NS and SOA records; null for each zone's own name
- * @param localDomains those of server '/domain/' rules
- * @param forwardedDomains those of the other server rules
+ * @param aliases the targets of the cname rules
  * @param domainNeeded whether names of one label stay local
+ * @param localise whether a client gets just those addresses of a LAN name that are on its network
  */
 public record ZoneRules(
     boolean builtInEnabled,
@@ -18,6 +20,7 @@ public record ZoneRules(
     @Nullable Name nameserver,
     Name contact,
     @Nullable Name lanDomain,
-    List<Name> localDomains,
-    List<Name> forwardedDomains,
-    boolean domainNeeded) {}
+    List<AddressRule> addresses,
+    Map<Name, Name> aliases,
+    boolean domainNeeded,
+    boolean localise) {}

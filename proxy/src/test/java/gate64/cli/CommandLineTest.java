@@ -1,12 +1,16 @@
 package gate64.cli;
 
+import static gate64.testing.Command.assertContains;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.status.Json;
 import gate64.status.JsonReader;
 import gate64.testing.Command;
 import gate64.testing.Rig;
+import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -21,6 +25,7 @@ class CommandLineTest {
   @ParameterizedTest
   @CsvSource({
     "frobnicate, unknown command",
+    "statsu, the nearest known one is 'status'",
     "check --jsn, unknown option",
     "check --config, needs a value",
     "check file, unexpected argument",
@@ -56,7 +61,7 @@ class CommandLineTest {
         JsonReader.readObject(
             Command.run("status", "--json", "--config", rig.path("config")).out());
     assertEquals(
-        "[running, version, updated, transport, mode, configured_mode, reason, prefixes, prefix_source, listeners, upstreams, cache, counters, in_flight, tcp_connections, lan_names, pid, memory]",
+        "[running, version, updated, transport, mode, configured_mode, reason, prefixes, prefix_source, listeners, upstreams, cache, counters, in_flight, tcp_connections, lan_names, pref64, warnings, pid, memory]",
         json.keySet().toString());
     assertEquals(
         List.of("dns64", List.of("64:ff9b::/96")), List.of(json.get("mode"), json.get("prefixes")));
@@ -67,6 +72,29 @@ class CommandLineTest {
     Command stopped = Command.run("status", "--config", rig.path("config"));
     assertEquals(1, stopped.status());
     Command.assertContains(stopped.out(), "is not running");
+  }
+
+  @Test
+  void findsARelativeStatusFileBesideTheConfiguration() throws IOException {
+    rig.start("option status_file 'here/status.json'");
+    Path link =
+        Files.createSymbolicLink(
+            Files.createDirectory(rig.path("elsewhere")).resolve("link"), rig.path("config"));
+    assertTrue(Files.exists(rig.path("here/status.json")));
+    assertEquals(0, Command.run("status", "--config", link).status());
+  }
+
+  @Test
+  void countsLanNamesAndShowsAFailedReloadWithoutAnyQuery() {
+    rig.start("list addnhosts " + rig.path("hosts"));
+    rig.write("hosts", "192.168.1.2 nas printer");
+    rig.passSeconds(1);
+    Path good =
+        rig.write("good", "config gate64", "option status_file " + rig.path("run/status.json"));
+    assertContains(Command.run("status", "--config", good).out(), "LAN names  2");
+    rig.reload("option cachesize lots");
+    assertContains(
+        Command.run("status", "--config", good).out(), "warning    the last reload failed");
   }
 
   @Test

@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** gate64 check, on good, untidy and bad files. */
 class SettingsTest {
-  // Every option of the released format. Later releases must read it to the same settings.
+
   private static final Path EVERY_OPTION = Path.of("src/test/resources/every-option.uci");
 
   @TempDir Path folder;
@@ -28,11 +28,26 @@ class SettingsTest {
     return check(("config gate64 main\n" + lines.replace('|', '\n')).getBytes(UTF_8));
   }
 
+  /** Less the comments and warnings about dnsmasq's file, which is missing here. */
+  private static Command withoutFindings(Command result) {
+    return new Command(
+        result.status(),
+        result.out().replaceAll("(?s)\n# dnsmasq.*", ""),
+        result.err().replaceAll("(?m)^/nonexistent/.*\n", ""));
+  }
+
   @Test
   void printsEveryOptionInAFormThatReadsBack() throws IOException {
     assertEquals(
         new Command(0, Files.readString(EVERY_OPTION), ""),
-        Command.run("check", "--config", EVERY_OPTION));
+        withoutFindings(Command.run("check", "--config", EVERY_OPTION)));
+  }
+
+  @Test
+  void readsTheFirstReleasesFileToTheSameSettings() throws IOException {
+    Path stored = Path.of("src/test/resources/format-1.uci");
+    assertEquals(
+        new Command(0, Files.readString(stored), ""), Command.run("check", "--config", stored));
   }
 
   @Test
@@ -71,7 +86,7 @@ class SettingsTest {
                 .replace("\n", " \r\n")
                 .replace(".example", ".EXAMPLE.")
                 .replace("db8", "0DB8");
-    assertEquals(new Command(0, clean, ""), check(untidy.getBytes(encoding)));
+    assertEquals(new Command(0, clean, ""), withoutFindings(check(untidy.getBytes(encoding))));
   }
 
   @ParameterizedTest
@@ -79,6 +94,17 @@ class SettingsTest {
       delimiter = '>',
       quoteCharacter = '`',
       value = {
+        "list cname a.lan,b.lan|list cname 'b.lan, A.lan' > :3: bad cname 'b.lan,A.lan': the aliases form a loop: b.lan",
+        "list cname a.lan,a.lan > the aliases form a loop",
+        "list cname a.lan,b.lan|list cname a.lan,c.lan > a.lan is an alias of b.lan already",
+        "list cname a.lan > :2: bad cname 'a.lan': expected ALIAS,TARGET",
+        "list cname a.lan,10.0.0.1 > expected ALIAS,TARGET",
+        "list address /a.lan/10.0.0 > :2: bad address",
+        "list address 10.0.0.1 > :2: bad address",
+        "option keep_queries 1001 > from 0 to 1000",
+        "config dns64|option mode atuo > the nearest known one is 'auto'",
+        "optoin port 53 > the nearest known one is 'option'",
+        "list server tsl://9.9.9.9@a.example > the nearest known one is 'tls://'",
         "option port 70000 > :2: bad port '70000': expected a number from 1 to 65535",
         "option noresolv maybe > :2: bad noresolv 'maybe': expected 1 or 0",
         "option cachesize 99999999999 > does not fit in memory",

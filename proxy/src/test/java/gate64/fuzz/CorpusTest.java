@@ -22,11 +22,13 @@ class CorpusTest {
           ReplyFuzzer::fuzzerTestOneInput,
           "Uci",
           UciFuzzer::fuzzerTestOneInput,
+          "Dnsmasq",
+          DnsmasqFuzzer::fuzzerTestOneInput,
           "Files",
           FilesFuzzer::fuzzerTestOneInput);
 
   @ParameterizedTest
-  @ValueSource(strings = {"Query", "Reply", "Uci", "Files"})
+  @ValueSource(strings = {"Query", "Reply", "Uci", "Files", "Dnsmasq"})
   void holds(String target) throws Exception {
     Random random = new Random(64);
     for (File file : TextFile.list(new File("src/test/resources/fuzz", target))) {

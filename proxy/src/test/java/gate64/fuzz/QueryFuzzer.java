@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import gate64.address.Address;
 import gate64.cache.AnswerStore;
 import gate64.cache.Cache;
+import gate64.daemon.LocalStages;
 import gate64.server.Request;
 import gate64.stage.Answer;
 import gate64.stage.Query;
@@ -22,8 +23,6 @@ import gate64.wire.Rcodes;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Sections;
 import gate64.wire.Types;
-import gate64.zones.LocalNames;
-import gate64.zones.ZoneRules;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -32,9 +31,6 @@ import java.util.function.Consumer;
 public final class QueryFuzzer {
   private static final AnswerStore STORE = new AnswerStore(10, 1, 2);
   private static final Address CLIENT = Address.of("::1");
-  private static final ZoneRules RULES =
-      new ZoneRules(
-          true, List.of(), null, ResourceRecord.NOBODY, Name.of("lan"), List.of(), List.of(), true);
 
   private QueryFuzzer() {}
 
@@ -42,7 +38,7 @@ public final class QueryFuzzer {
     Clock clock = new ManualClock();
     STORE.clear();
     Resolver cache = new Cache(STORE, true, clock, QueryFuzzer::upstream);
-    Resolver stages = ReplyFuzzer.dns64(clock, new LocalNames(RULES, clock, cache));
+    Resolver stages = ReplyFuzzer.dns64(clock, LocalStages.above(cache, clock));
     Request request = Request.read(packet, CLIENT, CLIENT, clock.millis());
     boolean answerable = request != null && request.protocolError() == Rcodes.NOERROR;
 

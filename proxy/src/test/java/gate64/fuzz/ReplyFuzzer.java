@@ -9,6 +9,7 @@ import gate64.cache.Cache;
 import gate64.dns64.Dns64;
 import gate64.dns64.Dns64Rules;
 import gate64.dns64.Nat64Prefix;
+import gate64.domains.DomainTable;
 import gate64.log.Log;
 import gate64.nat64.Discovery;
 import gate64.rebind.RebindFilter;
@@ -119,6 +120,9 @@ public final class ReplyFuzzer {
           }
         };
     return new RebindFilter(
-        List.of(), false, prefixes, new Log(clock, line -> {}, line -> {}), next);
+        new RebindFilter.Rules(new DomainTable.Builder<Boolean>().table(), false, false, false),
+        prefixes,
+        new Log(clock, line -> {}, line -> {}),
+        next);
   }
 }

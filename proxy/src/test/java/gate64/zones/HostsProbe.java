@@ -3,8 +3,14 @@ package gate64.zones;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.domains.DomainSet;
+import gate64.domains.DomainSetBuilder;
+import gate64.files.LineReader;
 import gate64.testing.ManualClock;
 import gate64.wire.Name;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 
 /** Gives the fuzzer a way to the lease and hosts readers. */
@@ -12,10 +18,21 @@ public final class HostsProbe {
   private HostsProbe() {}
 
   public static void assertEveryNameAnswers(String text) {
-    Name domain = Name.of("lan");
-    List<Host> listed = HostFormats.hosts(text, domain, 100);
-    List<Host> leased = HostFormats.leases(text, domain, 100);
-    LanHosts hosts = new LanHosts(listed, leased, domain);
+    Naming naming = Naming.own(Name.of("lan"));
+    byte[] bytes = text.getBytes(StandardCharsets.UTF_8);
+    List<Host> listed;
+    try (DomainSetBuilder sinks = DomainSet.builder()) {
+      listed =
+          HostFormats.hosts(
+              new LineReader("hosts", new ByteArrayInputStream(bytes), bytes.length, 1 << 24),
+              naming,
+              100,
+              sinks);
+    } catch (IOException | DomainSet.TooLargeException refused) {
+      return;
+    }
+    List<Host> leased = HostFormats.leases(text, naming, 100);
+    LanHosts hosts = new LanHosts(listed, leased, List.of(), List.of());
     listed.forEach(host -> assertFalse(hosts.recordsOf(host.name(), new ManualClock()).isEmpty()));
     leased.forEach(host -> assertTrue(host.name().toString().matches("[a-z0-9_][a-z0-9_-]*")));
   }

@@ -19,6 +19,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
@@ -73,7 +74,7 @@ class LocalZonesTest {
     for (String zone :
         Stream.concat(
                 registry().stream(),
-                Stream.of("home.arpa.", "service.arpa.", "invalid.", "test.", "onion.", "local."))
+                Stream.of("home.arpa.", "service.arpa.", "invalid.", "test.", "onion."))
             .toList()) {
       String soa = zone + " 10800 SOA " + zone + " nobody.invalid. 1 3600 1200 604800 10800";
       assertAnswer(client.ask(zone + " SOA"), soa);
@@ -107,6 +108,39 @@ class LocalZonesTest {
     rig.start("option domain home.arpa");
     rig.ask(question + " +do");
     assertEquals(List.of(question), rig.upstream.questions());
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '>',
+      value = {
+        "> NXDOMAIN",
+        "list server /local/ > NXDOMAIN",
+        "option domain local > NXDOMAIN",
+        "option domain local|list cname nas.local,a.example > NOERROR",
+        "list server '/local/UPSTREAM' > NOERROR",
+        "config local_zones|list disable local > NOERROR",
+        "config local_zones|option enabled 0 > NOERROR",
+        "list cname local,a.example > NOERROR",
+        "list address /local/10.0.0.1 > NOERROR"
+      })
+  void neverGivesTheSoaThatTurnsMulticastDnsOff(String lines, String rcode) {
+    rig.upstream.serve("local. 60 SOA a. b. 1 2 3 4 5", "a.example. 60 SOA a. b. 1 2 3 4 5");
+    rig.start(
+        lines == null ? "" : lines.replace('|', '\n').replace("UPSTREAM", rig.upstream.toString()));
+    for (String question : List.of("local SOA", "LOCAL SOA +do", "local ANY")) {
+      Message reply = rig.ask(question);
+      assertNegative(Rcode.value(rcode), reply);
+      assertEquals(".", reply.getSection(Section.AUTHORITY).get(0).getName().toString());
+    }
+  }
+
+  @Test
+  void deniesTheNamesOfMulticastDns() {
+    rig.start();
+    List.of("local A", "local NS", "printer.local A", "printer.local SOA")
+        .forEach(question -> assertNegative(Rcode.NXDOMAIN, rig.ask(question)));
+    assertEquals(List.of(), rig.upstream.questions());
   }
 
   @Test

@@ -3,20 +3,29 @@ package gate64.daemon;
 import static gate64.testing.Dns.assertAnswer;
 import static gate64.testing.Dns.assertRcode;
 import static gate64.testing.Dns.has;
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.testing.Client;
+import gate64.replies.FinishedReplies;
+import gate64.stage.Answer;
+import gate64.stage.Query;
+import gate64.stage.Source;
+import gate64.status.JsonReader;
 import gate64.testing.Dns;
 import gate64.testing.Rig;
+import gate64.wire.Name;
+import gate64.wire.Sections;
+import gate64.wire.Types;
+import java.nio.file.Files;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Random;
+import java.util.Map;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.xbill.DNS.CookieOption;
 import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
@@ -25,9 +34,9 @@ import org.xbill.DNS.Opcode;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
 
-/** Cache hits over UDP take the short way, and those over TCP never do. Nobody can tell. */
-class ShortWayTest {
-  private static final String[] ZONE = {
+/** Repeated queries, which the cache of finished replies answers. */
+class FinishedRepliesTest {
+  static final String[] ZONE = {
     "v4.example. 300 A 93.184.216.34",
     "v4.example. 40 A 93.184.216.35",
     "dual.example. 300 A 93.184.216.34",
@@ -42,56 +51,67 @@ class ShortWayTest {
     "private.example. 300 AAAA fd00::9",
     "private.example. 300 HTTPS 1 . ipv4hint=192.168.1.9",
     "nonglobal.example. 300 A 192.0.2.9",
+    "web.example. 50 HTTPS 1 . alpn=h2",
     "text.example. 300 TXT hello",
     "ipv4only.arpa. 300 A 192.0.0.170"
   };
-  private static final List<String> NAMES =
-      List.of("v4 V4 dual alias alias6 mapped mixed private nonglobal text none".split(" "));
-  private static final List<String> TYPES = List.of("A", "AAAA", "AAAA", "HTTPS", "TXT");
-  private static final List<String> FLAGS =
-      List.of("", "", " +edns", " +do", " +ad", " +cd", " +do +cd", " +norec", " +size=100");
+
   private static final String DNS64 = "config dns64 'dns64'\noption mode 'on'\n";
   private static final String REBIND = "option rebind_protection '1'\n";
 
   @RegisterExtension final Rig rig = new Rig();
 
   @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "",
-        REBIND,
-        DNS64,
-        REBIND + DNS64,
-        DNS64 + "list prefix '2001:db8:100::/40'\nlist exclude '2001:db8:bad::/48'",
-        DNS64 + "list prefix '2001:db8:1::/96'\nlist prefix '2001:db8:2::/96'",
-        DNS64 + "list ignore_domain 'v4.example'",
-        DNS64 + "list client '127.0.0.2'"
-      })
-  void givesTheSameBytesAsTheLongWay(String settings) {
+  @CsvSource({
+    "alias.example A, 1",
+    "alias.example AAAA +edns, 1",
+    "Dual.example AAAA +do, 1",
+    "none.example AAAA, 1",
+    "v4.example HTTPS, 1",
+    "web.example HTTPS, 1",
+    "x.test A, 0",
+    "private.example A, 0"
+  })
+  void keepsWhatIsMadeOfFreshCacheEntries(String question, long kept) throws Exception {
     rig.upstream.serve(ZONE);
-    rig.start(settings);
-    Random random = new Random(6147);
-    List<Client> udp = List.of(rig.udp(), rig.udp("127.0.0.2"));
-    for (int round = 0; round < 5; round++) {
-      List<Client> tcp = List.of(rig.tcp(), rig.tcp("127.0.0.2"));
-      for (int i = 0; i < 150; i++) {
-        String question =
-            pick(NAMES, random) + ".example " + pick(TYPES, random) + pick(FLAGS, random);
-        int client = random.nextInt(2);
-        byte[] query = Dns.query(question).toWire();
-        tcp.get(client).send(query).receive();
-        assertArrayEquals(
-            tcp.get(client).send(query).receiveBytes(),
-            udp.get(client).send(query).receiveBytes(),
-            question);
-      }
-      // Never into the last tenth of a lifetime, where a refresh would come between the two.
-      rig.advance(7_300);
-    }
+    rig.start(REBIND, DNS64);
+    rig.ask(question);
+    rig.ask(question);
+    rig.passSeconds(1);
+    Map<String, Object> status =
+        JsonReader.readObject(Files.readString(rig.path("run/status.json")));
+    assertEquals(kept, ((Map<?, ?>) status.get("cache")).get("finished_replies"));
   }
 
-  private static String pick(List<String> choices, Random random) {
-    return choices.get(random.nextInt(choices.size()));
+  @Test
+  void countsEveryTtlDown() {
+    rig.upstream.serve(ZONE);
+    rig.startDns64();
+    rig.ask("alias.example AAAA");
+    rig.ask("alias.example AAAA");
+    rig.advance(7000);
+    assertAnswer(
+        rig.ask("alias.example AAAA"),
+        "alias.example. 93 CNAME v4.example.",
+        "v4.example. 113 AAAA 64:ff9b::93.184.216.34",
+        "v4.example. 33 AAAA 64:ff9b::93.184.216.35");
+  }
+
+  @Test
+  void addsNothingFromALookupThatBeganBeforeAChange() {
+    List<Consumer<Answer>> waiting = new ArrayList<>();
+    FinishedReplies replies =
+        new FinishedReplies(10, query -> 0, rig.clock, (query, callback) -> waiting.add(callback));
+    Query query = Query.own(Name.of("a.example"), Types.A, false, rig.clock);
+    Answer answer =
+        Answer.of(query, 0, Sections.EMPTY, Source.CACHE).repeatableUntil(Long.MAX_VALUE);
+    replies.resolve(query, ignored -> {});
+    replies.clear();
+    replies.resolve(query, ignored -> {});
+    waiting.get(0).accept(answer);
+    assertEquals(0, replies.entries());
+    waiting.get(1).accept(answer);
+    assertEquals(1, replies.entries());
   }
 
   @Test
@@ -102,7 +122,7 @@ class ShortWayTest {
             .flatMap(Stream::of)
             .toArray(String[]::new));
     rig.startDns64();
-    for (int i = 0; i < 2; i++) {
+    for (int i = 0; i < 3; i++) {
       assertEquals(30, rig.ask("a.example A").getSection(Section.ANSWER).size());
       assertTrue(has(rig.ask("a.example A +size=512"), Flags.TC));
       assertTrue(has(rig.ask("a.example AAAA"), Flags.TC));
