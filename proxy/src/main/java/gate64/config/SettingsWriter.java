@@ -99,7 +99,9 @@ public final class SettingsWriter {
     option("announce_pref64", nat64.announcePref64() ? "1" : null);
     option(
         "pref64_report",
-        nat64.pref64Report().getPath().equals(Pref64Watch.DEFAULT_REPORT) ? null : nat64.pref64Report());
+        nat64.pref64Report().getPath().equals(Pref64Watch.DEFAULT_REPORT)
+            ? null
+            : nat64.pref64Report());
     for (Dns64Rules.Range range : nat64.rules().ranges()) {
       section("dns64_range", "");
       option("prefix", range.prefix());

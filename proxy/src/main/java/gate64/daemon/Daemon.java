@@ -4,11 +4,13 @@ import gate64.address.Endpoint;
 import gate64.admission.Admission;
 import gate64.cache.AnswerStore;
 import gate64.config.ConfigException;
+import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.log.Log;
 import gate64.net.Platform;
 import gate64.net.ServerAddress;
 import gate64.server.AccessControl;
+import gate64.server.Arrivals;
 import gate64.server.ListenException;
 import gate64.server.Listeners;
 import gate64.server.Reception;
@@ -31,6 +33,7 @@ public final class Daemon {
   private final StatusPublisher status;
   private final Lookout lookout;
   private final Nat64Follower nat64;
+  private final Arrivals arrivals = new Arrivals();
   private final Warnings warnings;
   private final boolean keepsReplies;
   private Setup setup;
@@ -80,8 +83,9 @@ public final class Daemon {
 
   private Reception.Service service() {
     Plan plan = view.plan();
+    arrivals.follow(view.interfaces(), view.routes());
     AccessControl access =
-        new AccessControl(plan.localService(), plan.settings.allow(), view.interfaces());
+        new AccessControl(plan.listen(), plan.reach(), plan.settings.allow(), arrivals);
     return new Reception.Service(access, pipeline.replies, plan.logQueries());
   }
 
@@ -179,6 +183,7 @@ public final class Daemon {
   }
 
   private void followAddresses() {
+    List<String> problems = listeners.problems();
     Set<Endpoint> before = Set.copyOf(listeners.endpoints());
     try {
       listeners.update(view.plan().listen(), view.interfaces(), false);
@@ -187,6 +192,9 @@ public final class Daemon {
     }
     if (!before.equals(listeners.endpoints())) {
       log.info("now " + describeListeners());
+      status.invalidate();
+    }
+    if (!problems.equals(listeners.problems())) {
       status.invalidate();
     }
   }
@@ -207,9 +215,8 @@ public final class Daemon {
       }
       cachedFrom = servers;
     }
-    reception.setService(service());
     pipeline.setRoutes(routes);
-    pipeline.setPrefixes(nat64.state().prefixes());
+    pipeline.setNat64(nat64.state(), view.interfaces());
     if (!routes.defaults().equals(defaultServers)) {
       defaultServers = routes.defaults();
       log.info(
@@ -219,6 +226,7 @@ public final class Daemon {
   }
 
   private void followRest() {
+    reception.setService(service());
     pipeline.setHosts(view.hosts(), view.interfaces());
     nat64.setTranslator(view.translator());
     status.invalidate();
@@ -226,15 +234,16 @@ public final class Daemon {
   }
 
   private void onNat64() {
-    pipeline.setPrefixes(nat64.state().prefixes());
+    pipeline.setNat64(nat64.state(), view.interfaces());
     status.invalidate();
     publish();
   }
 
   private void publish() {
     if (!stopped) {
-      status.publish(
-          view.plan().settings.statusFile(), reception.counters().queries(), this::report);
+      Settings settings = view.plan().settings;
+      status.publish(settings.statusFile(), reception.counters().queries(), this::report);
+      reception.activity().update(settings.statusFile(), settings.keepQueries());
     }
   }
 
@@ -244,13 +253,15 @@ public final class Daemon {
     report.addUpstreams(lasting);
     report.addCache(lasting.store(), pipeline.replies.entries());
     report.addLoad(reception.counters(), lasting.ledger().total(), listeners.tcpConnections());
-    report.addFeatures(warnings);
+    report.addActivity(reception.activity());
+    report.addFeatures(warnings, listeners.problems());
     return report.fields();
   }
 
   /** Takes the status file away, and then runs the task. */
   public void stop(Runnable then) {
     stopped = true;
+    reception.activity().stop();
     status.withdraw(then);
   }
 }

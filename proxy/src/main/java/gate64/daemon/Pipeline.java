@@ -5,9 +5,10 @@ import gate64.cache.AnswerStore;
 import gate64.cache.Cache;
 import gate64.config.Settings;
 import gate64.dns64.Dns64;
-import gate64.dns64.Nat64Prefix;
+import gate64.dns64.Site;
 import gate64.dnsmasq.DnsmasqRoute;
 import gate64.dnsmasq.Patience;
+import gate64.nat64.Nat64State;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
 import gate64.rebind.RebindFilter;
@@ -21,7 +22,6 @@ import gate64.zones.LanHosts;
 import gate64.zones.LocalNames;
 import gate64.zones.MulticastDomain;
 import java.io.File;
-import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -127,8 +127,12 @@ final class Pipeline {
     }
   }
 
-  void setPrefixes(List<Nat64Prefix> prefixes) {
-    dns64.setPrefixes(prefixes);
+  void setNat64(Nat64State nat64, Interfaces interfaces) {
+    // Behind another resolver, every client's query comes from the gateway itself.
+    boolean sparesGateway = nat64.outsideOnly() && !plan.listen().servesLoopbackAlone();
+    dns64.setSite(
+        new Site(interfaces.addresses(), interfaces.subnets(), plan.lanDomain()), sparesGateway);
+    dns64.setPrefixes(nat64.prefixes());
     upstreamPrefixes.setOwn(dns64.allPrefixes());
     forgetReplies();
   }

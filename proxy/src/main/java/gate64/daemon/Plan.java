@@ -14,6 +14,7 @@ import gate64.rules.AddressRule;
 import gate64.rules.DomainRules;
 import gate64.rules.Rule;
 import gate64.server.ListenRules;
+import gate64.server.Reach;
 import gate64.wire.Name;
 import gate64.wire.ResourceRecord;
 import gate64.wire.Types;
@@ -130,14 +131,16 @@ final class Plan {
   }
 
   /** In dnsmasq, any line about where to listen cancels local-service. */
-  boolean localService() {
-    // Without localservice, an allow list would shut out all others. Named devices admit their own.
-    if (!inherits("localservice") || !settings.allow().isEmpty() || dnsmasq.has("interface")) {
-      return settings.localService();
+  Reach reach() {
+    if (!inherits("localservice")) {
+      return Reach.of(settings.localService(), settings.allow());
     }
-    return dnsmasq.has("local-service")
-        && !dnsmasq.has("except-interface")
-        && !dnsmasq.has("listen-address");
+    boolean attachedOnly =
+        dnsmasq.has("local-service")
+            && !dnsmasq.has("except-interface")
+            && !dnsmasq.has("listen-address");
+    // A named device admits all who arrive through it, and no more is wanted then.
+    return attachedOnly || dnsmasq.has("interface") ? Reach.LOCAL : Reach.ANYBODY;
   }
 
   int cacheSize() {

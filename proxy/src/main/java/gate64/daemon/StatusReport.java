@@ -1,5 +1,6 @@
 package gate64.daemon;
 
+import gate64.activity.Activity;
 import gate64.cache.AnswerStore;
 import gate64.config.Settings;
 import gate64.dnsmasq.Findings;
@@ -89,9 +90,16 @@ final class StatusReport {
     fields.put("lan_names", view.hosts().nameCount());
   }
 
-  void addFeatures(Warnings warnings) {
+  void addActivity(Activity activity) {
+    fields.put("history", activity.history());
+    fields.put("keep_queries", view.plan().settings.keepQueries());
+  }
+
+  void addFeatures(Warnings warnings, List<String> listenProblems) {
+    fields.put("listen_problems", listenProblems);
     Settings settings = view.plan().settings;
     List<String> logged = new ArrayList<>(settings.warnings());
+    logged.addAll(listenProblems);
     view.hosts().problems().forEach(problem -> logged.add(problem.text()));
     Pref64Status pref64 =
         new Pref64Status(

@@ -7,6 +7,7 @@ import gate64.log.Log;
 import gate64.nat64.Nat64State;
 import gate64.nat64.Translators;
 import gate64.net.Interfaces;
+import gate64.net.RouteWatch;
 import gate64.pref64.Pref64Watch;
 import gate64.text.Text;
 import gate64.zones.Host;
@@ -23,6 +24,7 @@ final class Surroundings {
   private final Log log;
   private final @Nullable FollowedConf dnsmasq;
   private final Supplier<Nat64State> translator;
+  private final RouteWatch routes = new RouteWatch();
   private final Pref64Watch pref64;
   private Plan plan;
   private ResolvFiles resolvFiles;
@@ -81,6 +83,7 @@ final class Surroundings {
     return new View(
         plan,
         interfaces,
+        routes.look(),
         resolvFiles.poll(),
         lanFiles.poll(configuredHosts),
         translator.get(),

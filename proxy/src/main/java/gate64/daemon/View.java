@@ -2,6 +2,7 @@ package gate64.daemon;
 
 import gate64.nat64.Nat64State;
 import gate64.net.Interfaces;
+import gate64.net.RouteTable;
 import gate64.net.ServerAddress;
 import gate64.pref64.Pref64Report;
 import gate64.zones.LanHosts;
@@ -14,6 +15,7 @@ import java.util.List;
 record View(
     Plan plan,
     Interfaces interfaces,
+    RouteTable routes,
     List<ServerAddress> resolvers,
     LanHosts hosts,
     Nat64State translator,
@@ -26,6 +28,7 @@ record View(
   boolean sameAs(View other) {
     return plan == other.plan
         && !networkDiffersFrom(other)
+        && routes == other.routes
         && hosts == other.hosts
         && translator.sameAs(other.translator)
         && pref64 == other.pref64;

@@ -1,8 +1,11 @@
 package gate64.fuzz;
 
+import static org.junit.jupiter.api.Assertions.assertFalse;
+
 import gate64.files.TextFile;
 import java.io.File;
 import java.nio.file.Files;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,7 +34,9 @@ class CorpusTest {
   @ValueSource(strings = {"Query", "Reply", "Uci", "Files", "Dnsmasq"})
   void holds(String target) throws Exception {
     Random random = new Random(64);
-    for (File file : TextFile.list(new File("src/test/resources/fuzz", target))) {
+    List<File> seeds = TextFile.list(new File("src/test/resources/fuzz", target));
+    assertFalse(seeds.isEmpty());
+    for (File file : seeds) {
       byte[] input = Files.readAllBytes(file.toPath());
       TARGETS.get(target).accept(input);
       for (int i = 0; i < 200; i++) {

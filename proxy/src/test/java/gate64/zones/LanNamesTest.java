@@ -96,7 +96,7 @@ class LanNamesTest {
   void dropsALeaseWhenItExpires() {
     rig.write("leases", (rig.clock.epochSeconds() + 60) + PHONE.substring(1));
     start();
-    assertRcode(Rcode.NOERROR, rig.ask("phone.lan A"));
+    assertAnswer(rig.ask("phone.lan A"), "phone.lan. 0 A 192.168.1.11");
     rig.advance(60_000);
     assertRcode(Rcode.NXDOMAIN, rig.ask("phone.lan A"));
     assertRcode(Rcode.NXDOMAIN, rig.ask("11.1.168.192.in-addr.arpa PTR"));
@@ -117,12 +117,14 @@ class LanNamesTest {
             "x".repeat(64));
     rig.write(
         "leases",
-        names
-            .map(name -> "0 02:00:00:00:00:66 192.168.1.66 " + name + " *")
+        Stream.concat(
+                Stream.of(PHONE),
+                names.map(name -> "0 02:00:00:00:00:66 192.168.1.66 " + name + " *"))
             .toArray(String[]::new));
     rig.write("hosts", "192.168.1.2 nas");
     start();
     assertAnswer(rig.ask("nas.lan A"), "nas.lan. 0 A 192.168.1.2");
+    assertAnswer(rig.ask("phone.lan A"), "phone.lan. 0 A 192.168.1.11");
     assertAnswer(rig.ask("localhost A"), "localhost. 10800 A 127.0.0.1");
     List.of("wpad.lan A", "www.bank.example A", "org DS")
         .forEach(question -> assertRcode(Rcode.NXDOMAIN, rig.ask(question)));
@@ -136,7 +138,7 @@ class LanNamesTest {
         IntStream.range(0, 6000).mapToObj(i -> "192.168.1.2 h" + i).toArray(String[]::new));
     rig.write("leases", "#".repeat(2_000_000));
     start();
-    assertRcode(Rcode.NOERROR, rig.ask("h4999.lan A"));
+    assertAnswer(rig.ask("h4999.lan A"), "h4999.lan. 0 A 192.168.1.2");
     assertRcode(Rcode.NXDOMAIN, rig.ask("h5000.lan A"));
     assertEquals(1, rig.logged("more than 5000 LAN names").size());
     assertEquals(1, rig.logged("larger than the limit of 1024 KiB").size());
