@@ -38,7 +38,7 @@ function address(text) {
 
 /** ADDRESS/LENGTH, or one address. @param {string} text */
 function network(text) {
-	const match = /^([^/]+)(?:\/(\d+))?$/.exec(text);
+	const match = /^([^\/]+)(?:\/(\d+))?$/.exec(text);
 	const bytes = match && address(match[1]);
 	if (!match || !bytes)
 		return null;
@@ -59,7 +59,7 @@ function isNat64Prefix(text) {
 
 /** @param {string} text */
 function isDevice(text) {
-	return /^[!-~]{1,15}$/.test(text) && !/[/:#%@*'"]|^\.\.?$/.test(text);
+	return /^[!-~]{1,15}$/.test(text) && !/[\/:#%@*'"]|^\.\.?$/.test(text);
 }
 
 /** ADDRESS[%DEVICE][#PORT]. @param {string} text */

@@ -1,5 +1,6 @@
 'use strict';
 'require baseclass';
+'require gate64.syntax as syntax';
 
 // Reads /etc/config/gate64 the way the daemon does: sections are found by type, several of one
 // type count as one, and an `option` serves as a list. Writing touches one option and no other.
@@ -14,6 +15,7 @@
 /** @typedef {string | string[]} Value empty where the file sets nothing */
 /** @typedef {Pick<LuCI.Uci, 'sections' | 'get' | 'set' | 'unset' | 'add'>} Store */
 
+const { bare } = syntax;
 const FILE = 'gate64';
 const TRUE = [ '1', 'on', 'true', 'yes', 'enabled' ];
 const FALSE = [ '0', 'off', 'false', 'no', 'disabled' ];
@@ -36,7 +38,8 @@ function normalize(key, raw) {
 	const word = key.readByScripts ? first : first.toLowerCase();
 	switch (key.kind) {
 	case 'list':
-		return [ ...new Set(values.flatMap(value => value.split(/\s+/))) ];
+		// Spaces separate items, except around the comma of an alias.
+		return [ ...new Set(values.flatMap(value => value.replace(/\s*,\s*/g, ',').split(/\s+/))) ];
 	case 'paths':
 		return [ ...new Set(values) ];
 	case 'flag':
@@ -68,11 +71,6 @@ function write(store, key, value, ids = sectionIds(store, key.section)) {
 		store.unset(FILE, id, key.name);
 	if (home)
 		store.set(FILE, home, key.name, value);
-}
-
-/** @param {string} domain */
-function bare(domain) {
-	return domain.toLowerCase().replace(/^\/(.+)\/$/, '$1').replace(/^\.|\.$/g, '');
 }
 
 /** @param {Store} store @param {'allow' | 'deny'} verdict */

@@ -40,7 +40,7 @@ const general = [
 		{ fallback: '1', readByScripts: true }),
 	option('gate64.keep_queries', 'text', _('Queries to keep'),
 		_('For the Queries page, in RAM only. This records what people visit; 0 keeps none.'),
-		{ syntax: syntax.number(0, 10000), fallback: '0' })
+		{ syntax: syntax.number(0, 1000), fallback: '0' })
 ];
 
 const dns64 = [
@@ -191,7 +191,9 @@ function complaint(checked, value) {
 		return _('Expecting: %s').format(checked.syntax?.expected);
 	if (items.length > (checked.maxItems ?? Infinity))
 		return _('At most %d are allowed.').format(checked.maxItems);
-	return items.every(item => checked.syntax?.accepts(item) ?? true) ? null : _('Expecting: %s').format(checked.syntax?.expected);
+	if (checked.syntax && !items.every(checked.syntax.accepts))
+		return _('Expecting: %s').format(checked.syntax.expected);
+	return checked.syntax?.conflict?.(items) ?? null;
 }
 
 return baseclass.extend({ tabs, blocking, range, find, complaint });

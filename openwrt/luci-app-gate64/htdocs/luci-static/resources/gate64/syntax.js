@@ -4,12 +4,22 @@
 
 // The kinds of value in gate64's file. A test holds them to the verdicts of `gate64 check`.
 
-/** @typedef {{ expected: string, accepts: (text: string) => boolean }} Syntax */
+/**
+ * @typedef {object} Syntax
+ * @property {string} expected
+ * @property {(text: string) => boolean} accepts
+ * @property {(items: string[]) => string | null} [conflict] what is wrong with good items taken together
+ */
+
+/** One spelling for each domain. @param {string} domain */
+function bare(domain) {
+	return domain.toLowerCase().replace(/^\/(.+)\/$/, '$1').replace(/^\.|\.$/g, '');
+}
 
 /** @param {string} text */
 function isName(text) {
-	const bare = text.replace(/\.$/, '');
-	return bare.length <= 253 && bare.split('.').every(label => /^[\w-]{1,63}$/.test(label));
+	const name = text.replace(/\.$/, '');
+	return name.length <= 253 && name.split('.').every(label => /^[\w-]{1,63}$/.test(label));
 }
 
 /** dnsmasq also takes .example.org and /example.org/. @param {string} text */
@@ -25,7 +35,7 @@ function isServerAddress(text) {
 
 /** Splits /DOMAIN/DOMAIN/TARGET, where # stands for all domains. @param {string} text */
 function rule(text) {
-	const match = /^\/(.*?)\/((?:tls:\/\/)?[^/]*)$/i.exec(text);
+	const match = /^\/(.*?)\/((?:tls:\/\/)?[^\/]*)$/i.exec(text);
 	const domains = match ? match[1].split('/') : [];
 	return match && domains.every(part => part === '#' || isDomain(part)) ? { domains, target: match[2] } : null;
 }
@@ -44,26 +54,44 @@ function isAddressRule(text) {
 	return target !== undefined && (target === '' || target === '#' || addresses.address(target) !== null);
 }
 
-/** ALIAS[,ALIAS]...,TARGET[,TTL]. @param {string} text */
+/** ALIAS[,ALIAS]...,TARGET. A number would be dnsmasq's TTL, or an address. @param {string} text */
 function isAliasRule(text) {
 	const parts = text.split(',');
-	return parts.length >= 2 && parts.every(isDomain);
+	return parts.length >= 2 && parts.every(part => isDomain(part) && !/^[\d.]+$/.test(part));
+}
+
+/** @param {string[]} rules */
+function aliasConflict(rules) {
+	/** @type {Map<string, string>} */
+	const targets = new Map();
+	for (const names of rules.map(text => text.split(',').map(bare))) {
+		const target = names[names.length - 1];
+		for (const alias of names.slice(0, -1)) {
+			if ((targets.get(alias) ?? target) !== target)
+				return _('%s has two targets.').format(alias);
+			for (let step = /** @type {string | undefined} */ (target); step; step = targets.get(step)) {
+				if (step === alias)
+					return _('%s leads back to itself.').format(alias);
+			}
+			targets.set(alias, target);
+		}
+	}
+	return null;
 }
 
 /** @param {string} text */
 function isBuiltInZone(text) {
-	const zone = text.toLowerCase().replace(/^\/(.+)\/$/, '$1').replace(/^\.|\.$/g, '');
 	const ipv4 = '10|0|127|168\\.192|254\\.169|2\\.0\\.192|100\\.51\\.198|113\\.0\\.203|255(\\.255){3}' +
 		'|(1[6-9]|2\\d|3[01])\\.172|(6[4-9]|[7-9]\\d|1[01]\\d|12[0-7])\\.100';
 	const ipv6 = '[01](\\.0){31}|d\\.f|[89ab]\\.e\\.f|8\\.b\\.d\\.0\\.1\\.0\\.0\\.2';
 	const named = '(home|service|resolver)\\.arpa|localhost|invalid|test|onion|local';
-	return new RegExp(`^((${ipv4})\\.in-addr\\.arpa|(${ipv6})\\.ip6\\.arpa|${named})$`).test(zone);
+	return new RegExp(`^((${ipv4})\\.in-addr\\.arpa|(${ipv6})\\.ip6\\.arpa|${named})$`).test(bare(text));
 }
 
 /** @param {string} text */
 function isUrl(text) {
 	try {
-		return /^https?:\/\/[^/\s]\S*$/i.test(text) && new URL(text).hostname !== '';
+		return /^https?:\/\/[^\/\s]\S*$/i.test(text) && new URL(text).hostname !== '';
 	}
 	catch {
 		return false;
@@ -76,6 +104,7 @@ function syntax(expected, accepts) {
 }
 
 return baseclass.extend({
+	bare,
 	/** @param {number} min @param {number} max */
 	number: (min, max) => syntax(_('a number from %d to %d').format(min, max),
 		text => /^\d+$/.test(text) && Number(text) >= min && Number(text) <= max),
@@ -92,6 +121,6 @@ return baseclass.extend({
 		addresses.isNat64Prefix),
 	server: syntax(_('ADDRESS[#PORT] or tls://ADDRESS[#PORT]@NAME, alone or after /DOMAIN/'), isServer),
 	addressRule: syntax(_('/DOMAIN/ADDRESS, /DOMAIN/# or /DOMAIN/'), isAddressRule),
-	aliasRule: syntax(_('ALIAS,TARGET'), isAliasRule),
+	aliasRule: { ...syntax(_('ALIAS,TARGET'), isAliasRule), conflict: aliasConflict },
 	url: syntax(_('a URL that starts with https:// or http://'), isUrl)
 });

@@ -4,12 +4,12 @@
 // The pages' building blocks. LuCI parses a bare string as HTML, so only this file may call E(),
 // and it passes every child in an array, where a string stays text.
 
-/** @typedef {Node | string | null | false} Child null and false are left out */
+/** @typedef {Node | string | null | boolean} Child null and booleans are left out */
 /** @typedef {'good' | 'bad' | 'warning' | 'plain'} Tone */
 
 /** @param {string} tag @param {Record<string, unknown>} attributes @param {...Child} children */
 function el(tag, attributes, ...children) {
-	return E(tag, attributes, children.filter(child => child !== null && child !== false));
+	return E(tag, attributes, children.filter(child => child !== null && typeof child !== 'boolean'));
 }
 
 /** @param {...Child} children */

@@ -70,9 +70,12 @@ function button(label, style, action, title) {
 	return el('button', { class: `cbi-button cbi-button-${style}`, title, disabled, click: ui.createHandlerFn({}, action) }, label);
 }
 
-/** No list can hold a name with odd characters, and local names come before all lists. @param {Query} query */
+/**
+ * No list can hold a name with odd characters, "-" stands for none, and local names come before all lists.
+ * @param {Query} query
+ */
 function verdictButton({ name, source }) {
-	if (!syntax.domain.accepts(name) || name.includes('/') || source === 'local')
+	if (!syntax.domain.accepts(name) || name.includes('/') || name === '-' || source === 'local')
 		return null;
 	return source === 'blocked'
 		? button(_('Allow'), 'positive', () => change(() => config.judge(uci, name, 'allow')), _('Allow %s and all below it').format(name))

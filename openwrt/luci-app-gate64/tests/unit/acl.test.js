@@ -1,0 +1,26 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { test } from 'node:test';
+import { APP } from '../lib/paths.js';
+
+const json = path => JSON.parse(fs.readFileSync(`${APP}root/usr/share/${path}/luci-app-gate64.json`, 'utf8'));
+const { read, write } = json('rpcd/acl.d')['luci-app-gate64'];
+
+test('the ACL names exact files and command lines, and lets no reader run or write anything', () => {
+	assert.doesNotMatch(JSON.stringify([ Object.keys(read.file), Object.keys(write.file) ]), /[*?]|\[\w/);
+	assert.deepEqual([ ...new Set(Object.values(read.file).flat()) ], [ 'read' ]);
+	assert.deepEqual(read.ubus, { file: [ 'read' ], service: [ 'list' ] });
+	assert.deepEqual(read.uci, [ 'gate64' ]);
+	// A program without arguments would be granted with any.
+	assert.deepEqual(write, { file: { '/etc/init.d/gate64 update_lists': [ 'exec' ] }, uci: [ 'gate64' ] });
+});
+
+test('the init script has the command that the ACL grants', () => {
+	assert.match(fs.readFileSync(`${APP}../files/etc/init.d/gate64`, 'utf8'), /^update_lists\(\)/m);
+});
+
+test('the menu has an entry for each view', () => {
+	const linked = Object.values(json('luci/menu.d')).flatMap(entry => entry.action.path ?? []);
+	const views = fs.readdirSync(`${APP}htdocs/luci-static/resources/view/gate64`);
+	assert.deepEqual(linked.map(path => `${path}.js`).sort(), views.map(name => `gate64/${name}`).sort());
+});
