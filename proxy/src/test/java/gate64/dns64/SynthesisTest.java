@@ -11,6 +11,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.testing.Client;
+import gate64.testing.Command;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
@@ -211,7 +212,9 @@ class SynthesisTest {
                     + (inOneAnswer ? "" : "x.")
                     + query.getQuestion().getName()));
     rig.startDns64();
-    assertRcode(Rcode.SERVFAIL, rig.ask("a.example AAAA"));
+    Message reply = rig.ask("a.example AAAA +edns");
+    assertRcode(Rcode.SERVFAIL, reply);
+    Command.assertContains(reply.getOPT().toString(), "more than 16 aliases");
   }
 
   @ParameterizedTest

@@ -96,6 +96,7 @@ class DiscoverModeTest {
   void keepsThePrefixThroughAReload() {
     learn();
     rig.reload(Rig.server(rig.upstream), String.join("\n", CONFIG));
+    assertEquals(1, rig.logged("reloaded the configuration").size());
     assertSynthesizes("2001:db8:64::");
   }
 }

@@ -108,6 +108,7 @@ class BatchTest {
     rig.reload(Rig.server(rig.upstream));
     // This one may get the closed socket's descriptor.
     rig.reload(Rig.server(rig.upstream), second);
+    assertEquals(2, rig.logged("reloaded the configuration").size());
     pending.answer("a.example. 300 A 93.184.216.34");
     rig.udp().assertStillWaiting();
     client.assertStillWaiting();

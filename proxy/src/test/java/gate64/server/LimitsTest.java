@@ -120,7 +120,9 @@ class LimitsTest {
     Client client = rig.tcp();
     client.ask("a.example A");
     IntStream.range(0, 1000).forEach(i -> client.send("a.example A"));
-    rig.udp().assertStillWaiting();
+    rig.await("a full socket", () -> Transport.ALLOCATOR.pinnedDirectMemory() > 32 * 1024);
+    // Without the pause, each turn of the loop would add many replies.
+    IntStream.range(0, 50).forEach(i -> rig.settle());
     assertTrue(Transport.ALLOCATOR.pinnedDirectMemory() < 256 * 1024);
     IntStream.range(0, 1000).forEach(i -> assertEquals(14_427, client.receiveBytes().length));
   }
