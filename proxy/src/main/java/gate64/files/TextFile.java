@@ -1,33 +1,36 @@
 package gate64.files;
 
-import static java.nio.charset.StandardCharsets.UTF_16BE;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import gate64.text.Text;
-import gate64.wire.Bytes;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Reads text files of bounded size, however an editor saved them. */
 public final class TextFile {
+  private static final int FIRST_BUFFER_BYTES = 256;
+
   private TextFile() {}
 
   /** The exception's message names the file and the cause. */
   public static String read(File file, int maxBytes) throws IOException {
-    byte[] bytes;
+    // Most files are tiny, and some are read each second: readNBytes would take 8 KiB for each.
+    byte[] bytes = new byte[Math.min(FIRST_BUFFER_BYTES, maxBytes + 1)];
+    int length = 0;
     try (InputStream in = FileStreams.read(file)) {
-      bytes = in.readNBytes(maxBytes + 1);
+      for (int count = 0; count >= 0; count = in.read(bytes, length, bytes.length - length)) {
+        length += count;
+        if (length > maxBytes) {
+          throw new IOException(file + " (larger than the limit of " + maxBytes / 1024 + " KiB)");
+        }
+        if (length == bytes.length) {
+          bytes = Arrays.copyOf(bytes, (int) Math.min(4L * length, maxBytes + 1L));
+        }
+      }
     }
-    if (bytes.length > maxBytes) {
-      throw new IOException(file + " (larger than the limit of " + maxBytes / 1024 + " KiB)");
-    }
-    return decode(bytes);
+    return decode(Arrays.copyOf(bytes, length));
   }
 
   /** The stripped text of a file under /proc or /sys; empty if it cannot be read. */
@@ -58,27 +61,12 @@ public final class TextFile {
 
   /** Decodes UTF-8, UTF-16 or UTF-32. Bytes of other encodings become U+FFFD. */
   public static String decode(byte[] bytes) {
-    String text = new String(bytes, charset(bytes));
+    String text = new String(bytes, LineReader.charset(bytes));
     int start = 0;
     while (start < text.length() && text.charAt(start) == '\ufeff') {
       start++;
     }
     text = text.substring(start);
     return text.indexOf('\n') < 0 ? text.replace('\r', '\n') : text;
-  }
-
-  /** Wide encodings show by their byte-order mark, or by the zeros around a first ASCII letter. */
-  private static Charset charset(byte[] bytes) {
-    if (bytes.length < 2) {
-      return UTF_8;
-    }
-    int first = Bytes.u16(bytes, 0);
-    if (first == 0) {
-      return Charset.forName("UTF-32BE");
-    }
-    if (first == 0xfffe || bytes[1] == 0) {
-      return bytes.length >= 4 && Bytes.u16(bytes, 2) == 0 ? Charset.forName("UTF-32LE") : UTF_16LE;
-    }
-    return first == 0xfeff || bytes[0] == 0 ? UTF_16BE : UTF_8;
   }
 }

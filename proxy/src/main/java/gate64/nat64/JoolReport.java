@@ -1,65 +1,88 @@
 package gate64.nat64;
 
-import gate64.dns64.Nat64Prefix;
 import gate64.text.Text;
+import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Reads what gate64-jool-watch writes: a line "uptime SECONDS", then for each NAT64 instance a line
- * "instance NAME NAMESPACE" and the output of "jool global display --csv".
+ * What gate64-jool-watch writes. It begins with the lines "uptime SECONDS", "version 2", and one of
+ * "module absent", "error TEXT" and "hidden COUNT". A part for each {@link JoolInstance} follows. A
+ * report without a version has only the first of those lines.
  */
 public final class JoolReport {
   static final int MAX_BYTES = 256 * 1024;
-  // The watcher writes every second. An older report means that it has died.
+  // The watcher renews its report more often than this, so it has died.
   private static final long MAX_AGE_SECONDS = 10;
+  private static final String INSTANCE = "\ninstance ";
 
-  private JoolReport() {}
+  private final Map<String, String> header = new HashMap<>();
+  private final List<JoolInstance> instances = new ArrayList<>();
+  private final long writtenAt;
 
-  /** One finding for each instance. The uptime is -1 where it cannot be read. */
-  public static List<Nat64State> parse(String text, long uptimeSeconds) {
-    List<String> parts = new ArrayList<>();
-    for (int start = 0, end = 0; end >= 0; start = end + 1) {
-      end = text.indexOf("\ninstance ", start);
-      parts.add(text.substring(start, end < 0 ? text.length() : end));
+  private JoolReport(String text) {
+    int start = text.indexOf(INSTANCE);
+    Text.forEachLine(
+        start < 0 ? text : text.substring(0, start),
+        line -> header.put(Text.before(line, ' '), line.substring(line.indexOf(' ') + 1).strip()));
+    writtenAt = Text.number(Text.before(header.getOrDefault("uptime", ""), '.'), Long.MAX_VALUE);
+    while (start >= 0) {
+      int end = text.indexOf(INSTANCE, start + 1);
+      String part = text.substring(start + INSTANCE.length(), end < 0 ? text.length() : end);
+      instances.add(new JoolInstance(part, header.containsKey("version")));
+      start = end;
     }
-    List<String> stamp = Text.words(parts.get(0));
-    long writtenAt =
-        stamp.size() < 2 ? -1 : Text.number(Text.before(stamp.get(1), '.'), Long.MAX_VALUE);
-    if (writtenAt < 0
-        || (uptimeSeconds >= 0 && Math.abs(uptimeSeconds - writtenAt) > MAX_AGE_SECONDS)) {
-      return List.of(
-          Nat64State.forwarder(
-              "the report on Jool is out of date: gate64-jool-watch is not running"));
-    }
-    List<Nat64State> findings = new ArrayList<>();
-    for (String instance : parts.subList(1, parts.size())) {
-      findings.add(judge(instance));
-    }
-    return findings.isEmpty()
-        ? List.of(Nat64State.forwarder("Jool has no NAT64 instance"))
-        : findings;
   }
 
-  private static Nat64State judge(String instance) {
-    List<String> title = Text.words(Text.before(instance, '\n'));
-    String subject =
-        "Jool's instance"
-            + (title.size() > 1 ? " " + title.get(1) : "")
-            + (title.size() > 2 ? " in namespace " + title.get(2) : "");
-    Map<String, String> fields = new HashMap<>();
-    Text.forEachLine(
-        instance,
-        line -> fields.put(Text.before(line, ','), line.substring(line.indexOf(',') + 1).strip()));
-    Nat64Prefix prefix = Nat64Prefix.parse(fields.getOrDefault("pool6", "")).orElse(null);
-    if (!"true".equalsIgnoreCase(fields.get("manually-enabled"))) {
-      return Nat64State.forwarder(subject + " is disabled");
+  /** What the text says on a gateway that has no route and no device. */
+  public static List<Nat64State> parse(String text, long uptimeSeconds) {
+    JoolReport report = parse(text);
+    return report.isCurrent(uptimeSeconds)
+        ? report.findings(new Kernel(new File("/dev/null")))
+        : List.of(Nat64State.forwarder(""));
+  }
+
+  static JoolReport parse(String text) {
+    return new JoolReport(text);
+  }
+
+  boolean isValid() {
+    return writtenAt >= 0;
+  }
+
+  /** The uptime is -1 where it cannot be read. */
+  boolean isCurrent(long uptimeSeconds) {
+    return isValid()
+        && (uptimeSeconds < 0 || Math.abs(uptimeSeconds - writtenAt) <= MAX_AGE_SECONDS);
+  }
+
+  boolean lacksModule() {
+    return header.containsKey("module");
+  }
+
+  /** One finding for each instance, or the reason why there is none. */
+  List<Nat64State> findings(Kernel kernel) {
+    List<Nat64State> findings = new ArrayList<>();
+    for (JoolInstance instance : instances) {
+      findings.add(instance.judge(kernel));
     }
-    return prefix == null
-        ? Nat64State.forwarder(subject + " has no usable pool6")
-        : Nat64State.dns64(List.of(prefix), "Jool's pool6", subject + " is running")
-            .withOutsideOnly(title.size() <= 2);
+    String obstacle = obstacle();
+    if (obstacle != null || findings.isEmpty()) {
+      findings.add(
+          Nat64State.forwarder(obstacle != null ? obstacle : "Jool has no NAT64 instance"));
+    }
+    return findings;
+  }
+
+  private @Nullable String obstacle() {
+    if (header.containsKey("error")) {
+      return "gate64-jool-watch cannot ask Jool: " + header.get("error");
+    }
+    return Text.number(header.getOrDefault("hidden", ""), Long.MAX_VALUE) > 0
+        ? "Jool has an instance in a namespace that 'ip netns' does not list, or that gate64-jool-watch may not enter"
+        : null;
   }
 }

@@ -1,18 +1,17 @@
 package gate64.nat64;
 
-import gate64.address.Address;
 import gate64.address.Prefix;
 import gate64.files.TextFile;
 import gate64.text.Text;
 import java.io.File;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What Linux says about devices and routes. Anybody may read it. */
 final class Kernel {
   private static final int IFF_UP = 1;
+  private static final String LOWER = "lower_";
 
   private final File root;
 
@@ -31,13 +30,13 @@ final class Kernel {
 
   /** Whether the device exists but cannot be read about, as when we are out of descriptors. */
   boolean isUnreadable(String device) {
-    return attribute(device, "flags").exists() && read(device, "flags").isEmpty();
+    return attribute(device, "flags").canRead() && read(device, "flags").isEmpty();
   }
 
   /** Why no program is translating on the TUN device, or null if one is. */
   @Nullable String whyIdle(String device) {
-    if (!attribute(device, "tun_flags").exists()) {
-      return attribute(device, "flags").exists() ? "is no TUN device" : "does not exist";
+    if (!attribute(device, "tun_flags").canRead()) {
+      return attribute(device, "flags").canRead() ? "is no TUN device" : "does not exist";
     }
     // A TUN device has carrier only while a program holds it open.
     if (read(device, "carrier").equals("1")) {
@@ -67,15 +66,46 @@ final class Kernel {
 
   /** Whether a route leads the prefix into the device. */
   boolean routes(Prefix prefix, String device) {
-    for (List<String> route : rows("proc/net/ipv6_route", 10)) {
-      if (route.get(9).equals(device)) {
-        Prefix routed =
-            new Prefix(
-                new Address(HexFormat.of().parseHex(route.get(0))),
-                Integer.parseInt(route.get(1), 16));
-        if (routed.length() <= prefix.length() && routed.contains(prefix.network())) {
-          return true;
-        }
+    for (Route route : covering(prefix)) {
+      if (route.device().equals(device)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** The routes that packets for the prefix take: more than one only if they are equally good. */
+  List<Route> bestRoutes(Prefix prefix) {
+    List<Route> best = new ArrayList<>();
+    for (Route route : covering(prefix)) {
+      best.removeIf(route::beats);
+      if (best.isEmpty() || !best.get(0).beats(route)) {
+        best.add(route);
+      }
+    }
+    return best;
+  }
+
+  private List<Route> covering(Prefix prefix) {
+    List<Route> routes = new ArrayList<>();
+    for (List<String> row : rows("proc/net/ipv6_route", Route.COLUMNS)) {
+      Route route = Route.of(row);
+      if (route.covers(prefix)) {
+        routes.add(route);
+      }
+    }
+    return routes;
+  }
+
+  /** Whether the device has this index, or is a bridge, a VLAN or the like on one that has. */
+  boolean restsOn(String device, String index) {
+    if (read(device, "ifindex").equals(index)) {
+      return true;
+    }
+    String[] entries = attribute(device, "").list();
+    for (String entry : entries == null ? new String[0] : entries) {
+      if (entry.startsWith(LOWER) && restsOn(entry.substring(LOWER.length()), index)) {
+        return true;
       }
     }
     return false;

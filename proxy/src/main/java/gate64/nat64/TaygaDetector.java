@@ -1,8 +1,8 @@
 package gate64.nat64;
 
 import gate64.dns64.Nat64Prefix;
-import gate64.files.TextFile;
 import gate64.files.WatchedFile;
+import gate64.files.WatchedFolder;
 import gate64.log.Log;
 import java.io.File;
 import java.util.ArrayList;
@@ -20,7 +20,9 @@ import org.jspecify.annotations.Nullable;
 final class TaygaDetector {
   private static final int MAX_BYTES = 256 * 1024;
 
-  private final File root;
+  private final WatchedFolder generated;
+  private final WatchedFolder instances;
+  private final File mainFile;
   private final List<File> configured;
   private final Kernel kernel;
   private final Log log;
@@ -41,7 +43,9 @@ final class TaygaDetector {
   }
 
   TaygaDetector(File root, List<File> configured, Kernel kernel, Log log) {
-    this.root = root;
+    generated = new WatchedFolder(new File(root, "var/etc"));
+    instances = new WatchedFolder(new File(root, "etc/tayga"));
+    mainFile = new File(root, "etc/tayga.conf");
     this.configured = configured;
     this.kernel = kernel;
     this.log = log;
@@ -80,16 +84,16 @@ final class TaygaDetector {
   }
 
   private List<File> usualPlaces() {
-    List<File> paths = new ArrayList<>(filesIn("var/etc"));
+    List<File> paths = new ArrayList<>(filesIn(generated));
     paths.removeIf(path -> !path.getName().startsWith("tayga-"));
-    paths.addAll(filesIn("etc/tayga"));
-    paths.add(new File(root, "etc/tayga.conf"));
+    paths.addAll(filesIn(instances));
+    paths.add(mainFile);
     paths.removeIf(path -> !path.getName().endsWith(".conf"));
     return paths;
   }
 
-  private List<File> filesIn(String folder) {
-    return Objects.requireNonNullElse(TextFile.list(new File(root, folder)), List.of());
+  private static List<File> filesIn(WatchedFolder folder) {
+    return Objects.requireNonNullElse(folder.poll(), List.of());
   }
 
   private Nat64State examine(String device, List<ConfigFile> candidates) {

@@ -1,8 +1,6 @@
 package gate64.nat64;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.log.Log;
 import gate64.testing.Command;
@@ -18,8 +16,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 class TranslatorsTest {
   private static final String NAT64 =
       "TUN-DEVICE nat64 # ours\nipv4-addr 192.168.255.1\nprefix 2001:db8:64::/96\ndynamic-pool 192.168.255.0/24";
-  private static final String JOOL =
-      "Field,Value\nmanually-enabled,TRUE\npool6,64:ff9b::/96\nlowest-ipv6-mtu,1280";
 
   @RegisterExtension final Rig rig = new Rig();
   private final Translators translators =
@@ -86,8 +82,7 @@ class TranslatorsTest {
     device("0x1091", "1", 2);
     assertForwarder("no single file");
     rig.write(
-        "proc/net/ipv6_route",
-        "20010db8006400000000000000000000 60 0 00 0 00000400 00000001 00000000 00000001 nat64");
+        "proc/net/ipv6_route", JoolDetectorTest.route("2001:db8:64::/96", "::", 1024, "nat64"));
     assertPrefixes("[2001:db8:64::/96]");
   }
 
@@ -107,44 +102,5 @@ class TranslatorsTest {
     rig.write(
         "proc/net/route", "nat64\t00000000\t00000000\t0001\t0\t0\t2048\t00000000\t1260\t0\t0");
     assertForwarder("CLAT");
-  }
-
-  @Test
-  void tellsWhetherJoolSharesTheGatewaysNamespace() {
-    rig.write("jool", "uptime 1", "instance default ", JOOL);
-    assertTrue(translators.poll().outsideOnly());
-    rig.write("jool", "uptime 1", "instance default jool", JOOL);
-    assertFalse(translators.poll().outsideOnly());
-    rig.write(
-        "jool",
-        "uptime 1",
-        "instance off ",
-        JOOL.replace("TRUE", "FALSE"),
-        "instance default jool",
-        JOOL);
-    assertFalse(translators.poll().outsideOnly());
-  }
-
-  @Test
-  void followsTheReportOnJool() {
-    rig.write("proc/uptime", "100.50 7.00");
-    rig.write("sys/module/jool/version", "4");
-    assertForwarder("gate64-jool-watch is not running");
-    rig.write("jool", "uptime 99.99");
-    assertForwarder("no NAT64 instance");
-    rig.write(
-        "jool",
-        "uptime 99.99",
-        "instance off ",
-        JOOL.replace("TRUE", "FALSE").replace("64:ff9b", "fd00"),
-        "instance default jool",
-        JOOL);
-    assertPrefixes("[64:ff9b::/96]");
-    assertEquals(
-        "Jool's instance default in namespace jool is running", translators.poll().reason());
-    rig.write("jool", "uptime 99.99", "instance default ", JOOL.replace("64:ff9b::/96", ""));
-    assertForwarder("no usable pool6");
-    rig.write("jool", "uptime 80.00", "instance default ", JOOL);
-    assertForwarder("out of date");
   }
 }
