@@ -24,20 +24,6 @@ public final class AccessControl {
   private final List<Prefix> servedSubnets = new ArrayList<>();
   private final List<Prefix> routedElsewhere = new ArrayList<>();
 
-  public AccessControl(boolean localService, List<Prefix> allowed, Interfaces interfaces) {
-    this(
-        new ListenRules(List.of(), List.of(), true, 0, List.of()),
-        Reach.of(localService, allowed),
-        allowed,
-        withoutRoutes(interfaces));
-  }
-
-  private static Arrivals withoutRoutes(Interfaces interfaces) {
-    Arrivals arrivals = new Arrivals();
-    arrivals.follow(interfaces, RouteTable.EMPTY);
-    return arrivals;
-  }
-
   /** For the devices and routes that the arrivals know now. */
   public AccessControl(ListenRules rules, Reach reach, List<Prefix> allowed, Arrivals arrivals) {
     this.rules = rules;
