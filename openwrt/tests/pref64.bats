@@ -21,7 +21,7 @@ given_announcing_router() {
 
 given_announced() {
 	given_announcing_router "$@"
-	look 7
+	look 4
 	assert_announced lan "$PREFIX"
 }
 
@@ -33,7 +33,7 @@ has_slept_more_than() {
 	[ "$(sleeps)" -gt "$1" ]
 }
 
-# look COUNT: as many times five seconds pass.
+# look COUNT: as many times ten seconds pass.
 look() {
 	local before
 	for _ in $(seq "$1"); do
@@ -73,7 +73,7 @@ pid_of_script() {
 
 	given_announcing_router "config dhcp 'wan'" "option ra 'server'"
 	before=$(flash_fingerprint)
-	look 5
+	look 2
 	refute test -e "$FLASH/tmp/netifd-data/lan"
 	look 2
 	assert_announced lan "$PREFIX"
@@ -95,27 +95,27 @@ pid_of_script() {
 @test "PREF64 follows a lasting change, but no flap" {
 	given_announced
 	change_dns64 '' "option mode 'off'"
-	look 6
+	look 3
 	change_dns64 "$PREFIX" "option mode 'on'"
 	look 1
 	change_dns64 "$OTHER" "option prefix '$OTHER'"
-	look 6
+	look 3
 	assert_announced lan "$PREFIX"
 	look 1
 	assert_announced lan "$OTHER"
 
 	# Neither of two states lasts, but the announced prefix is gone for good.
 	change_dns64 "$PREFIX" "option prefix '$PREFIX'"
-	look 4
+	look 2
 	change_dns64 '' "option mode 'off'"
-	look 3
+	look 2
 	assert_withdrawn
 }
 
 @test "PREF64 gives way to the owner's ra_pref64, and to a client rule" {
 	given_announced
 	add_to dhcp "config dhcp 'lan'" "option ra_pref64 '$OTHER'"
-	look 12
+	look 6
 	assert_withdrawn
 	eventually status_has "any(.warnings[]; test(\"ra_pref64 of lan .* is $OTHER, but .* is $PREFIX\"))"
 
@@ -125,7 +125,7 @@ pid_of_script() {
 	assert_announced lan "$PREFIX"
 
 	change_dns64 '' "list client 'fd00:1::/64'"
-	look 7
+	look 4
 	assert_withdrawn
 	status_has '.pref64.reason | test("client")'
 }
@@ -141,19 +141,19 @@ pid_of_script() {
 	# shellcheck disable=SC2016 # for no shell
 	for forged in '$(touch /tmp/forged)' '64:ff9b::/96","ra":"disabled' '64:ff9b::/95'; do
 		jq --arg forged "$forged" '.pref64.prefix = $forged' "$SCRATCH/status" | sed 's/\\"/"/g' >"$FLASH/$STATUS"
-		look 7
+		look 4
 		assert_withdrawn
 	done
 	refute test -e "$FLASH/tmp/forged"
 	rm "$FLASH/$STATUS" && mkfifo "$FLASH/$STATUS"
 	look 1
 	rm "$FLASH/$STATUS" && cp "$SCRATCH/status" "$FLASH/$STATUS"
-	look 7
+	look 4
 	assert_announced lan "$PREFIX"
 
 	router kill -STOP "$(cat "$FLASH/tmp/procd-pids/gate64.daemon")"
 	router kill -KILL "$pid"
-	look 8
+	look 5
 	assert_withdrawn
 }
 
@@ -170,7 +170,7 @@ pid_of_script() {
 		router /etc/init.d/gate64 reload
 		eventually has_slept_more_than "$before"
 		eventually status_has ".pref64.prefix == \"$PREFIX\""
-		look 7
+		look 4
 		assert_announced lan "$PREFIX"
 	done
 
@@ -183,10 +183,10 @@ pid_of_script() {
 @test "PREF64 says what stands in its way, and tries again" {
 	given_announcing_router
 	touch "$FLASH/tmp/netifd-busy"
-	look 7
+	look 4
 	eventually status_has 'any(.warnings[]; test("PREF64 on lan could not be set"))'
 	mv "$FLASH/tmp/netifd-busy" "$FLASH/tmp/odhcpd-stopped"
-	look 12
+	look 6
 	assert_announced lan "$PREFIX"
 	eventually status_has '.pref64.reason == "odhcpd is not running" and .pref64.announced == []'
 }

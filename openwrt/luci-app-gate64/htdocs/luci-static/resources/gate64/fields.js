@@ -12,30 +12,18 @@
 
 /** @param {Option} option */
 function widgetFor(option) {
-	switch (option.kind) {
-	case 'flag':
-		return option.inherited ? form.ListValue : form.Flag;
-	case 'choice':
+	if (option.choices)
 		return form.ListValue;
-	case 'text':
-		return form.Value;
-	default:
-		return form.DynamicList;
-	}
+	if (option.kind === 'flag')
+		return form.Flag;
+	return option.kind === 'text' ? form.Value : form.DynamicList;
 }
 
-/** @param {Option} option @returns {Record<string, string>} */
-function choicesFor(option) {
-	if (option.kind === 'flag' && option.inherited)
-		return { '': _('As dnsmasq'), '1': _('On'), '0': _('Off') };
-	return option.choices ?? {};
-}
-
-/** @param {Option} option @param {string[]} [ids] */
+/** A box or a list of choices must show something, also for a value that is missing or bad. @param {Option} option @param {string[]} [ids] */
 function shownValue(option, ids) {
 	const value = config.read(uci, option, ids);
-	const hasNoBlank = option.kind === 'choice' || (option.kind === 'flag' && !option.inherited);
-	return value === '' && hasNoBlank ? option.fallback ?? '' : value;
+	const isShown = option.choices?.some(([ choice ]) => choice === value) ?? (option.kind !== 'flag' || value !== '');
+	return isShown ? value : option.fallback ?? '';
 }
 
 /** A list leaves a mistyped item in its input, and out of its value. @param {LuCI.Field} field @param {string} id */
@@ -54,21 +42,16 @@ function add(section, option, { tab, perSection } = {}) {
 		? section.taboption(tab, widgetFor(option), name, option.title, option.help)
 		: section.option(widgetFor(option), name, option.title, option.help);
 	const ids = (/** @type {string} */ id) => perSection ? [ id ] : undefined;
-	const choices = choicesFor(option);
 
-	for (const value of option.inherited && option.kind === 'flag' ? [ '', '1', '0' ] : Object.keys(choices))
-		field.value(value, choices[value]);
-	if (option.kind !== 'flag' && option.kind !== 'choice')
-		field.placeholder = option.inherited ? _('As dnsmasq') : option.fallback ?? option.example;
+	option.choices?.forEach(([ value, label ]) => field.value(value, label));
+	if (option.syntax)
+		field.placeholder = option.example ? _('e.g. %s').format(option.example) : option.hint ?? option.fallback;
 
 	field.load = id => shownValue(option, ids(id));
 	field.validate = (_id, text) => options.complaint({ ...option, required: false }, config.normalize(option, text ?? '')) ?? true;
 	field.parse = async id => {
 		const value = config.normalize(option, field.formvalue(id) ?? '');
-		const before = field.cfgvalue(id);
-		// A list box shows its first choice for a value that it does not know.
-		const shown = option.choices && !(String(before) in choices) ? Object.keys(choices)[0] : before;
-		const changed = JSON.stringify(value) !== JSON.stringify(shown);
+		const changed = JSON.stringify(value) !== JSON.stringify(field.cfgvalue(id));
 		const problem = options.complaint({ ...option, required: false }, mistypedItem(field, id)) ??
 			(changed || option.required ? options.complaint(option, value) : null);
 		if (problem)

@@ -9,11 +9,11 @@
  * @property {import('./syntax.js').Syntax} [syntax]
  * @property {string} [fallback] what holds while the file sets nothing
  * @property {string} [example]
- * @property {boolean} [inherited] dnsmasq's setting holds while the file sets nothing
+ * @property {string} [hint] in place of a fallback that cannot be named
  * @property {boolean} [readByScripts]
  * @property {boolean} [required]
  * @property {number} [maxItems]
- * @property {Record<string, string>} [choices]
+ * @property {[ string, string ][]} [choices] values and their labels
  */
 /** @typedef {import('./config.js').Key & Details & { title: string, help: string }} Option */
 
@@ -26,6 +26,14 @@ function option(path, kind, title, help, details) {
 	const [ section, name ] = path.split('.');
 	return { section, name, kind, title, help, ...details };
 }
+
+/** A flag for which dnsmasq's setting holds while the file has none. @returns {Details} */
+function inherited(on = _('On')) {
+	return { choices: [ [ '', _('As dnsmasq') ], [ '1', on ], [ '0', _('Off') ] ] };
+}
+
+// The service takes the values of the shipped file for no choice of the owner's.
+const ON_AS_SHIPPED = _('On, unless off in dnsmasq');
 
 const general = [
 	option('gate64.enabled', 'flag', _('Enable gate64'),
@@ -46,12 +54,12 @@ const general = [
 const dns64 = [
 	option('dns64.mode', 'choice', _('Mode'), _('When to make up IPv6 addresses for sites that have only IPv4.'), {
 		fallback: 'auto',
-		choices: {
-			auto: _('While tayga or Jool runs here'),
-			discover: _("With the provider's prefix"),
-			on: _('Always, with the prefixes below'),
-			off: _('Never')
-		}
+		choices: [
+			[ 'auto', _('While tayga or Jool runs here') ],
+			[ 'discover', _("With the provider's prefix") ],
+			[ 'on', _('Always, with the prefixes below') ],
+			[ 'off', _('Never') ]
+		]
 	}),
 	option('dns64.prefix', 'list', _('Prefixes'), _('For the mode Always. Without any, 64:ff9b::/96 is used.'),
 		{ syntax: syntax.nat64Prefix, example: '64:ff9b::/96', maxItems: 8 }),
@@ -94,15 +102,15 @@ const blocking = [
 ];
 
 const names = [
-	option('gate64.domain', 'text', _('Local domain'), _('Hosts answer under it, and nothing under it goes upstream.'),
-		{ syntax: syntax.domain, inherited: true }),
+	option('gate64.domain', 'text', _('Local domain'), _("Hosts answer under it, and nothing under it goes upstream. While this is lan, dnsmasq's counts."),
+		{ syntax: syntax.domain, hint: _('As dnsmasq') }),
 	option('gate64.address', 'list', _('Addresses'), _('A fixed answer for a domain and all below it. /DOMAIN/ alone denies that it exists.'),
 		{ syntax: syntax.addressRule, example: '/dev.example/192.168.1.5' }),
 	option('gate64.cname', 'list', _('Aliases'), _('An alias, a comma, and the name that it stands for.'),
 		{ syntax: syntax.aliasRule, example: 'media.lan,nas.lan' }),
-	option('gate64.domainneeded', 'flag', _('Keep plain names local'), _('Never forward a name without a dot.'), { inherited: true }),
+	option('gate64.domainneeded', 'flag', _('Keep plain names local'), _('Never forward a name without a dot.'), inherited()),
 	option('gate64.localise_queries', 'flag', _('Prefer near addresses'),
-		_("Of a local name's addresses, give those on the client's network."), { inherited: true }),
+		_("Of a local name's addresses, give those on the client's network."), inherited()),
 	option('local_zones.enabled', 'flag', _('Built-in zones'),
 		_('Answer private reverse zones, home.arpa, localhost and the like here.'), { fallback: '1' }),
 	option('local_zones.disable', 'list', _('Zones to forward'), _('Built-in zones that go upstream after all.'),
@@ -115,38 +123,38 @@ const names = [
 
 const security = [
 	option('gate64.localservice', 'flag', _('Local clients only'),
-		_('Answer only attached networks and those below. Off, with none below, answers everyone.'), { inherited: true }),
+		_('Answer only attached networks and those below. Off, with none below, answers everyone.'), inherited(ON_AS_SHIPPED)),
 	option('gate64.allow', 'list', _('Further clients'), _('Networks that are answered although they are not attached.'),
 		{ syntax: syntax.network, example: '100.64.0.0/10' }),
 	option('gate64.except_interface', 'list', _('Never answer on'), _('Devices that are left out, whatever else is set.'),
 		{ syntax: syntax.device, example: 'wg*' }),
 	option('gate64.rebind_protection', 'flag', _('Rebind protection'),
-		_('Drop upstream answers that point into a private network.'), { inherited: true }),
+		_('Drop upstream answers that point into a private network.'), inherited(ON_AS_SHIPPED)),
 	option('gate64.rebind_domain', 'list', _('Domains with private addresses'), _('These are exempt from rebind protection.'),
 		{ syntax: syntax.domain }),
 	option('gate64.rebind_localhost', 'flag', _('Allow loopback answers'),
-		_('Let 127.0.0.1 and 0.0.0.0 through, as upstream block lists need.'), { inherited: true })
+		_('Let 127.0.0.1 and 0.0.0.0 through, as upstream block lists need.'), inherited())
 ];
 
 const advanced = [
 	option('gate64.cachesize', 'text', _('Cache size'), _('In entries; 0 turns the cache off.'),
-		{ syntax: syntax.number(0, 500000), inherited: true }),
+		{ syntax: syntax.number(0, 500000), hint: _('As dnsmasq') }),
 	option('gate64.serve_stale', 'flag', _('Serve stale answers'), _('Answer from expired entries while upstream fails.'), { fallback: '1' }),
 	option('gate64.noresolv', 'flag', _("Ignore the provider's servers"), _('Forward only to the upstream servers that you set.'),
-		{ inherited: true }),
+		inherited()),
 	option('gate64.port', 'text', _('Port'), _('On any other than 53, gate64 runs beside dnsmasq.'),
 		{ syntax: syntax.number(1, 65535), fallback: '53' }),
 	option('gate64.listen', 'list', _('Further addresses'), _('Single addresses to answer on, each perhaps with a port.'),
 		{ syntax: syntax.endpoint, example: '127.0.0.1#6464' }),
-	option('gate64.logqueries', 'flag', _('Log queries'), _('Write a line to the system log for each query.'), { inherited: true }),
+	option('gate64.logqueries', 'flag', _('Log queries'), _('Write a line to the system log for each query.'), inherited()),
 	option('gate64.dnsmasq_server', 'text', _("dnsmasq's address"), _('Where dnsmasq answers what gate64 cannot. The service sets this.'),
 		{ syntax: syntax.endpoint })
 ];
 
 const path = syntax.path;
 const files = [
-	option('gate64.resolvfile', 'text', _('Resolver file'), _("Lists the provider's servers."), { syntax: path, inherited: true }),
-	option('gate64.leasefile', 'text', _('Lease file'), _("dnsmasq's DHCP leases, for the names of hosts."), { syntax: path, inherited: true }),
+	option('gate64.resolvfile', 'text', _('Resolver file'), _("Lists the provider's servers."), { syntax: path, hint: _('As dnsmasq') }),
+	option('gate64.leasefile', 'text', _('Lease file'), _("dnsmasq's DHCP leases, for the names of hosts."), { syntax: path, hint: _('As dnsmasq') }),
 	option('gate64.addnhosts', 'paths', _('Hosts files'), _('Files, or folders of them.'), { syntax: path, example: '/tmp/hosts' }),
 	option('gate64.ca_file', 'text', _('Certificate authorities'), _('For tls:// servers, in PEM.'),
 		{ syntax: path, fallback: '/etc/ssl/certs/ca-certificates.crt' }),
