@@ -37,7 +37,14 @@ public final class DomainRules {
         }
         nameExists |= passedOver && (rule.own() || rule.server() != null);
       }
-      if (winner != null) {
+      // dnsmasq's default for a name of one label is the server of //, if there is one.
+      boolean leftToPlainNames =
+          winner != null
+              && winner.kind() == Rule.Kind.DEFAULT_SERVERS
+              && i + 1 < matches.size()
+              && query.name().isSingleLabel()
+              && matches.get(i + 1).apex().equals(query.name());
+      if (winner != null && !leftToPlainNames) {
         // dnsmasq's denials heed only the addresses of their own domain.
         return new Verdict(winner, match.apex(), match.values(), nameExists || existsHere);
       }

@@ -5,6 +5,7 @@ import static gate64.testing.Dns.errors;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import gate64.testing.Client;
+import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
 import java.util.List;
@@ -74,7 +75,7 @@ class RebindTest {
         "evil.example. 9 AAAA fd64::192.168.1.1");
     rig.start(ON, "config dns64", "option mode on", "list prefix fd64::/96");
     assertAnswer(rig.ask("a.example AAAA"), "a.example. 9 AAAA fd64::9.9.9.9");
-    assertAnswer(rig.ask("evil.example AAAA"));
+    assertFiltered("evil.example AAAA");
   }
 
   @Test
@@ -88,6 +89,12 @@ class RebindTest {
     Client early = rig.udp().send("a.example AAAA").assertStillWaiting();
     probe.answer(discovery);
     assertAnswer(early.receive(), good);
-    assertAnswer(rig.ask("evil.example AAAA"));
+    assertFiltered("evil.example AAAA");
+  }
+
+  private void assertFiltered(String question) {
+    Message reply = rig.ask(question + " +edns");
+    assertAnswer(reply);
+    assertEquals(List.of(15), Dns.errors(reply));
   }
 }
