@@ -25,6 +25,11 @@ public final class Main {
       gate64 run [--config FILE]              serve in the foreground
       gate64 check [--config FILE]            validate, and print the settings in force
       gate64 status [--config FILE] [--json]  show what the running daemon is doing
+      gate64 lookup NAME [TYPE] [OPTION]...   ask the running daemon, and explain its reply
+          --server ADDR[#PORT]  ask this server instead
+          --config FILE         find the daemon through this file
+          --json                print the result as JSON
+      gate64 update-lists [--config FILE]     download the block lists
       gate64 discover [OPTION]...             find the network's NAT64 prefixes (RFC 7050)
           --server ADDR[#PORT]  ask this server, not those of the network
           --config FILE         take the network's servers from this file's resolvfile
@@ -78,6 +83,12 @@ public final class Main {
       }
       case "status" -> {
         return StatusCommand.run(new Arguments(options, "--config=", "--json"), out);
+      }
+      case "lookup" -> {
+        return LookupCommand.run(options, out, err);
+      }
+      case "update-lists" -> {
+        return UpdateListsCommand.run(options, out, err);
       }
       case "discover" -> {
         return new DiscoverCommand(options).run(out, err);

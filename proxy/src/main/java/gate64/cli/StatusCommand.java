@@ -100,11 +100,26 @@ final class StatusCommand {
             + " KiB resident, "
             + memory.get("anonymous_kib")
             + " KiB of it anonymous");
+    for (Object entry : list(map(status.get("blocking")).get("lists"))) {
+      row.accept("list", describeList(map(entry)));
+    }
     describePref64(map(status.get("pref64")), row);
     describeDnsmasq(map(status.get("dnsmasq")), row);
     for (Object warning : list(status.get("warnings"))) {
       row.accept("warning", String.valueOf(warning));
     }
+  }
+
+  private static String describeList(Map<?, ?> list) {
+    Object problem = list.get("problem");
+    return list.get("name")
+        + ": "
+        + list.get("names")
+        + " names, "
+        + list.get("skipped")
+        + " lines skipped"
+        + (list.get("age_seconds") instanceof Long seconds ? ", " + seconds / 3600 + " h old" : "")
+        + ("".equals(problem) ? "" : " (" + problem + ")");
   }
 
   private static void describePref64(Map<?, ?> pref64, BiConsumer<String, String> row) {

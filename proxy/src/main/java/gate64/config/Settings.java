@@ -2,6 +2,7 @@ package gate64.config;
 
 import gate64.address.Endpoint;
 import gate64.address.Prefix;
+import gate64.blocking.BlockingRules;
 import gate64.dns64.Dns64Rules;
 import gate64.dns64.Nat64Prefix;
 import gate64.server.ListenRules;
@@ -36,6 +37,7 @@ public record Settings(
     int keepQueries,
     File statusFile,
     Dnsmasq dnsmasq,
+    BlockingRules blocking,
     Nat64 nat64,
     Set<String> given,
     List<String> warnings) {

@@ -29,7 +29,7 @@ public final class SettingsReader {
   private static final int MAX_CACHE_SIZE = 500_000;
   private static final int MAX_KEPT_QUERIES = 1000;
   private static final List<String> SECTION_TYPES =
-      List.of("gate64", "local_zones", "dns64", "dns64_range");
+      List.of("gate64", "local_zones", "blocking", "dns64", "dns64_range");
 
   private final List<UciSection> sections;
   private final @Nullable File folder;
@@ -144,6 +144,7 @@ public final class SettingsReader {
         main.single("keep_queries", Syntax.number(0, MAX_KEPT_QUERIES)).orElse(0),
         main.anchored(path(main, "status_file", "/var/run/gate64/status.json")),
         dnsmasq(main),
+        BlockingSection.read(open(sectionsOf("blocking")), diagnostics),
         nat64(),
         main.given(),
         diagnostics.warnings());

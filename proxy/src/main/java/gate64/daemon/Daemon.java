@@ -1,14 +1,12 @@
 package gate64.daemon;
 
 import gate64.address.Endpoint;
-import gate64.admission.Admission;
-import gate64.cache.AnswerStore;
+import gate64.blocking.BlockLists;
 import gate64.config.ConfigException;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.log.Log;
 import gate64.net.Platform;
-import gate64.net.ServerAddress;
 import gate64.server.AccessControl;
 import gate64.server.Arrivals;
 import gate64.server.ListenException;
@@ -35,13 +33,12 @@ public final class Daemon {
   private final Nat64Follower nat64;
   private final Arrivals arrivals = new Arrivals();
   private final Warnings warnings;
-  private final boolean keepsReplies;
+
+  private final BlockLists lists;
+  private final Pipelines pipelines;
   private Setup setup;
   private View view;
-  private Pipeline.Lasting lasting;
-  private Pipeline pipeline;
-  private List<ServerAddress> defaultServers = List.of();
-  private Set<ServerAddress> cachedFrom = Set.of();
+
   private boolean stopped;
 
   /** All methods, this one included, run on the event loop. */
@@ -51,24 +48,24 @@ public final class Daemon {
 
   /** Without finished replies, every query passes all the stages. */
   Daemon(Setup setup, Platform platform, boolean keepsReplies) throws ListenException {
-    this.keepsReplies = keepsReplies;
+
     this.platform = platform;
     this.setup = setup;
     log = platform.log();
     view = setup.view;
-    Admission.Ledger ledger = new Admission.Ledger(platform.descriptors().querySockets().limit());
-    lasting = Pipeline.Lasting.of(view.plan(), null, ledger, platform);
-    pipeline = new Pipeline(view.plan(), lasting, keepsReplies, platform);
+    lists = new BlockLists(platform, this::onListsChanged);
+    pipelines = new Pipelines(view.plan(), lists, keepsReplies, platform);
     reception = new Reception(platform, service());
     listeners = new Listeners(reception, platform);
     listeners.update(view.plan().listen(), view.interfaces(), true);
     status = new StatusPublisher(platform);
-    lookout = new Lookout(platform, this::onView);
+    lookout = new Lookout(platform, lists, this::onView);
     nat64 = new Nat64Follower(platform, this::onNat64);
     warnings = new Warnings(log);
   }
 
   public void start() {
+    lists.follow(view.plan().settings.blocking());
     followNetwork();
     followRest();
     log.info(
@@ -86,7 +83,7 @@ public final class Daemon {
     arrivals.follow(view.interfaces(), view.routes());
     AccessControl access =
         new AccessControl(plan.listen(), plan.reach(), plan.settings.allow(), arrivals);
-    return new Reception.Service(access, pipeline.replies, plan.logQueries());
+    return new Reception.Service(access, pipelines.current().replies, plan.logQueries());
   }
 
   /** Reads the file again. Whatever goes wrong, the old settings stay. */
@@ -120,6 +117,7 @@ public final class Daemon {
     }
     setup = loaded;
     warnings.setFailedReload(List.of());
+    lists.follow(loaded.view.plan().settings.blocking());
     adopt(loaded.view);
     log.info("reloaded the configuration and emptied the cache; " + describeListeners());
   }
@@ -151,13 +149,7 @@ public final class Daemon {
     View earlier = view;
     view = found;
     if (found.plan() != earlier.plan()) {
-      AnswerStore store = lasting.store();
-      lasting = Pipeline.Lasting.of(found.plan(), store, lasting.ledger(), platform);
-      startAfresh();
-      // Only a collection frees the old cache's block, once its last queries are done.
-      if (lasting.store() != store) {
-        platform.clock().after(10_000, System::gc);
-      }
+      pipelines.setPlan(found.plan());
     }
     if (found.plan() != earlier.plan() || found.networkDiffersFrom(earlier)) {
       followAddresses();
@@ -172,14 +164,6 @@ public final class Daemon {
   private void freeLater(View replaced) {
     View successor = view;
     platform.clock().after(LINGER_MILLIS, () -> replaced.freeAllBut(successor));
-  }
-
-  /** Forgets all that was answered before, and all that is still on its way. */
-  private void startAfresh() {
-    pipeline.retire();
-    lasting.store().clear();
-    cachedFrom = Set.of();
-    pipeline = new Pipeline(view.plan(), lasting, keepsReplies, platform);
   }
 
   private void followAddresses() {
@@ -207,36 +191,28 @@ public final class Daemon {
 
   private void followNetwork() {
     Routes routes = new Routes(view.plan(), view.resolvers(), view.interfaces(), platform);
-    // Having no server is an outage, and no change of provider: the stale answers are needed then.
-    if (!routes.defaults().isEmpty()) {
-      Set<ServerAddress> servers = Set.copyOf(routes.defaults());
-      if (!cachedFrom.isEmpty() && !cachedFrom.equals(servers)) {
-        startAfresh();
-      }
-      cachedFrom = servers;
-    }
-    pipeline.setRoutes(routes);
-    pipeline.setNat64(nat64.state(), view.interfaces());
-    if (!routes.defaults().equals(defaultServers)) {
-      defaultServers = routes.defaults();
-      log.info(
-          "upstream servers: " + (defaultServers.isEmpty() ? "none" : Text.join(defaultServers)));
-    }
+    pipelines.setRoutes(routes);
+    pipelines.current().setNat64(nat64.state(), view.interfaces());
     nat64.setRoutes(view.plan().settings.nat64(), routes, view.translator());
   }
 
   private void followRest() {
     reception.setService(service());
-    pipeline.setHosts(view.hosts(), view.interfaces());
+    pipelines.current().setHosts(view.hosts(), view.interfaces());
     nat64.setTranslator(view.translator());
     status.invalidate();
     publish();
   }
 
   private void onNat64() {
-    pipeline.setNat64(nat64.state(), view.interfaces());
+    pipelines.current().setNat64(nat64.state(), view.interfaces());
     status.invalidate();
     publish();
+  }
+
+  private void onListsChanged() {
+    pipelines.current().forgetReplies();
+    status.invalidate();
   }
 
   private void publish() {
@@ -250,17 +226,17 @@ public final class Daemon {
   Map<String, Object> report() {
     StatusReport report = new StatusReport(platform, view, nat64.state());
     report.addListeners(listeners);
-    report.addUpstreams(lasting);
-    report.addCache(lasting.store(), pipeline.replies.entries());
-    report.addLoad(reception.counters(), lasting.ledger().total(), listeners.tcpConnections());
-    report.addActivity(reception.activity());
-    report.addFeatures(warnings, listeners.problems());
+    report.addStages(pipelines);
+    report.addLoad(reception, pipelines.lasting().ledger().total(), listeners.tcpConnections());
+    report.addFeatures(pipelines.current().blocking);
+    report.addWarnings(warnings, listeners.problems(), lists.problems());
     return report.fields();
   }
 
   /** Takes the status file away, and then runs the task. */
   public void stop(Runnable then) {
     stopped = true;
+    lists.close();
     reception.activity().stop();
     status.withdraw(then);
   }

@@ -1,16 +1,19 @@
 package gate64.daemon;
 
+import gate64.blocking.BlockLists;
 import gate64.net.Platform;
 import java.util.function.BiConsumer;
 
 /** Has the surroundings looked at once a second. Only a change wakes the event loop again. */
 final class Lookout {
   private final Platform platform;
+  private final BlockLists lists;
   private final BiConsumer<Setup, View> onChange;
   private volatile boolean looking;
 
-  Lookout(Platform platform, BiConsumer<Setup, View> onChange) {
+  Lookout(Platform platform, BlockLists lists, BiConsumer<Setup, View> onChange) {
     this.platform = platform;
+    this.lists = lists;
     this.onChange = onChange;
   }
 
@@ -25,6 +28,7 @@ final class Lookout {
   private void compare(Setup setup, View known) {
     boolean changed = false;
     try {
+      lists.poll();
       View found = setup.surroundings.look();
       changed = !found.sameAs(known);
       if (changed) {

@@ -1,6 +1,8 @@
 package gate64.daemon;
 
 import gate64.admission.Admission;
+import gate64.blocking.BlockLists;
+import gate64.blocking.Blocking;
 import gate64.cache.AnswerStore;
 import gate64.cache.Cache;
 import gate64.config.Settings;
@@ -21,30 +23,21 @@ import gate64.zones.Aliases;
 import gate64.zones.LanHosts;
 import gate64.zones.LocalNames;
 import gate64.zones.MulticastDomain;
-import java.io.File;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The way of a query. A change of the settings or of the servers builds a new one. */
 final class Pipeline {
-  /** What outlasts a change of the servers. */
+  /** What outlasts a pipeline. */
   record Lasting(
-      AnswerStore store, Admission.Ledger ledger, Forwarder forwarder, Forwarder toDnsmasq) {
-    /** For a new plan. It takes over the store if that has the right size. */
-    static Lasting of(
-        Plan plan, @Nullable AnswerStore earlier, Admission.Ledger ledger, Platform platform) {
-      int size = plan.cacheSize();
-      File caFile = plan.settings.upstreams().caFile();
-      AnswerStore store =
-          earlier != null && earlier.capacity() == size
-              ? earlier
-              : new AnswerStore(size, platform.random().next64(), platform.random().next64());
-      return new Lasting(
-          store, ledger, new Forwarder(caFile, platform), new Forwarder(caFile, platform));
-    }
-  }
+      AnswerStore store,
+      Admission.Ledger ledger,
+      Forwarder forwarder,
+      Forwarder toDnsmasq,
+      BlockLists lists) {}
 
   final FinishedReplies replies;
+  final Blocking blocking;
   private final Plan plan;
   private final Lasting lasting;
   private final Platform platform;
@@ -66,9 +59,10 @@ final class Pipeline {
     cache = new Cache(lasting.store(), settings.serveStale(), clock, admitted(lasting.forwarder()));
     Resolver filtered = plan.filtersRebinding() ? filtered(cache, false) : cache;
     route = new DnsmasqRoute(plan.dnsmasq, plan.rules, waysToDnsmasq(), filtered);
+    blocking = new Blocking(settings.blocking(), lasting.lists(), plan.neverBlocked(), route);
     localNames =
         new LocalNames(
-            settings.zones(), plan.rules, plan.recordOwners(), dnsmasqNames(), clock, route);
+            settings.zones(), plan.rules, plan.recordOwners(), dnsmasqNames(), clock, blocking);
     Resolver aliases = new Aliases(plan.aliases, localNames);
     dns64 = new Dns64(settings.nat64().rules(), clock, new MulticastDomain(aliases));
     replies =
@@ -106,7 +100,7 @@ final class Pipeline {
   }
 
   private int rulesFor(Query query) {
-    return dns64.serves(query) ? 1 : 0;
+    return (dns64.serves(query) ? 1 : 0) | (blocking.exempts(query) ? 2 : 0);
   }
 
   void forgetReplies() {
@@ -116,6 +110,7 @@ final class Pipeline {
   void setHosts(LanHosts hosts, Interfaces interfaces) {
     localNames.setHosts(hosts, interfaces);
     route.setHosts(hosts);
+    blocking.setHostsLists(hosts.blockLists());
     forgetReplies();
   }
 

@@ -219,6 +219,13 @@ final class Plan {
     return owners;
   }
 
+  /** No list may take away the LAN's names, or the name by which NAT64 is discovered. */
+  List<Name> neverBlocked() {
+    Name lan = lanDomain();
+    Name discovery = settings.nat64().discoveryName();
+    return lan == null ? List.of(discovery) : List.of(discovery, lan);
+  }
+
   boolean filtersRebinding() {
     return settings.rebind().enabled() || inheritsFlag("rebind_protection", "stop-dns-rebind");
   }

@@ -1,6 +1,6 @@
 package gate64.daemon;
 
-import gate64.activity.Activity;
+import gate64.blocking.Blocking;
 import gate64.cache.AnswerStore;
 import gate64.config.Settings;
 import gate64.dnsmasq.Findings;
@@ -11,6 +11,7 @@ import gate64.net.Transport;
 import gate64.pref64.Pref64Status;
 import gate64.server.Counters;
 import gate64.server.Listeners;
+import gate64.server.Reception;
 import gate64.stage.Source;
 import gate64.upstream.Forwarder;
 import gate64.upstream.Upstream;
@@ -27,6 +28,7 @@ import java.util.Objects;
 final class StatusReport {
   private final Map<String, Object> fields = new LinkedHashMap<>();
 
+  private final List<String> notYetLogged = new ArrayList<>();
   private final View view;
   private final Nat64State nat64;
 
@@ -47,7 +49,8 @@ final class StatusReport {
     fields.put("listeners", List.copyOf(listeners.endpoints()));
   }
 
-  void addUpstreams(Pipeline.Lasting lasting) {
+  void addStages(Pipelines pipelines) {
+    Pipeline.Lasting lasting = pipelines.lasting();
     List<Object> entries = new ArrayList<>();
     for (Forwarder forwarder : List.of(lasting.forwarder(), lasting.toDnsmasq())) {
       for (Upstream upstream : forwarder.upstreams()) {
@@ -55,9 +58,10 @@ final class StatusReport {
       }
     }
     fields.put("upstreams", entries);
+    addCache(lasting.store(), pipelines.current().replies.entries());
   }
 
-  void addCache(AnswerStore store, int finishedReplies) {
+  private void addCache(AnswerStore store, int finishedReplies) {
     Map<String, Object> cache = group(fields, "cache");
     cache.put("entries", store.entries());
     cache.put("max_entries", store.capacity());
@@ -66,7 +70,8 @@ final class StatusReport {
     cache.put("finished_replies", finishedReplies);
   }
 
-  void addLoad(Counters counted, int inFlight, int tcpConnections) {
+  void addLoad(Reception reception, int inFlight, int tcpConnections) {
+    Counters counted = reception.counters();
     Map<String, Object> counters = group(fields, "counters");
     counters.put("queries", counted.queries());
     for (Source source : List.of(Source.LOCAL, Source.CACHE, Source.UPSTREAM, Source.SYNTHESIZED)) {
@@ -88,19 +93,13 @@ final class StatusReport {
     fields.put("in_flight", inFlight);
     fields.put("tcp_connections", tcpConnections);
     fields.put("lan_names", view.hosts().nameCount());
-  }
-
-  void addActivity(Activity activity) {
-    fields.put("history", activity.history());
+    fields.put("history", reception.activity().history());
     fields.put("keep_queries", view.plan().settings.keepQueries());
   }
 
-  void addFeatures(Warnings warnings, List<String> listenProblems) {
-    fields.put("listen_problems", listenProblems);
+  void addFeatures(Blocking blocking) {
     Settings settings = view.plan().settings;
-    List<String> logged = new ArrayList<>(settings.warnings());
-    logged.addAll(listenProblems);
-    view.hosts().problems().forEach(problem -> logged.add(problem.text()));
+    fields.put("blocking", blocking.status());
     Pref64Status pref64 =
         new Pref64Status(
             settings.nat64().announcePref64(),
@@ -108,16 +107,25 @@ final class StatusReport {
             settings.nat64().rules(),
             view.pref64());
     fields.put("pref64", pref64.fields());
-    List<String> others = new ArrayList<>(pref64.warnings());
+    notYetLogged.addAll(pref64.warnings());
     if (view.plan().dnsmasq.isFollowed()) {
-      addDnsmasq(settings.dnsmasq(), view.plan().dnsmasq.findings(), others);
+      addDnsmasq(settings.dnsmasq(), view.plan().dnsmasq.findings());
     }
-    fields.put("warnings", warnings.gather(logged, others));
   }
 
-  private void addDnsmasq(Settings.Dnsmasq settings, Findings findings, List<String> warnings) {
+  /** Comes last, as it takes in the warnings of the other parts. */
+  void addWarnings(Warnings warnings, List<String> listenProblems, List<String> listProblems) {
+    List<String> logged = new ArrayList<>(view.plan().settings.warnings());
+    logged.addAll(listenProblems);
+    logged.addAll(listProblems);
+    view.hosts().problems().forEach(problem -> logged.add(problem.text()));
+    fields.put("listen_problems", listenProblems);
+    fields.put("warnings", warnings.gather(logged, notYetLogged));
+  }
+
+  private void addDnsmasq(Settings.Dnsmasq settings, Findings findings) {
     List<Findings.Finding> lost = findings.lost(nat64.isDns64());
-    lost.forEach(finding -> warnings.add(finding.asWarning()));
+    lost.forEach(finding -> notYetLogged.add(finding.asWarning()));
     Map<String, Object> dnsmasq = group(fields, "dnsmasq");
     dnsmasq.put("conf", Objects.toString(settings.conf(), ""));
     dnsmasq.put("server", Objects.toString(settings.server(), ""));

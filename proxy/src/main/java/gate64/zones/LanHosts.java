@@ -2,6 +2,7 @@ package gate64.zones;
 
 import gate64.address.Address;
 import gate64.address.Prefix;
+import gate64.domains.DomainSet;
 import gate64.domains.ReverseNames;
 import gate64.time.Clock;
 import gate64.wire.Name;
@@ -12,6 +13,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -84,6 +86,17 @@ public final class LanHosts {
 
   public List<Sinks> sinks() {
     return sinks;
+  }
+
+  /** The names that gate64's own hosts files block, by the path of each. */
+  public Map<String, DomainSet> blockLists() {
+    Map<String, DomainSet> lists = new LinkedHashMap<>();
+    for (Sinks file : sinks) {
+      if (file.areForBlocking()) {
+        lists.put(file.file().getPath(), file.names());
+      }
+    }
+    return lists;
   }
 
   public List<Problem> problems() {

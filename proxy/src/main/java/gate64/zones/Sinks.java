@@ -20,7 +20,7 @@ public record Sinks(File file, Naming naming, DomainSet names) {
   }
 
   /** Those of gate64's own files are for the blocking stage. dnsmasq's answer as they do there. */
-  public boolean areForBlocking() {
+  boolean areForBlocking() {
     return naming.isOwn();
   }
 

@@ -25,13 +25,15 @@ class CorpusTest {
           ReplyFuzzer::fuzzerTestOneInput,
           "Uci",
           UciFuzzer::fuzzerTestOneInput,
+          "List",
+          ListFuzzer::fuzzerTestOneInput,
           "Dnsmasq",
           DnsmasqFuzzer::fuzzerTestOneInput,
           "Files",
           FilesFuzzer::fuzzerTestOneInput);
 
   @ParameterizedTest
-  @ValueSource(strings = {"Query", "Reply", "Uci", "Files", "Dnsmasq"})
+  @ValueSource(strings = {"Query", "Reply", "Uci", "Files", "Dnsmasq", "List"})
   void holds(String target) throws Exception {
     Random random = new Random(64);
     List<File> seeds = TextFile.list(new File("src/test/resources/fuzz", target));

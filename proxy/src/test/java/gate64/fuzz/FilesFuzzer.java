@@ -4,7 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import gate64.files.TextFile;
-import gate64.nat64.JoolReport;
+import gate64.nat64.JoolProbe;
 import gate64.nat64.TaygaConfig;
 import gate64.net.ServerAddress;
 import gate64.upstream.ResolvConf;
@@ -18,7 +18,7 @@ public final class FilesFuzzer {
   public static void fuzzerTestOneInput(byte[] file) {
     String text = TextFile.decode(file);
     assertFalse(TaygaConfig.parse(text).device().contains("/"));
-    assertFalse(JoolReport.parse(text, 100).isEmpty());
+    JoolProbe.assertGivesAFinding(text);
     for (ServerAddress server : ResolvConf.parse(text)) {
       assertEquals(Optional.of(server), ServerAddress.parse(server.toString()));
     }

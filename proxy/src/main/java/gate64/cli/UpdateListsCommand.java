@@ -1,0 +1,46 @@
+package gate64.cli;
+
+import gate64.blocking.BlockingRules;
+import gate64.blocking.DownloadTool;
+import gate64.blocking.Downloads;
+import gate64.blocking.ListSource;
+import gate64.config.ConfigException;
+import gate64.config.SettingsReader;
+import gate64.text.Text;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.util.List;
+import java.util.Objects;
+
+/** gate64 update-lists: downloads each block list. The daemon notices the new files by itself. */
+final class UpdateListsCommand {
+  private UpdateListsCommand() {}
+
+  static int run(List<String> options, PrintStream out, PrintStream err)
+      throws UsageException, ConfigException, IOException {
+    Arguments arguments = new Arguments(options, "--config=");
+    BlockingRules rules = SettingsReader.read(arguments.configFile(), warning -> {}).blocking();
+    if (rules.urls().isEmpty()) {
+      out.println("no url is set, so there is nothing to download");
+    }
+    NettyLogger.install(fault -> {});
+    String path = Objects.requireNonNullElse(System.getenv("PATH"), "/usr/bin:/bin");
+    Downloads downloads = new Downloads(rules.folder());
+    int status = Main.SUCCESS;
+    for (String url : rules.urls()) {
+      String shown = ListSource.downloaded(url, rules.folder()).url();
+      try {
+        DownloadTool tool = DownloadTool.find(path, () -> System.nanoTime() / 1_000_000);
+        out.println(shown + ": " + downloads.update(url, tool));
+      } catch (IOException e) {
+        err.println(Text.printable("gate64: " + shown + ": " + Text.reason(e)));
+        status = Main.FAILURE;
+      }
+    }
+    // A mistyped URL must not cost the file of the one that it replaced.
+    if (status == Main.SUCCESS) {
+      downloads.keepOnly(rules.urls(), System.currentTimeMillis() / 1000);
+    }
+    return status;
+  }
+}
