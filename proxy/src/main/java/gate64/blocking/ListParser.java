@@ -58,7 +58,8 @@ final class ListParser {
     if (first.startsWith("local=") || first.startsWith("server=") || first.startsWith("address=")) {
       dnsmasq(first, words.size() == 1);
     } else if (words.size() == 1) {
-      add(first.startsWith("|") || first.startsWith("@@") ? adblock(first) : plain(first));
+      boolean isPattern = first.startsWith("|") || first.startsWith("@@") || first.endsWith("^");
+      add(isPattern ? adblock(first) : plain(first));
     } else if (isAddress(first)) {
       hosts(first, words);
     } else if (!zone.takesAsHeader(line, words)) {
@@ -110,14 +111,14 @@ final class ListParser {
     if (text.startsWith("*.")) {
       // To a browser, *.gif is the end of a URL.
       return isAdblock
-          ? multiLabel(text.substring(2), false)
+          ? multiLabel(text.substring(2), Rule.DOMAIN, false)
           : Rule.of(text.substring(2), Rule.DOMAIN, false);
     }
     // In an Adblock list, a dot at either end marks a piece of a URL.
     if (isAdblock && (text.startsWith(".") || text.endsWith("."))) {
       return null;
     }
-    return multiLabel(text.startsWith(".") ? text.substring(1) : text, false);
+    return multiLabel(text.startsWith(".") ? text.substring(1) : text, Rule.DOMAIN, false);
   }
 
   /** Whether ##, #@#, #?#, #$#, #%# or the like stands there. */
@@ -130,8 +131,8 @@ final class ListParser {
   }
 
   /** A lone word is more likely an error message or a cut line than a top-level domain. */
-  private static @Nullable Rule multiLabel(String text, boolean isException) {
-    Rule rule = Rule.of(text, Rule.DOMAIN, isException);
+  private static @Nullable Rule multiLabel(String text, int reach, boolean isException) {
+    Rule rule = Rule.of(text, reach, isException);
     return rule == null || rule.name().isSingleLabel() ? null : rule;
   }
 
@@ -144,16 +145,24 @@ final class ListParser {
     if (pattern.length() == rule.length()) {
       // With no end mark this is the start of a name, such as ||ads. for ads.example.
       return rule.startsWith("||") && !rule.endsWith(".")
-          ? multiLabel(rule.substring(2), isException)
+          ? multiLabel(rule.substring(2), Rule.DOMAIN, isException)
           : null;
     }
     if (pattern.startsWith("||*.")) {
       return Rule.of(pattern.substring(4), Rule.BELOW, isException);
     }
-    if (pattern.startsWith("||")) {
-      return Rule.of(pattern.substring(2), Rule.DOMAIN, isException);
+    for (String start : List.of("://*.", "*.", ".")) {
+      if (pattern.startsWith(start)) {
+        return multiLabel(pattern.substring(start.length()), Rule.BELOW, isException);
+      }
     }
-    return pattern.startsWith("|") ? Rule.of(pattern.substring(1), Rule.ITSELF, isException) : null;
+    for (String start : List.of("||", "|", "://")) {
+      if (pattern.startsWith(start)) {
+        int reach = start.equals("||") ? Rule.DOMAIN : Rule.ITSELF;
+        return Rule.of(pattern.substring(start.length()), reach, isException);
+      }
+    }
+    return null;
   }
 
   private static String without(String ending, String text) {

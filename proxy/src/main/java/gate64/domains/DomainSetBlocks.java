@@ -97,7 +97,11 @@ final class DomainSetBlocks {
   /** Gives back the unused end of the last page. Nothing can be appended afterwards. */
   void trim() {
     ByteBuf page = pages.get(pages.size() - 1);
-    page.capacity(page.writerIndex());
+    try {
+      page.capacity(page.writerIndex());
+    } catch (OutOfMemoryError e) {
+      // With no room for the shorter copy, the whole page serves as well.
+    }
   }
 
   /** Copies the first bytes of a block. */

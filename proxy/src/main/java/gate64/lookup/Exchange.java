@@ -38,6 +38,7 @@ public final class Exchange {
   private final int id;
   private final LongSupplier millis;
   private final long deadline;
+  private long sentAt;
 
   public Exchange(InetSocketAddress server, Name name, int type, int id, LongSupplier millis) {
     this.server = server;
@@ -62,11 +63,10 @@ public final class Exchange {
   }
 
   private Reply ask(byte[] query) throws IOException {
-    long start = millis.getAsLong();
     byte[] reply = overUdp(query);
     boolean truncated = (Header.flags(reply) & Header.TC) != 0;
     reply = truncated ? overTcp(query) : reply;
-    return new Reply(reply, server, truncated ? "tcp" : "udp", millis.getAsLong() - start);
+    return new Reply(reply, server, truncated ? "tcp" : "udp", millis.getAsLong() - sentAt);
   }
 
   private byte[] encode(boolean edns) {
@@ -91,6 +91,7 @@ public final class Exchange {
   private byte[] overUdp(byte[] query) throws IOException {
     try (DatagramSocket socket = new DatagramSocket()) {
       socket.connect(server);
+      sentAt = millis.getAsLong();
       for (int tries = 1; ; tries++) {
         socket.send(new DatagramPacket(query, query.length));
         try {
