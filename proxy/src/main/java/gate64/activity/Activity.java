@@ -11,13 +11,14 @@ import org.jspecify.annotations.Nullable;
 
 /** What the daemon has been asked lately: a day's counts, and the last queries. It has no timer. */
 public final class Activity {
-  // Each write repeats the whole list, so under steady traffic it waits for every second look.
-  private static final long WRITE_PAUSE_MILLIS = 1500;
+  // Each write repeats the whole list, so under steady traffic it waits for every fifth look.
+  private static final long WRITE_PAUSE_MILLIS = 4500;
 
   private final Platform platform;
   private final History history;
   private final QueryFile file;
   private ArrayDeque<AnsweredQuery> unwritten = new ArrayDeque<>();
+  private final ArrayDeque<AnsweredQuery> spare = new ArrayDeque<>();
   private @Nullable File statusFile;
   private int keep;
   private long pausedUntil = Long.MIN_VALUE;
@@ -37,12 +38,12 @@ public final class Activity {
     return keep > 0;
   }
 
-  /** Only takes note. The text is made later, and off the event loop. */
-  public void add(AnsweredQuery query) {
-    unwritten.add(query);
-    if (unwritten.size() > keep) {
-      unwritten.remove();
-    }
+  /** The entry to fill in for one more query. Its text is made later, off the event loop. */
+  public AnsweredQuery nextEntry() {
+    AnsweredQuery entry = unwritten.size() >= keep ? unwritten.poll() : spare.poll();
+    entry = entry == null ? new AnsweredQuery() : entry;
+    unwritten.add(entry);
+    return entry;
   }
 
   /** The status key "history". */
@@ -89,6 +90,9 @@ public final class Activity {
         },
         written -> {
           writing = false;
+          while (!batch.isEmpty() && spare.size() + unwritten.size() < keep) {
+            spare.add(batch.remove());
+          }
           outdated |= !written;
         });
   }
@@ -103,7 +107,8 @@ public final class Activity {
   }
 
   private void erase(File beside) {
-    unwritten = new ArrayDeque<>();
+    unwritten.clear();
+    spare.clear();
     platform.workers().of(Worker.STATUS).execute(() -> platform.guarded(() -> file.erase(beside)));
   }
 

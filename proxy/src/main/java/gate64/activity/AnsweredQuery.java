@@ -3,49 +3,81 @@ package gate64.activity;
 import gate64.address.Address;
 import gate64.stage.Query;
 import gate64.stage.Source;
+import gate64.wire.Name;
 import gate64.wire.Rcodes;
 import gate64.wire.Types;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How one message from a client ended.
- *
- * @param query null if it had no question that could be read
- * @param answeredAt in the clock's milliseconds
+ * How one message from a client ended. It is used again and again, and copies what it is given:
+ * objects that live for some seconds would cost the collector more than all the rest.
  */
-public record AnsweredQuery(
-    Address client,
-    @Nullable Query query,
-    int rcode,
-    boolean noData,
-    Source source,
-    long answeredAt) {
+public final class AnsweredQuery {
+  private final byte[] client = new byte[16];
+  private int clientLength;
+  private byte[] name = {};
+  private int nameLength;
+  private int type;
+  private int rcode;
+  private boolean noData;
+  private Source source = Source.LOCAL;
+  private long answeredAt;
+  private int millis;
 
-  String name() {
-    return query == null ? "-" : query.name().toString();
+  /** The query is null if the message had no question that could be read. */
+  public AnsweredQuery set(
+      Address from, @Nullable Query query, int rcode, boolean noData, Source source, long now) {
+    clientLength = from.length();
+    for (int i = 0; i < clientLength; i++) {
+      client[i] = (byte) from.octet(i);
+    }
+    nameLength = query == null ? 0 : query.name().length();
+    if (nameLength > name.length) {
+      name = new byte[(nameLength + 31) & ~31];
+    }
+    if (query != null) {
+      query.name().copyTo(name, 0);
+      type = query.type();
+    }
+    millis = query == null ? 0 : (int) (now - query.receivedAt());
+    this.rcode = rcode;
+    this.noData = noData;
+    this.source = source;
+    answeredAt = now;
+    return this;
   }
 
-  String type() {
-    return query == null ? "-" : Types.name(query.type());
+  private String client() {
+    return new Address(Arrays.copyOf(client, clientLength)).toString();
   }
 
-  String outcome() {
+  private String name() {
+    return nameLength == 0 ? "-" : Name.ofWire(Arrays.copyOf(name, nameLength)).toString();
+  }
+
+  private String type() {
+    return nameLength == 0 ? "-" : Types.name(type);
+  }
+
+  private String outcome() {
     return noData ? "NODATA" : Rcodes.name(rcode);
-  }
-
-  long millis() {
-    return query == null ? 0 : answeredAt - query.receivedAt();
   }
 
   public String logLine() {
     return String.join(
-        " ",
-        "query",
-        client.toString(),
-        name(),
-        type(),
-        outcome(),
-        source.label(),
-        millis() + "ms");
+        " ", "query", client(), name(), type(), outcome(), source.label(), millis + "ms");
+  }
+
+  /** The offset turns the clock's milliseconds into those of Unix time. */
+  void appendJson(StringBuilder text, long clockOffset) {
+    text.append("{\"time\":").append((answeredAt + clockOffset) / 1000);
+    text.append(",\"client\":\"").append(client());
+    // A name's text has escaped all but letters, digits, hyphens and underscores as \DDD.
+    text.append("\",\"name\":\"").append(name().replace("\\", "\\\\"));
+    text.append("\",\"type\":\"").append(type());
+    text.append("\",\"outcome\":\"").append(outcome());
+    text.append("\",\"source\":\"").append(source.label());
+    text.append("\",\"ms\":").append(millis).append('}');
   }
 }

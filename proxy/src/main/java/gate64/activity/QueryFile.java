@@ -2,7 +2,6 @@ package gate64.activity;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import gate64.address.Address;
 import gate64.log.Log;
 import gate64.text.Text;
 import java.io.File;
@@ -20,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The last queries as JSON, in a file that only its owner can read. One worker thread uses it. */
 final class QueryFile {
-  // A thousand usual entries take 140 KiB; one with an odd name may take ten times its share.
+  // A thousand usual entries take 160 KiB; one with an odd name may take ten times its share.
   static final int MAX_BYTES = 256 * 1024;
 
   private static final int CHUNK = 32 * 1024;
@@ -29,7 +28,7 @@ final class QueryFile {
 
   private final Log log;
   // Newest first, each with the comma that stands before it.
-  private final ArrayDeque<byte[]> entries = new ArrayDeque<>();
+  private final ArrayDeque<ByteBuffer> entries = new ArrayDeque<>();
   private int bytes;
   private @Nullable ByteBuffer chunk;
   private @Nullable File file;
@@ -45,32 +44,32 @@ final class QueryFile {
    */
   void add(Collection<AnsweredQuery> queries, long clockOffset, int keep) {
     StringBuilder text = new StringBuilder(160);
-    Address client = null;
-    String clientText = "";
     for (AnsweredQuery query : queries) {
-      if (!query.client().equals(client)) {
-        client = query.client();
-        clientText = client.toString();
-      }
       text.setLength(0);
-      text.append(",\n{\"time\":").append((query.answeredAt() + clockOffset) / 1000);
-      text.append(",\"client\":\"").append(clientText);
-      // A name's text has escaped all but letters, digits, hyphens and underscores as \DDD.
-      text.append("\",\"name\":\"").append(query.name().replace("\\", "\\\\"));
-      text.append("\",\"type\":\"").append(query.type());
-      text.append("\",\"outcome\":\"").append(query.outcome());
-      text.append("\",\"source\":\"").append(query.source().label());
-      text.append("\",\"ms\":").append(query.millis()).append('}');
-      entries.addFirst(text.toString().getBytes(US_ASCII));
-      bytes += text.length();
+      query.appendJson(text.append(",\n"), clockOffset);
+      ByteBuffer entry = entries.size() >= keep ? removeOldest() : null;
+      // Using the oldest one's room again spares the collector.
+      if (entry == null
+          || entry.capacity() < text.length()
+          || entry.capacity() > 2 * text.length()) {
+        entry = ByteBuffer.allocate((text.length() + 31) & ~31);
+      }
+      entries.addFirst(entry.clear().put(text.toString().getBytes(US_ASCII)));
+      bytes += entry.capacity();
       trimTo(keep);
     }
     trimTo(keep);
   }
 
+  private ByteBuffer removeOldest() {
+    ByteBuffer oldest = entries.removeLast();
+    bytes -= oldest.capacity();
+    return oldest;
+  }
+
   private void trimTo(int keep) {
     while (entries.size() > keep || bytes > MAX_BYTES) {
-      bytes -= entries.removeLast().length;
+      removeOldest();
     }
   }
 
@@ -108,11 +107,11 @@ final class QueryFile {
     chunk = buffer;
     buffer.clear().put(START);
     int comma = 1;
-    for (byte[] entry : entries) {
-      if (buffer.remaining() < entry.length + END.length) {
+    for (ByteBuffer entry : entries) {
+      if (buffer.remaining() < entry.position() + END.length) {
         drain(buffer, out);
       }
-      buffer.put(entry, comma, entry.length - comma);
+      buffer.put(entry.array(), comma, entry.position() - comma);
       comma = 0;
     }
     drain(buffer.put(END), out);

@@ -102,13 +102,14 @@ public final class Reception {
   private void record(
       @Nullable Query query, Address client, int rcode, Source source, boolean noData) {
     counters.count(rcode, source);
-    if (service.logQueries() || activity.keepsQueries()) {
-      AnsweredQuery answered =
-          new AnsweredQuery(client, query, rcode, noData, source, platform.clock().millis());
-      activity.add(answered);
-      if (service.logQueries()) {
-        platform.log().info(answered.logLine());
-      }
+    if (activity.keepsQueries()) {
+      activity.nextEntry().set(client, query, rcode, noData, source, platform.clock().millis());
+    }
+    if (service.logQueries()) {
+      long now = platform.clock().millis();
+      platform
+          .log()
+          .info(new AnsweredQuery().set(client, query, rcode, noData, source, now).logLine());
     }
   }
 

@@ -32,7 +32,7 @@ class ActivityTest {
   }
 
   private List<String> column(Path path, String key) {
-    rig.passSeconds(2);
+    rig.passSeconds(5);
     return ((List<?>) read(path).get("queries"))
         .stream().map(entry -> ((Map<?, ?>) entry).get(key).toString()).toList();
   }
@@ -63,6 +63,11 @@ class ActivityTest {
     assertEquals(List.of("local", "upstream", "local"), column(file, "source"));
     assertEquals(List.of("0", "40", "0"), column(file, "ms"));
     assertTrue(Math.abs(Long.parseLong(column(file, "time").get(0)) - time) <= 1);
+    ask("x", "a-longer-name-in-an-entry-that-is-used-again", "y");
+    assertEquals(
+        List.of("y.test", "a-longer-name-in-an-entry-that-is-used-again.test", "x.test"), names());
+    rig.udp().send(new byte[12]).receive();
+    assertEquals(List.of("-", "A", "A"), column(file, "type"));
     assertEquals("rw-------", PosixFilePermissions.toString(Files.getPosixFilePermissions(file)));
   }
 
@@ -131,6 +136,6 @@ class ActivityTest {
       client.ask(i + "." + ("\\001".repeat(60) + ".").repeat(4) + "test A");
     }
     assertTrue(names().get(0).startsWith("999."));
-    assertEquals(QueryFile.MAX_BYTES, (double) Files.size(file), 2048.0);
+    assertEquals(QueryFile.MAX_BYTES, (double) Files.size(file), 8192.0);
   }
 }
