@@ -1,7 +1,6 @@
 package gate64.nat64;
 
 import gate64.text.Text;
-import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -13,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * "module absent", "error TEXT" and "hidden COUNT". A part for each {@link JoolInstance} follows. A
  * report without a version has only the first of those lines.
  */
-public final class JoolReport {
+final class JoolReport {
   static final int MAX_BYTES = 256 * 1024;
   // The watcher renews its report more often than this, so it has died.
   private static final long MAX_AGE_SECONDS = 10;
@@ -35,14 +34,6 @@ public final class JoolReport {
       instances.add(new JoolInstance(part, header.containsKey("version")));
       start = end;
     }
-  }
-
-  /** What the text says on a gateway that has no route and no device. */
-  public static List<Nat64State> parse(String text, long uptimeSeconds) {
-    JoolReport report = parse(text);
-    return report.isCurrent(uptimeSeconds)
-        ? report.findings(new Kernel(new File("/dev/null")))
-        : List.of(Nat64State.forwarder(""));
   }
 
   static JoolReport parse(String text) {
