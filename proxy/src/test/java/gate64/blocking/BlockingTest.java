@@ -85,7 +85,7 @@ class BlockingTest {
         SECTION,
         list("list", "ads.example", "ok.ads.example"),
         "list deny 'ads.example'",
-        "list allow 'ok.ads.example shop.example'");
+        "list allow '*.ok.ads.example shop.example'");
     assertResolves("ok.ads.example");
     assertResolves("shop.example");
     assertRcode(Rcode.NXDOMAIN, rig.ask("cdn.example A"));
@@ -138,6 +138,23 @@ class BlockingTest {
     for (String name : List.of("nas", "nas.lan", "nas.ads.example", "printer.lan")) {
       assertResolves(name);
     }
+  }
+
+  @Test
+  void aDenyThatAllowOverridesGivesAWarning() {
+    rig.start(SECTION, "list allow 'example'", "list deny 'ads.example'");
+    assertResolves("ads.example");
+    rig.awaitLog("deny 'ads.example' does nothing, as allow 'example' beats it");
+  }
+
+  @Test
+  void listsPastTheLimitAreReported() {
+    for (int i = 1000; i < 1258; i++) {
+      rig.write("lists/" + i, "n" + i + ".example");
+    }
+    rig.start(SECTION, "list file 'lists'");
+    assertBlocked("listed in 1255", rig.ask("n1255.example A +edns"));
+    rig.awaitLog("2 block lists are ignored, as the limit is 256");
   }
 
   @Test
