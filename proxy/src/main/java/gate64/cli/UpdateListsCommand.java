@@ -6,6 +6,7 @@ import gate64.blocking.Downloads;
 import gate64.blocking.ListSource;
 import gate64.config.ConfigException;
 import gate64.config.SettingsReader;
+import gate64.net.WallClock;
 import gate64.text.Text;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -39,7 +40,7 @@ final class UpdateListsCommand {
     }
     // A mistyped URL must not cost the file of the one that it replaced.
     if (status == Main.SUCCESS) {
-      downloads.keepOnly(rules.urls(), System.currentTimeMillis() / 1000);
+      downloads.keepOnly(rules.urls(), WallClock.epochSeconds());
     }
     return status;
   }
