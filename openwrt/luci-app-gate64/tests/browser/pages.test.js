@@ -97,7 +97,7 @@ test('a button applies no other pending change unasked', async () => {
 	router.rpcd.changes.push([ 'set', 'main', 'port', '54' ]);
 	const page = await router.open('queries');
 	await page.getByRole('button', { name: 'Keep the last' }).click();
-	await router.shows('Changes', '.modal h4');
+	await router.shows(/port='54'.*keep_queries='500'/, '.modal');
 	assert.doesNotMatch(router.rpcd.committed.join(), /keep_queries/);
 });
 
@@ -116,7 +116,8 @@ test('markup in a query, a lease, a list name and a reason stays text', async ()
 	await ask('<img/src=x>.example');
 	await ask(MARKUP);
 	await ask('20.1.168.192.in-addr.arpa', 'PTR');
-	for (const [ name, text ] of [ [ 'queries', '<img/src=x>.example' ], [ 'overview', '<img' ], [ 'blocking', FILE_MARKUP ] ]) {
+	// The daemon writes the odd bytes of a name as \DDD.
+	for (const [ name, text ] of [ [ 'queries', '\\060img\\047src\\061x\\062.example' ], [ 'overview', '<img' ], [ 'blocking', FILE_MARKUP ] ]) {
 		await router.open(name);
 		await router.shows(text);
 		await assertNoMarkup();

@@ -29,7 +29,9 @@ export class Router {
 		this.write('resolv.conf', `nameserver ${UPSTREAM}`);
 		this.server = createWebServer(this.rpcd, this.#faults).listen(0, '127.0.0.1');
 		await once(this.server, 'listening');
-		this.browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium', args: [ '--no-proxy-server' ] });
+		// Chromium's own lookups would show among the daemon's queries.
+		const args = [ '--no-proxy-server', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1' ];
+		this.browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium', args });
 	}
 
 	async stop() {

@@ -30,16 +30,17 @@ export class Rpcd {
 		return this.overrides.get(path) ?? fs.readFileSync(path.startsWith('/proc/') ? path : this.service.root + path, 'utf8');
 	}
 
-	#edit(verb, { config, section }) {
+	#mayEdit({ config, section }) {
 		this.acl.demand('uci', config, 'write');
 		if (section && !this.staged.section(section))
 			fail('ENOENT');
-		this.changes.push([ verb, section ?? 'new' ]);
 	}
 
 	#set(section, values) {
-		for (const [ name, value ] of Object.entries(values))
+		for (const [ name, value ] of Object.entries(values)) {
 			this.staged.set(null, section, name, value.length > 0 ? value : fail('EINVAL'));
+			this.changes.push([ 'set', section, name, String(value) ]);
+		}
 	}
 
 	#methods = {
@@ -60,17 +61,19 @@ export class Rpcd {
 			return { values: Object.fromEntries(this.staged.sections().map(section => [ section['.name'], section ])) };
 		},
 		'uci.add': call => {
-			this.#edit('add', call);
+			this.#mayEdit(call);
 			const section = this.staged.add(null, call.type, call.name);
+			this.changes.push([ 'add', section, call.type ]);
 			this.#set(section, call.values);
 			return { section };
 		},
 		'uci.set': call => {
-			this.#edit('set', call);
+			this.#mayEdit(call);
 			this.#set(call.section, call.values);
 		},
 		'uci.delete': call => {
-			this.#edit('remove', call);
+			this.#mayEdit(call);
+			this.changes.push([ 'remove', call.section ]);
 			if (call.options)
 				call.options.forEach(name => this.staged.unset(null, call.section, name));
 			else

@@ -42,7 +42,7 @@ function cards({ history, memory }) {
 		[ 'upstream', _('Queries'), words.count(total), _('in the last 24 hours') ],
 		[ 'cache', _('From the cache'), words.count(counts.cache), shareOf(counts.cache) ],
 		[ 'blocked', _('Blocked'), words.count(counts.blocked), shareOf(counts.blocked) ],
-		[ 'plain', _('Memory'), words.size(memory.resident_kib), _('%s at most').format(words.size(memory.peak_kib)) ]
+		[ 'plain', _('Memory'), words.size(memory.resident_kib), _('peak %s').format(words.size(memory.peak_kib)) ]
 	].map(card));
 }
 
@@ -67,8 +67,9 @@ function mode(status) {
 
 /** @param {Status} status */
 function service({ listeners, cache, lan_names, blocking }) {
+	const addresses = listeners.map(listener => listener.replace(/#53$/, '')).sort();
 	return panel(_('Service'), facts([
-		[ _('Listening on'), listeners.length > 0 ? code(listeners.join(', ')) : _('No address yet') ],
+		[ _('Listening on'), addresses.length > 0 ? el('div', { class: 'gate64-flow' }, ...addresses.map(code)) : _('No address yet') ],
 		[ _('Cache'), _('%s of %s entries').format(words.count(cache.entries), words.count(cache.max_entries)) ],
 		[ _('Local names'), words.count(lan_names) ],
 		[ _('Blocked names'), blocking.enabled ? words.count(blocking.names) : _('Blocking is off') ]
@@ -91,7 +92,7 @@ function upstreams(status) {
 		{ title: _('Queries'), role: 'number' },
 		{ title: _('Failures'), role: 'number' }
 	], status.upstreams.map(server => [
-		[ code(server.address), aside(server.problem), aside(server.note) ],
+		[ code(server.address), server.address === status.dnsmasq?.server && ' (dnsmasq)', aside(server.problem), aside(server.note) ],
 		health(server.state),
 		words.duration(server.rtt_ms),
 		words.count(server.queries),
@@ -119,7 +120,8 @@ function throughDnsmasq({ server, done_here, handed_over, lost }) {
 			? _('These names need a feature that only dnsmasq has, so gate64 asks it, at %s.').format(server)
 			: _('No name goes through dnsmasq.')),
 		...directives(_('Names'), handed_over, handed_over.map(entry => entry.names)),
-		...directives(_('Not carried over'), lost, lost.map(entry => entry.reason)),
+		lost.length > 0 && el('p', {}, _('These settings of dnsmasq do not work as they did.')),
+		...directives(_('What is lost'), lost, lost.map(entry => entry.reason)),
 		done_here.length > 0 && aside(_("Of dnsmasq's settings, gate64 itself follows: %s").format(done_here.join(', '))));
 }
 

@@ -124,7 +124,7 @@ return view.extend({
 			el('option', { value: '' }, _('Any source')), ...report.SOURCES.map(value => el('option', { value }, words.source(value)))));
 		const notice = el('div', {});
 		const rows = el('div', {});
-		const panel = el('section', { class: 'gate64-panel' },
+		const panel = el('section', { class: 'gate64-panel gate64-terse' },
 			el('div', { class: 'gate64-toolbar' }, search, source, button(_('Stop keeping queries'), 'neutral', () => keep('0'))), rows);
 
 		function show() {
