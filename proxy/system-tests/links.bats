@@ -8,7 +8,6 @@ setup_file() {
 	addresses client lan0 192.168.1.2/24 fe80::2/64 192.168.1.3/24
 	start_nsd - < <(seq -f 'big.example. A 93.184.216.%.0f' 70)
 	sysctl -qw net.ipv4.conf.all.rp_filter=0 net.ipv4.conf.lan.rp_filter=0
-	ip route add unreachable 192.168.1.3
 }
 
 gets_big_answer() {
@@ -20,28 +19,28 @@ burst_size() {
 	ss -Huanm src 192.168.1.1:53 | sed -nE 's/.*,tb([0-9]+),.*/\1/p' | awk '{ print int($1 / 2304) + 100 }'
 }
 
-udp_counter() {
-	nstat -asz "Udp$1" | awk '$1 ~ /^Udp/ { print $2 }'
+counter() {
+	nstat -asz "$1" | awk '$1 !~ /^#/ { print $2 }'
 }
 
 counter_exceeds() {
-	[ "$(udp_counter "$1")" -gt "$2" ]
+	[ "$(counter "$1")" -gt "$2" ]
 }
 
 burst_arrives_whole() {
 	local count full received
 	count=$(burst_size)
-	full=$(udp_counter SndbufErrors)
-	received=$(udp_counter InDatagrams)
+	full=$(counter UdpSndbufErrors)
+	received=$(counter UdpInDatagrams)
 	echo 'big.example A' >queries
 	tc qdisc add dev lan root tbf rate 100kbit burst 4k limit 10m
 	: >burst.log
-	spawn_on client burst dnsperf -s 192.168.1.1 -d queries -e -n "$count" -q "$count" -Q 1000 -t 30
-	within 10 counter_exceeds InDatagrams $((received + count - 1))
+	spawn_on client burst dnsperf -s 192.168.1.1 -d queries -e -n "$count" -q "$count" -Q 1000 -t 30 -b 4096
+	within 10 counter_exceeds UdpInDatagrams $((received + count - 1))
 	tc qdisc change dev lan root tbf rate 10mbit burst 4k limit 10m
 	within 60 has_ended burst
 	tc qdisc delete dev lan root
-	assert counter_exceeds SndbufErrors "$full"
+	assert counter_exceeds UdpSndbufErrors "$full"
 	says "NOERROR $count " cat burst.log
 }
 
@@ -58,8 +57,15 @@ serve_on() {
 }
 
 reply_without_route_holds_up_no_other() {
+	local received
+	ip route add unreachable 192.168.1.3
+	received=$(counter UdpInDatagrams)
 	says 'timed out' on client dig +time=1 +tries=1 -b 192.168.1.3 @192.168.1.1 big.example
+	within 10 counter_exceeds UdpInDatagrams "$received"
 	gets_big_answer 192.168.1.1
+	# The control: only the route was missing.
+	ip route delete unreachable 192.168.1.3
+	says 'ANSWER: 70,' on client dig +time=5 +tries=1 -b 192.168.1.3 @192.168.1.1 big.example
 }
 
 @test "epoll is in use" {

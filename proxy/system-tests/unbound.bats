@@ -59,7 +59,7 @@ setup_file() {
 	prints v4.example. short -x 64:ff9b::5db8:d822
 }
 
-@test "NXDOMAIN is final" {
+@test "NXDOMAIN passes through" {
 	says 'NXDOMAIN' ask none.example AAAA
 }
 

@@ -27,12 +27,17 @@ reloads_exceed() {
 	[ "$(grep -Ec '^reload(ed| failed)' gate64.log)" -gt "$1" ]
 }
 
-reload_gate64() {
+# try_reload LINE...: the daemon may refuse them.
+try_reload() {
 	local before
 	before=$(grep -Ec '^reload(ed| failed)' gate64.log || true)
 	configure "$@"
 	kill -HUP "$(pid_of gate64)"
 	within 30 reloads_exceed "$before"
+}
+
+reload_gate64() {
+	try_reload "$@"
 }
 
 # await_server NAME HOST ADDRESS PORT

@@ -22,6 +22,7 @@ gate64=$repo/proxy/target/gate64/bin/gate64
 cd "$work" || exit 1
 
 # within SECONDS COMMAND...: tries the command until it succeeds. Shows the errors of the last try.
+# "set -e" does not hold in the command, so a function of several checks must join them with &&.
 within() {
 	local limit=$1 deadline=$((${EPOCHREALTIME/[.,]/} + $1 * 1000000)) errors=$work/within.$BASHPID
 	shift
