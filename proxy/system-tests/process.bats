@@ -33,6 +33,7 @@ answers() {
 		sleep 1
 		reload_gate64 "$upstream" "list listen '127.0.0.1'" "list listen '127.0.0.1#$port'"
 	done
+	never_logged 'reload failed'
 	within 20 grep -q 'Queries per second' load.log
 	says 'Queries lost: +0 ' cat load.log
 	says 'Response codes: +NOERROR [0-9]+ \(100.00%\)$' cat load.log
@@ -107,7 +108,9 @@ answers() {
 	configure "$upstream" "option logqueries '1'"
 	spawn blocked "$gate64" run --config gate64.uci
 	within 30 answers
-	says 'Queries lost: +0 ' dnsperf -s 127.0.0.1 -d names -l 3 -q 64
+	# Their lines are more than the pipe and the queue hold.
+	head -n 5000 names >some-names
+	says 'Response codes: +NOERROR 5000 ' dnsperf -s 127.0.0.1 -d some-names -n 1 -q 64
 	stop blocked
 	exec {unread}>&-
 }
@@ -116,4 +119,18 @@ answers() {
 	configure "option cachesize '500000'"
 	exits 1 'fatal: .*OutOfMemoryError' \
 		env GATE64_JAVA_OPTS=-XX:MaxDirectMemorySize=8m timeout 30 "$gate64" run --config gate64.uci
+}
+
+@test "out of heap, it ends even if nobody reads its output" {
+	mkfifo full.log
+	exec {unread}<>full.log
+	configure "$upstream" "list addnhosts '$work/many'"
+	: >many
+	spawn full env GATE64_JAVA_OPTS=-Xmx3m "$gate64" run --config gate64.uci
+	within 30 answers
+	says 'temporarily unavailable' dd if=/dev/zero of=full.log bs=1 oflag=nonblock
+	awk 'BEGIN { for (i = 0; i < 5000; i++) printf "10.1.%d.%d %060d.%060d.%060d\n", i / 256, i % 256, i, i, i }' >many
+	within 30 has_ended full
+	prints 1 exit_status_of full
+	exec {unread}>&-
 }

@@ -25,10 +25,6 @@ public final class Admission implements Resolver {
     private final int limit;
     private int total;
 
-    public Ledger() {
-      this(MAX_IN_FLIGHT);
-    }
-
     /** With fewer sockets than queries may wait, all the limits shrink in proportion. */
     public Ledger(int sockets) {
       limit = Math.min(sockets, MAX_IN_FLIGHT);

@@ -1,7 +1,8 @@
 package gate64.net;
 
+import gate64.files.FileStreams;
 import gate64.wire.Bytes;
-import java.io.FileInputStream;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -13,7 +14,7 @@ public final class KernelRandom {
   private int used = pool.length;
 
   public KernelRandom() throws IOException {
-    device = new FileInputStream("/dev/urandom");
+    device = FileStreams.read(new File("/dev/urandom"));
   }
 
   public int next16() {

@@ -23,7 +23,7 @@ public final class LoopClock implements Clock {
 
   @Override
   public long epochSeconds() {
-    return System.currentTimeMillis() / 1000;
+    return WallClock.epochSeconds();
   }
 
   @Override

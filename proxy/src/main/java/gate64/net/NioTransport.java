@@ -16,10 +16,12 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.NoRouteToHostException;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.UnsupportedAddressTypeException;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The JDK's transport, for systems such as 32-bit ARM. */
@@ -28,6 +30,7 @@ final class NioTransport implements Transport {
       new SingleThreadIoEventLoop(
           null, new DefaultThreadFactory("dns", true), NioIoHandler.newFactory());
   private final ByteBuffer buffer = ByteBuffer.allocateDirect(MAX_DATAGRAM);
+  private int closing;
 
   @Override
   public String name() {
@@ -55,6 +58,11 @@ final class NioTransport implements Transport {
   @Override
   public Channel newStreamChannel() {
     return new NioSocketChannel();
+  }
+
+  @Override
+  public int closing() {
+    return closing;
   }
 
   @Override
@@ -95,6 +103,9 @@ final class NioTransport implements Transport {
         byte[] datagram = new byte[Math.max(0, ready.read(buffer.clear()))];
         buffer.get(0, datagram);
         receiver.received(datagram);
+      } catch (NoRouteToHostException e) {
+        // Here the message has the system's words, as epoll gives them.
+        receiver.failed(new IOException(e.getMessage()));
       } catch (IOException e) {
         receiver.failed(e);
       }
@@ -103,6 +114,10 @@ final class NioTransport implements Transport {
     @Override
     public void close() {
       Sockets.close(channel, registration);
+      // The JDK frees the descriptor at the next select, and a timer runs only after that.
+      if (closing++ == 0) {
+        loop.schedule(() -> closing = 0, 0, TimeUnit.NANOSECONDS);
+      }
     }
   }
 }

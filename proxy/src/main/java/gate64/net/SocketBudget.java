@@ -14,6 +14,8 @@ public final class SocketBudget {
     void evict();
   }
 
+  private static final int FEW_IS_ONE_IN = 32;
+
   private final int limit;
   private final Set<Share> inUse = new LinkedHashSet<>();
   private int taken;
@@ -53,6 +55,17 @@ public final class SocketBudget {
     private final Set<Holder> holders = new LinkedHashSet<>();
 
     private Share() {}
+
+    /**
+     * Whether a socket that could be done without may be taken: if one is free, or this server has
+     * hardly any.
+     *
+     * @param closing the sockets that were given back and still hold their descriptors
+     */
+    public boolean hasRoom(int closing) {
+      int few = limit / FEW_IS_ONE_IN + 1;
+      return taken + closing < limit || (holders.size() < few && closing < few);
+    }
 
     public void take(Holder holder) {
       if (taken >= limit) {

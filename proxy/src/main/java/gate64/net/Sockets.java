@@ -14,7 +14,9 @@ import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.net.NoRouteToHostException;
 import java.net.PortUnreachableException;
+import java.nio.channels.ClosedChannelException;
 import java.nio.channels.DatagramChannel;
+import java.nio.channels.UnsupportedAddressTypeException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -46,14 +48,23 @@ public final class Sockets {
     while (cause.getCause() != null) {
       cause = cause.getCause();
     }
-    // These two come without a message.
-    if (cause instanceof PortUnreachableException) {
-      return "Connection refused";
-    }
-    String text =
-        cause instanceof NoRouteToHostException ? "Network is unreachable" : Text.reason(cause);
+    String text = wordsFor(cause);
     int colon = text.lastIndexOf(": ");
     return colon < 0 ? text : text.substring(colon + 2);
+  }
+
+  /** NIO and Netty turn some errors into exceptions without a message. */
+  private static String wordsFor(Throwable error) {
+    if (error instanceof PortUnreachableException) {
+      return "Connection refused";
+    }
+    if (error instanceof NoRouteToHostException) {
+      return "Network is unreachable";
+    }
+    if (error instanceof UnsupportedAddressTypeException) {
+      return "Address family not supported by protocol";
+    }
+    return error instanceof ClosedChannelException ? "the socket is closed" : Text.reason(error);
   }
 
   /** The device's index for an IPv6 link-local address, or else 0. */

@@ -46,6 +46,11 @@ public interface Transport {
 
   Channel newStreamChannel();
 
+  /** The one-use sockets that are closed, but whose descriptors are not free yet. */
+  default int closing() {
+    return 0;
+  }
+
   /**
    * Sends one datagram from a new socket, to which the kernel delivers only the server's replies.
    * This is no Channel: building a pipeline for one packet costs more than the packet does.

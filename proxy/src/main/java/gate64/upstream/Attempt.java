@@ -77,6 +77,15 @@ final class Attempt implements Transport.Receiver, SocketBudget.Holder {
     return hadOpt;
   }
 
+  /** Where sockets are short, this message is lost rather than another's reply. */
+  void sendIfThereIsRoom() {
+    if (way.overStream || server.sockets().hasRoom(platform.transport().closing())) {
+      send();
+    } else {
+      sentAt = platform.clock().millis();
+    }
+  }
+
   void send() {
     release();
     server.asked();

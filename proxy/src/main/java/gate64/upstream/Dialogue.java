@@ -60,19 +60,24 @@ final class Dialogue implements Attempt.Listener {
     return ladder.first().overStream ? Math.max(askedAt, attempts.get(0).sentAt()) : askedAt;
   }
 
-  void start() {
+  /** A query's only chance must go out, even if that costs another its socket. */
+  void start(boolean onlyChance) {
     askedAt = platform.clock().millis();
-    send(ladder.first());
+    send(ladder.first(), onlyChance);
   }
 
-  private void send(Way way) {
+  private void send(Way way, boolean onlyChance) {
     resendAt =
         platform.clock().millis()
             + (repeated ? Math.max(NEXT_WAY_MILLIS, server.expected()) : server.patience(way));
     ladder.tried(way);
     Attempt attempt = new Attempt(this, query, server, way, platform);
     attempts.add(attempt);
-    attempt.send();
+    if (onlyChance) {
+      attempt.send();
+    } else {
+      attempt.sendIfThereIsRoom();
+    }
   }
 
   /** When {@link #tick} has something to do. */
@@ -111,7 +116,7 @@ final class Dialogue implements Attempt.Listener {
     repeated = true;
     resendAt = Long.MAX_VALUE;
     if (way != null) {
-      send(way);
+      send(way, false);
     }
   }
 
@@ -203,7 +208,7 @@ final class Dialogue implements Attempt.Listener {
   /** Takes the way if there is one, and ends the dialogue once nothing is left to hope for. */
   private void goOn(@Nullable Way way, @Nullable String error) {
     if (way != null) {
-      send(way);
+      send(way, true);
       lookup.reschedule();
     } else if (!isHopeful()) {
       close();

@@ -1,6 +1,5 @@
 package gate64.upstream;
 
-import gate64.domains.SuffixMap;
 import gate64.net.Interfaces;
 import gate64.net.Platform;
 import gate64.net.ServerAddress;
@@ -49,16 +48,6 @@ public final class Forwarder implements Resolver {
     List<ServerAddress> only = List.of(server);
     forwarder.setServers(query -> only, only, interfaces);
     return forwarder;
-  }
-
-  /** Sets the servers by domain. */
-  public void setRoutes(Map<Name, List<ServerAddress>> serversByDomain, Interfaces interfaces) {
-    SuffixMap<List<ServerAddress>> routes = new SuffixMap<>();
-    List<ServerAddress> all = new ArrayList<>();
-    serversByDomain.forEach(routes::put);
-    serversByDomain.values().forEach(all::addAll);
-    setRoutes(
-        query -> Objects.requireNonNullElse(routes.find(query.name()), List.of()), all, interfaces);
   }
 
   /**

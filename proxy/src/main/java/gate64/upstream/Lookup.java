@@ -88,9 +88,10 @@ final class Lookup {
   }
 
   private void ask(Upstream server, boolean trial) {
+    boolean onlyChance = !trial && !hasOpen(false);
     Dialogue dialogue = new Dialogue(this, query, server, platform);
     runners.add(new Runner(server, dialogue, trial));
-    dialogue.start();
+    dialogue.start(onlyChance);
   }
 
   /** Sets the one timer to whatever is due first. */

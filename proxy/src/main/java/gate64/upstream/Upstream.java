@@ -6,6 +6,7 @@ import gate64.net.ServerAddress;
 import gate64.net.SocketBudget;
 import gate64.stage.Query;
 import gate64.status.Json;
+import gate64.text.Spelling;
 import gate64.wire.Name;
 import gate64.wire.Types;
 import java.io.File;
@@ -29,6 +30,7 @@ public final class Upstream {
   private final StreamClient stream;
   private final SocketBudget.Share sockets;
   private @Nullable InetSocketAddress socketAddress;
+  private String deviceHint = "";
   private boolean controlling;
   private long queries;
 
@@ -109,11 +111,13 @@ public final class Upstream {
 
   void locate(Interfaces interfaces) {
     socketAddress = interfaces.socketAddress(address.endpoint());
+    deviceHint =
+        socketAddress == null ? Spelling.hint(address.endpoint().zone(), interfaces.devices()) : "";
   }
 
   InetSocketAddress socketAddress() throws IOException {
     if (socketAddress == null) {
-      throw new StreamFailure("there is no device " + address.endpoint().zone());
+      throw new StreamFailure("there is no device " + address.endpoint().zone() + deviceHint);
     }
     return socketAddress;
   }

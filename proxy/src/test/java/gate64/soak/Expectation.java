@@ -18,8 +18,6 @@ import org.xbill.DNS.Type;
 
 /** One question of the soak test, and its right answers. The script writes the matching zone. */
 record Expectation(String name, int type, int host, Kind kind) {
-  static final int HOSTS = 5000;
-
   enum Kind {
     PLAIN,
     ALIAS,
@@ -28,10 +26,10 @@ record Expectation(String name, int type, int host, Kind kind) {
     LOCAL
   }
 
-  static Expectation random(Random random) {
-    int host = random.nextInt(random.nextBoolean() ? 50 : HOSTS);
+  /** Below the domain, which has so many hosts. */
+  static Expectation random(Random random, String domain, int hosts) {
+    int host = random.nextInt(random.nextBoolean() ? 50 : hosts);
     int type = random.nextBoolean() ? Type.A : Type.AAAA;
-    String domain = random.nextBoolean() ? ".clear.example." : ".tls.example.";
     return switch (random.nextInt(20)) {
       case 0 -> new Expectation("x" + random.nextInt() + domain, type, host, Kind.MISSING);
       case 1 -> new Expectation("large" + domain, Type.A, host, Kind.LARGE);
@@ -57,14 +55,18 @@ record Expectation(String name, int type, int host, Kind kind) {
           && records.isEmpty();
     }
     if (kind == Kind.LARGE) {
-      return overTcp
-          ? records.stream()
-                  .map(Record::rdataToString)
-                  .filter(text -> text.startsWith("94.0.0."))
-                  .distinct()
-                  .count()
-              == 100
-          : has(reply, Flags.TC);
+      // Where replies are cut at 512 bytes, the size must lie between that and what sets TC.
+      int addresses = name.contains(".cut.") ? 50 : 100;
+      boolean cut = !overTcp && addresses > 70;
+      long right =
+          records.stream()
+              .map(Record::rdataToString)
+              .filter(text -> text.startsWith("94.0.0."))
+              .distinct()
+              .count();
+      return has(reply, Flags.TC) == cut
+          && right == records.size()
+          && (cut ? right > 0 : right == addresses);
     }
     if (kind == Kind.ALIAS) {
       if (records.isEmpty()

@@ -24,6 +24,9 @@ import org.xbill.DNS.Type;
  */
 public final class SoakClient {
   private static final int CLIENTS = 48;
+  // The domains of the poor servers. Each has clients of its own, since those wait longer.
+  private static final List<String> POOR =
+      List.of("noedns", "garbled", "cut", "sluggish", "slowlink");
 
   private final Map<String, AtomicLong> counts = new TreeMap<>();
   private final Instant end;
@@ -34,13 +37,16 @@ public final class SoakClient {
     this.translatorFile = translatorFile;
     List.of("right", "servfail", "wrong", "lost", "synthesized", "stale", "tcp")
         .forEach(name -> counts.put(name, new AtomicLong()));
+    POOR.forEach(name -> counts.put(name, new AtomicLong()));
   }
 
   public static void main(String[] args) throws InterruptedException {
     SoakClient soak =
         new SoakClient(Instant.now().plusSeconds(Long.parseLong(args[0])), Path.of(args[1]));
     List<Thread> threads =
-        IntStream.range(0, CLIENTS).mapToObj(number -> new Thread(() -> soak.run(number))).toList();
+        IntStream.range(0, CLIENTS + 2 * POOR.size())
+            .mapToObj(number -> new Thread(() -> soak.run(number)))
+            .toList();
     threads.forEach(Thread::start);
     for (Thread thread : threads) {
       thread.join();
@@ -56,7 +62,13 @@ public final class SoakClient {
       String from = "127.0.1." + (1 + number);
       try (Client client = overTcp ? Client.tcp(from, server) : Client.udp(from, server)) {
         for (int i = 0; i < 20 && Instant.now().isBefore(end); i++) {
-          ask(client, Expectation.random(random), overTcp);
+          String poor = number < CLIENTS ? null : POOR.get(number % POOR.size());
+          String domain = poor != null ? poor : random.nextBoolean() ? "clear" : "tls";
+          Expectation expected =
+              Expectation.random(random, "." + domain + ".example.", poor == null ? 5000 : 500);
+          if (ask(client, expected, overTcp) && poor != null) {
+            count(poor, expected.kind() != Expectation.Kind.LOCAL);
+          }
           Thread.sleep(2);
         }
       } catch (Exception | AssertionError e) {
@@ -66,7 +78,8 @@ public final class SoakClient {
     }
   }
 
-  private void ask(Client client, Expectation expected, boolean overTcp) throws IOException {
+  /** Whether the reply was right, and no failure. */
+  private boolean ask(Client client, Expectation expected, boolean overTcp) throws IOException {
     String before = Files.readString(translatorFile).strip();
     Message reply = client.ask(expected.name() + " " + Type.string(expected.type()) + " +edns");
     String translator =
@@ -79,6 +92,7 @@ public final class SoakClient {
     if (!right) {
       System.out.println("WRONG, with the translator " + translator + ": " + reply);
     }
+    return right && reply.getRcode() != Rcode.SERVFAIL;
   }
 
   private void count(String name, boolean applies) {

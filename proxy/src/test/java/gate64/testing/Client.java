@@ -50,14 +50,14 @@ public final class Client implements AutoCloseable {
         });
   }
 
-  static byte[] framed(byte[] message) {
+  public static byte[] framed(byte[] message) {
     return ByteBuffer.allocate(2 + message.length)
         .putShort((short) message.length)
         .put(message)
         .array();
   }
 
-  static byte[] readFrame(Socket socket) throws IOException {
+  public static byte[] readFrame(Socket socket) throws IOException {
     DataInputStream in = new DataInputStream(socket.getInputStream());
     byte[] message = new byte[in.readUnsignedShort()];
     in.readFully(message);

@@ -157,6 +157,13 @@ public final class Rig implements AfterEachCallback {
     reloadFrom(configure(lines));
   }
 
+  /** For a test that would otherwise pass on the old settings. */
+  public void reloadAccepted(String... lines) {
+    int before = logged("reloaded the configuration").size();
+    reload(lines);
+    assertEquals(before + 1, logged("reloaded the configuration").size(), log::toString);
+  }
+
   public void reloadFrom(Path file) {
     onLoop(() -> daemon.reload(file.toFile()));
     settle();
