@@ -2,6 +2,7 @@ package gate64.activity;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import gate64.files.FileStamp;
 import gate64.log.Log;
 import gate64.text.Text;
 import java.io.File;
@@ -78,7 +79,8 @@ final class QueryFile {
     File target = moveBeside(statusFile);
     File draft = draftOf(target);
     try {
-      if (statusFile.exists() && !statusFile.isFile()) {
+      FileStamp status = FileStamp.of(statusFile);
+      if (status.exists() && !status.isFile()) {
         throw new IOException(statusFile + " is no regular file");
       }
       draft.delete();
@@ -111,7 +113,8 @@ final class QueryFile {
       if (buffer.remaining() < entry.position() + END.length) {
         drain(buffer, out);
       }
-      buffer.put(entry.array(), comma, entry.position() - comma);
+      int length = entry.position() - comma;
+      buffer.put(buffer.position(), entry, comma, length).position(buffer.position() + length);
       comma = 0;
     }
     drain(buffer.put(END), out);
@@ -142,7 +145,7 @@ final class QueryFile {
 
   private void remove(File target) {
     draftOf(target).delete();
-    if (!target.delete() && target.isFile()) {
+    if (!target.delete() && FileStamp.of(target).isFile()) {
       log.warnRarely("queries file", "cannot remove " + target);
     }
   }

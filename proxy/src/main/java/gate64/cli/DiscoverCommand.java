@@ -6,6 +6,7 @@ import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.dns64.Ipv4Only;
 import gate64.dns64.Nat64Prefix;
+import gate64.files.FileStamp;
 import gate64.files.TextFile;
 import gate64.nat64.ConnectivityCheck;
 import gate64.nat64.Discovery;
@@ -98,7 +99,8 @@ final class DiscoverCommand {
   }
 
   private List<ServerAddress> networkServers(Settings settings) throws IOException, UsageException {
-    boolean unconfigured = !arguments.configFile().canRead() && OPENWRT_RESOLVERS.exists();
+    boolean unconfigured =
+        !arguments.configFile().canRead() && FileStamp.of(OPENWRT_RESOLVERS).exists();
     File file = unconfigured ? OPENWRT_RESOLVERS : settings.upstreams().resolvFile();
     List<ServerAddress> servers = ResolvConf.parse(TextFile.read(file, ResolvConf.MAX_BYTES));
     if (servers.isEmpty()) {

@@ -2,14 +2,14 @@ package gate64.net;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import gate64.files.FileStamp;
+import gate64.files.FileStreams;
 import java.io.File;
-import java.io.FileInputStream;
-import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;
 
-/** Follows the kernel's routes. A look that finds no change only reads and compares. */
+/** Follows the kernel's routes. Every second look reads them, and parses only what has changed. */
 public final class RouteWatch {
   // Some 900 routes of each family.
   private static final int MAX_BYTES = 128 * 1024;
@@ -46,22 +46,22 @@ public final class RouteWatch {
     if (changed) {
       table = RouteTable.parse(new String(ipv4.bytes, UTF_8), new String(ipv6.bytes, UTF_8));
     }
-    looksToSkip = (ipv4.bytes.length + ipv6.bytes.length) / BYTES_PER_LOOK;
+    looksToSkip = 1 + (ipv4.bytes.length + ipv6.bytes.length) / BYTES_PER_LOOK;
     return table;
   }
 
   /** Fills the buffer with whole lines, and gives their length. */
   private int read(File file) throws IOException {
     int length = 0;
-    try (InputStream in = new FileInputStream(file)) {
+    try (InputStream in = FileStreams.read(file)) {
       length = in.readNBytes(buffer, 0, buffer.length);
       while (length == buffer.length && length < MAX_BYTES) {
         buffer = Arrays.copyOf(buffer, 2 * length);
         length += in.readNBytes(buffer, length, length);
       }
-    } catch (FileNotFoundException e) {
+    } catch (IOException e) {
       // A kernel without IPv6 has no such file. Being out of descriptors is thrown the same way.
-      if (file.exists()) {
+      if (FileStamp.of(file).exists()) {
         throw e;
       }
     }

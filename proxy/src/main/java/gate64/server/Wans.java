@@ -1,5 +1,6 @@
 package gate64.server;
 
+import gate64.files.FileStamp;
 import gate64.net.Interfaces;
 import gate64.net.RouteTable;
 import gate64.text.Text;
@@ -44,7 +45,7 @@ final class Wans {
     sawOne |= !devices.isEmpty();
     // Until one shows itself, any device may be the WAN. Containers and guests sit on bridges.
     for (String device : sawOne ? Set.<String>of() : interfaces.devices()) {
-      if (!new File(deviceFolder, device + "/bridge").exists()) {
+      if (!FileStamp.of(new File(deviceFolder, device + "/bridge")).exists()) {
         devices.add(device);
       }
     }

@@ -54,18 +54,23 @@ class RouteWatchTest {
     assertNull(table.to(Address.of("2001:db8::1")));
   }
 
+  private static RouteTable lookTwice(RouteWatch watch) {
+    watch.look();
+    return watch.look();
+  }
+
   @Test
   void seesChangesOfRoutesButNotOfTheirCounters() throws IOException {
     RouteWatch watch = new RouteWatch(folder.toFile());
     Files.writeString(folder.resolve("route"), IPV4);
-    assertEquals(3, watch.look().routes().size());
+    assertEquals(3, lookTwice(watch).routes().size());
     Files.writeString(folder.resolve("ipv6_route"), ipv6Table(1));
-    RouteTable before = watch.look();
+    RouteTable before = lookTwice(watch);
     assertEquals(4, before.routes().size());
     Files.writeString(folder.resolve("ipv6_route"), ipv6Table(77));
-    assertSame(before, watch.look());
+    assertSame(before, lookTwice(watch));
     Files.writeString(folder.resolve("route"), IPV4.replace("wg0", "wg1"));
-    assertNotSame(before, watch.look());
+    assertNotSame(before, lookTwice(watch));
   }
 
   @Test
