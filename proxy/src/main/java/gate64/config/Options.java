@@ -23,12 +23,14 @@ final class Options {
   private final Map<String, List<UciSection.Value>> values = new LinkedHashMap<>();
   private final Diagnostics diagnostics;
   private final @Nullable File folder;
+  private final int firstLine;
   private final List<String> known = new ArrayList<>();
 
   /** Several sections count as one. The folder is that of the file. */
   Options(List<UciSection> sections, @Nullable File folder, Diagnostics diagnostics) {
     this.diagnostics = diagnostics;
     this.folder = folder;
+    firstLine = sections.isEmpty() ? 1 : sections.get(0).line();
     for (UciSection section : sections) {
       section
           .options()
@@ -80,6 +82,14 @@ final class Options {
   /** A path may hold spaces, so these values are not split. */
   List<File> paths(String name) {
     return parseAll(name, raw(name), Syntax.PATH);
+  }
+
+  File path(String name, String fallback) {
+    return single(name, Syntax.PATH).orElse(new File(fallback));
+  }
+
+  int firstLine() {
+    return firstLine;
   }
 
   /** For paths that must mean the same to commands that are run from different folders. */

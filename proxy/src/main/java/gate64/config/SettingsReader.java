@@ -1,13 +1,8 @@
 package gate64.config;
 
 import gate64.address.Endpoint;
-import gate64.address.Prefix;
 import gate64.cache.AnswerStore;
-import gate64.dns64.Dns64Rules;
-import gate64.dns64.Ipv4Only;
-import gate64.dns64.Nat64Prefix;
 import gate64.files.TextFile;
-import gate64.pref64.Pref64Watch;
 import gate64.server.ListenRules;
 import gate64.text.Spelling;
 import gate64.text.Text;
@@ -18,7 +13,6 @@ import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -128,8 +122,8 @@ public final class SettingsReader {
         main.list("allow", Syntax.NETWORK),
         new Settings.Upstreams(
             servers,
-            path(main, "ca_file", "/etc/ssl/certs/ca-certificates.crt"),
-            path(main, "resolvfile", "/etc/resolv.conf"),
+            main.path("ca_file", "/etc/ssl/certs/ca-certificates.crt"),
+            main.path("resolvfile", "/etc/resolv.conf"),
             main.flag("noresolv", false)),
         main.single("cachesize", cacheSize()).orElse(1000),
         main.flag("serve_stale", true),
@@ -142,7 +136,7 @@ public final class SettingsReader {
         main.paths("addnhosts"),
         main.flag("logqueries", false),
         main.single("keep_queries", Syntax.number(0, MAX_KEPT_QUERIES)).orElse(0),
-        main.anchored(path(main, "status_file", "/var/run/gate64/status.json")),
+        main.anchored(main.path("status_file", "/var/run/gate64/status.json")),
         dnsmasq(main),
         BlockingSection.read(open(sectionsOf("blocking")), diagnostics),
         nat64(),
@@ -173,10 +167,6 @@ public final class SettingsReader {
     Syntax<Integer> number = Syntax.number(0, maxCacheSize());
     return new Syntax<>(
         number.expected() + "; a larger cache does not fit in memory", number.parser());
-  }
-
-  private static File path(Options options, String name, String fallback) {
-    return options.single(name, Syntax.PATH).orElse(new File(fallback));
   }
 
   private static ListenRules listen(Options main) {
@@ -214,68 +204,10 @@ public final class SettingsReader {
   }
 
   private Settings.Nat64 nat64() {
-    Options dns64 = open(sectionsOf("dns64"));
-    Settings.Mode mode =
-        dns64
-            .single(
-                "mode",
-                new Syntax<>(
-                    "auto, on, off or discover",
-                    SettingsReader::mode,
-                    List.of("auto", "on", "off", "discover")))
-            .orElse(Settings.Mode.AUTO);
-    List<Nat64Prefix> prefixes = dns64.list("prefix", Syntax.NAT64_PREFIX);
-    if (prefixes.size() > Nat64Prefix.MAX_IN_FORCE) {
-      diagnostics.error(
-          dns64.lineOf("prefix"),
-          prefixes.size() + " prefixes: expected at most " + Nat64Prefix.MAX_IN_FORCE);
-    }
-    List<Nat64Prefix> standard = List.of(Nat64Prefix.WELL_KNOWN);
-    if (!prefixes.isEmpty()
-        && !prefixes.equals(standard)
-        && (mode == Settings.Mode.AUTO || mode == Settings.Mode.DISCOVER)) {
-      diagnostics.warn(
-          dns64.lineOf("prefix"),
-          "prefix counts only with mode 'on', and the mode is '" + mode.label() + "'");
-    }
-    return new Settings.Nat64(
-        mode,
-        prefixes.isEmpty() ? standard : prefixes,
-        dns64.paths("tayga_conf"),
-        path(dns64, "jool_report", "/var/run/gate64-jool/report"),
-        dns64.single("discovery_name", Syntax.NAME).orElse(Ipv4Only.NAME),
-        dns64.scriptFlag("announce_pref64", false),
-        path(dns64, "pref64_report", Pref64Watch.DEFAULT_REPORT),
-        new Dns64Rules(
-            ranges(),
-            dns64.list("exclude", Syntax.IPV6_NETWORK),
-            dns64.list("client", Syntax.NETWORK),
-            dns64.list("ignore_domain", Syntax.NAME)));
-  }
-
-  private static Optional<Settings.Mode> mode(String text) {
-    for (Settings.Mode mode : Settings.Mode.values()) {
-      if (mode.label().equalsIgnoreCase(text)) {
-        return Optional.of(mode);
-      }
-    }
-    return Optional.empty();
-  }
-
-  private List<Dns64Rules.Range> ranges() {
-    List<Dns64Rules.Range> ranges = new ArrayList<>();
+    List<Options> ranges = new ArrayList<>();
     for (UciSection section : sectionsOf("dns64_range")) {
-      Options range = open(List.of(section));
-      List<Prefix> ipv4 = range.list("ipv4", Syntax.IPV4_NETWORK);
-      range
-          .single("prefix", Syntax.NAT64_PREFIX)
-          .ifPresent(prefix -> ranges.add(new Dns64Rules.Range(prefix, ipv4)));
-      if (range.items("prefix").isEmpty() || range.items("ipv4").isEmpty()) {
-        diagnostics.error(
-            section.line(),
-            "incomplete dns64_range: expected 'option prefix' and at least one 'list ipv4'");
-      }
+      ranges.add(open(List.of(section)));
     }
-    return ranges;
+    return Dns64Sections.read(open(sectionsOf("dns64")), ranges, diagnostics);
   }
 }

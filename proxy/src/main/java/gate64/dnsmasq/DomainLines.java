@@ -8,6 +8,7 @@ import gate64.domains.ReverseNames;
 import gate64.net.ServerAddress;
 import gate64.rules.Rule;
 import gate64.text.Text;
+import gate64.upstream.Forwarder;
 import gate64.wire.Name;
 import gate64.zones.BuiltInZones;
 import java.util.ArrayList;
@@ -136,7 +137,10 @@ final class DomainLines {
       findings.lost(line, "not used: gate64's own default servers replace dnsmasq's");
     } else if (server == null) {
       handover.forwarded(line);
-    } else if (defaults.size() < MAX_SERVERS && !defaults.contains(server)) {
+    } else if (defaults.size() == Forwarder.MAX_SERVERS && !defaults.contains(server)) {
+      findings.lost(
+          line, "not used: the limit is " + Forwarder.MAX_SERVERS + " servers for the same names");
+    } else if (!defaults.contains(server)) {
       defaults.add(server);
     }
   }

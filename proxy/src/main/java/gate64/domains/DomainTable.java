@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * country's sites, keeps them in a compact set.
  */
 public final class DomainTable<V> {
-  public static final int MAX_DOMAINS_ON_HEAP = 20_000;
+  public static final int MAX_DOMAINS_ON_HEAP = 10_000;
   private static final int MAX_WILDCARDS = 1000;
   private static final int COMPACT_FROM = 500;
   private static final int MAX_COMPACT_VALUES = 7;

@@ -1,14 +1,13 @@
 package gate64.zones;
 
 import gate64.address.Address;
-import gate64.domains.DomainSet;
-import gate64.domains.DomainSetBuilder;
 import gate64.files.LineReader;
 import gate64.text.Text;
 import gate64.wire.Name;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads dnsmasq's lease file and hosts files. Lines that make no sense are skipped. */
@@ -56,10 +55,11 @@ final class HostFormats {
 
   /**
    * Lines of ADDRESS NAME..., which odhcpd's host files have too. It gives one host over the limit
-   * at most, and puts any number of blocked names in the set.
+   * at most, and passes on any number of blocked names.
    */
-  static List<Host> hosts(LineReader lines, Naming naming, int limit, DomainSetBuilder sinks)
-      throws IOException, DomainSet.TooLargeException {
+  static List<Host> hosts(
+      LineReader lines, Naming naming, int limit, BiConsumer<Name, Address> sinks)
+      throws IOException {
     List<Host> hosts = new ArrayList<>();
     int onLoopback = 0;
     for (String line; (line = lines.next()) != null; ) {
@@ -76,7 +76,7 @@ final class HostFormats {
         }
         if ((address.isUnspecified() && !name.isSingleLabel())
             || (mayBeBlocked(host) && onLoopback >= MAX_LOOPBACK_HOSTS)) {
-          sinks.add(name, Sinks.markOf(address));
+          sinks.accept(name, address);
         } else if (hosts.size() <= limit) {
           hosts.add(host);
         }
@@ -91,11 +91,10 @@ final class HostFormats {
         && !host.name().isSingleLabel();
   }
 
-  private static void moveToSinks(List<Host> hosts, DomainSetBuilder sinks)
-      throws DomainSet.TooLargeException {
+  private static void moveToSinks(List<Host> hosts, BiConsumer<Name, Address> sinks) {
     for (Host host : hosts) {
       if (mayBeBlocked(host)) {
-        sinks.add(host.name(), Sinks.markOf(host.address()));
+        sinks.accept(host.name(), host.address());
       }
     }
     hosts.removeIf(HostFormats::mayBeBlocked);

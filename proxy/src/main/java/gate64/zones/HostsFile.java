@@ -1,5 +1,6 @@
 package gate64.zones;
 
+import gate64.address.Address;
 import gate64.domains.DomainSet;
 import gate64.domains.DomainSetBuilder;
 import gate64.files.FollowedPath;
@@ -18,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** One lease or hosts file, which its writer may be in the middle of. */
 final class HostsFile {
   private static final int MAX_LEASE_BYTES = 1024 * 1024;
-  private static final int MAX_HOSTS_BYTES = 256 * 1024 * 1024;
+  private static final int MAX_HOSTS_BYTES = 1024 * 1024 * 1024;
   // A larger file is read once for each change, when it has come to rest.
   private static final int SMALL_BYTES = 256 * 1024;
 
@@ -28,6 +29,7 @@ final class HostsFile {
   private List<Host> inForce = List.of();
   private DomainSet sinks = DomainSet.EMPTY;
   private @Nullable String problem;
+  private boolean overflowed;
   private boolean everRead;
   private boolean settled;
 
@@ -67,16 +69,15 @@ final class HostsFile {
     everRead = true;
     try {
       problem = null;
+      overflowed = false;
       read(room);
     } catch (IOException e) {
       problem = "cannot read " + Text.reason(e);
-    } catch (DomainSet.TooLargeException e) {
-      problem = "cannot block the names of " + source.path() + ": " + Text.reason(e);
     }
     return true;
   }
 
-  private void read(int room) throws IOException, DomainSet.TooLargeException {
+  private void read(int room) throws IOException {
     if (!path.stamp().isFile()) {
       if (!path.stamp().exists() && !path.isAbsent()) {
         throw new IOException(source.path() + " (its folder is closed to gate64's user)");
@@ -90,17 +91,43 @@ final class HostsFile {
           !text.isEmpty() && !text.endsWith("\n"),
           room);
     } else {
-      try (LineReader lines = LineReader.open(path.source(), MAX_HOSTS_BYTES);
-          DomainSetBuilder blocked = DomainSet.builder()) {
-        adopt(HostFormats.hosts(lines, source.naming(), room, blocked), false, room);
-        DomainSet built = blocked.build();
-        if (settled || built.size() >= sinks.size()) {
-          sinks = built;
-        } else {
-          built.free();
-        }
-      }
+      readHosts(room);
     }
+  }
+
+  private void readHosts(int room) throws IOException {
+    try (LineReader lines = LineReader.open(path.source(), MAX_HOSTS_BYTES);
+        DomainSetBuilder blocked = DomainSet.builder()) {
+      adopt(
+          HostFormats.hosts(
+              lines, source.naming(), room, (name, sink) -> block(name, sink, blocked)),
+          false,
+          room);
+      DomainSet built = overflowed ? DomainSet.EMPTY : blocked.build();
+      if (!overflowed && (settled || built.size() >= sinks.size())) {
+        sinks = built;
+      } else {
+        built.free();
+      }
+    } catch (DomainSet.TooLargeException e) {
+      overflow(e);
+    }
+  }
+
+  /** Too many blocked names must not cost the file its real hosts. */
+  private void block(Name name, Address sink, DomainSetBuilder blocked) {
+    try {
+      if (!overflowed) {
+        blocked.add(name, Sinks.markOf(sink));
+      }
+    } catch (DomainSet.TooLargeException e) {
+      overflow(e);
+    }
+  }
+
+  private void overflow(DomainSet.TooLargeException cause) {
+    overflowed = true;
+    problem = "cannot block the names of " + source.path() + ": " + Text.reason(cause);
   }
 
   private void adopt(List<Host> read, boolean cutShort, int room) {

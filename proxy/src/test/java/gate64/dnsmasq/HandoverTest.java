@@ -16,6 +16,7 @@ import gate64.text.Text;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.util.Arrays;
@@ -110,7 +111,8 @@ class HandoverTest {
     Client client = rig.udp().send("a.example A");
     rig.awaitLog("Connection refused");
     client.assertStillWaiting();
-    try (DatagramSocket restarted = new DatagramSocket(new InetSocketAddress("127.0.0.1", port))) {
+    try (DatagramSocket restarted =
+        new DatagramSocket(new InetSocketAddress(InetAddress.getLoopbackAddress(), port))) {
       restarted.setSoTimeout(20_000);
       rig.advance(250);
       DatagramPacket query = new DatagramPacket(new byte[512], 512);

@@ -3,8 +3,6 @@ package gate64.zones;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.domains.DomainSet;
-import gate64.domains.DomainSetBuilder;
 import gate64.files.LineReader;
 import gate64.testing.ManualClock;
 import gate64.wire.Name;
@@ -21,14 +19,14 @@ public final class HostsProbe {
     Naming naming = Naming.own(Name.of("lan"));
     byte[] bytes = text.getBytes(StandardCharsets.UTF_8);
     List<Host> listed;
-    try (DomainSetBuilder sinks = DomainSet.builder()) {
+    try {
       listed =
           HostFormats.hosts(
               new LineReader("hosts", new ByteArrayInputStream(bytes), bytes.length, 1 << 24),
               naming,
               100,
-              sinks);
-    } catch (IOException | DomainSet.TooLargeException refused) {
+              (name, sink) -> assertTrue(Sinks.markOf(sink) > 0));
+    } catch (IOException refused) {
       return;
     }
     List<Host> leased = HostFormats.leases(text, naming, 100);
