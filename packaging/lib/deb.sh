@@ -9,15 +9,15 @@ deb_control() {
 		Architecture: ${DEBIAN_ARCH[$1]}
 		Maintainer: $(sdk_setting PKG_MAINTAINER)
 		Installed-Size: $2
-		Depends: default-jre-headless (>= 2:1.17) | java17-runtime-headless, adduser, iproute2${NETTY_ARCH[$1]:+, libc6 (>= 2.17)}
+		Depends: default-jre-headless (>= 2:1.17) | java17-runtime-headless, adduser, curl | wget, iproute2${NETTY_ARCH[$1]:+, libc6 (>= 2.17)}
 		Recommends: ca-certificates
-		Suggests: tayga | jool-tools
+		Suggests: dnsmasq, tayga | jool-tools
 		Section: net
 		Priority: optional
 		Description: caching DNS forwarder with DNS64
-		 gate64 forwards and caches the DNS queries of a home network and answers
-		 for its local names. When the machine runs a NAT64 translator, it also
-		 synthesizes IPv6 addresses for hosts that have only IPv4.
+		 gate64 forwards and caches the DNS queries of a home network, answers for
+		 its local names and applies block lists. When the machine runs a NAT64
+		 translator, it also synthesizes IPv6 addresses for hosts that have only IPv4.
 	EOF
 }
 
@@ -43,9 +43,10 @@ build_deb() {
 
 	install_daemon "$1" "$root"
 	move_jars_to_usr_share "$root"
-	install -m 755 -t "$root/usr/lib/gate64/bin" $source/{is-enabled,explain-port-53}
+	install -m 755 -t "$root/usr/lib/gate64/bin" $source/{is-enabled,explain-port-53,describe-dnsmasq,update-lists-patiently}
 	install -D -m 644 $source/gate64.uci "$root/etc/config/gate64"
-	install -D -m 644 -t "$root/lib/systemd/system" $source/*.service
+	install -D -m 644 -t "$root/lib/systemd/system" $source/*.{service,timer}
+	install -D -m 644 $source/dnsmasq-drop-in.conf "$root/lib/systemd/system/dnsmasq.service.d/gate64.conf"
 	install -D -m 644 -t "$root/usr/share/doc/gate64" $source/copyright
 	deb_changelog | gzip -9n >"$root/usr/share/doc/gate64/changelog.gz"
 	install -d "$root/usr/share/man/man8"

@@ -75,9 +75,25 @@ ask() {
 	on "$1" dig +short +time=2 +tries=1 "@$2" "${@:3}"
 }
 
+# assert_gets HOST SERVER ANSWER DIG_ARGUMENT...
+assert_gets() {
+	assert_equal "$(ask "$1" "$2" "${@:4}")" "$3"
+}
+
+# assert_lan_outcome RCODE DIG_ARGUMENT...
+assert_lan_outcome() {
+	assert_matches "status: $1," "$(ask lan 192.168.1.1 +noshort +comments "${@:2}")"
+}
+
+# serve_list NAME: the provider gives standard input out as http://203.0.113.1/NAME.
+serve_list() {
+	[ -d "$SCRATCH/www" ] || { mkdir "$SCRATCH/www" && on provider busybox httpd -h "$SCRATCH/www"; }
+	cat >"$SCRATCH/www/$1"
+}
+
 # assert_lan_gets ANSWER DIG_ARGUMENT...
 assert_lan_gets() {
-	assert_equal "$(ask lan 192.168.1.1 "${@:2}")" "$1"
+	assert_gets lan 192.168.1.1 "$@"
 }
 
 # assert_dns_served_by PROGRAM: it alone holds port 53, and the LAN and the gateway get answers.
@@ -85,6 +101,15 @@ assert_dns_served_by() {
 	assert_equal "$(on gateway ss -Hlntup 'sport = :53' | grep -oP 'users:\(\("\K[^"]+' | sort -u)" "$1"
 	assert_lan_gets $PUBLIC_ADDRESS www.example.org
 	assert_equal "$(ask gateway 127.0.0.1 www.example.org)" $PUBLIC_ADDRESS
+}
+
+# assert_lease_names DNS_SERVERS: takes a real lease for the host name laptop.
+assert_lease_names() {
+	# shellcheck disable=SC2016 # udhcpc sets the variable
+	printf '#!/bin/sh\n[ "$1" != bound ] || echo "$dns"\n' >"$SCRATCH/print-dns"
+	chmod +x "$SCRATCH/print-dns"
+	assert_equal "$(on lan busybox udhcpc -i uplink -f -q -n -t 20 -T 1 -x hostname:laptop \
+		-s "$SCRATCH/print-dns" 2>/dev/null)" "$1"
 }
 
 daemon_pid() {

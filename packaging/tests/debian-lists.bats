@@ -1,0 +1,79 @@
+#!/usr/bin/env bats
+# The .deb downloads block lists by itself.
+
+load lib/sandbox
+load lib/debian
+
+UPDATER=gate64-update-lists.service
+
+downloads() {
+	find "$SYSTEM/var/lib/gate64" -type f "$@"
+}
+
+# Until /run/online exists, systemd takes the network to be down.
+hold_the_network_down() {
+	printf '%s\n' '[Unit]' Before=network-online.target '[Service]' Type=oneshot RemainAfterExit=yes \
+		"ExecStart=/bin/sh -c 'until [ -e /run/online ]; do sleep 0.5; done'" \
+		'[Install]' WantedBy=network-online.target >"$SYSTEM/etc/systemd/system/uplink.service"
+	debian systemctl enable uplink
+}
+
+assert_updater_waits() {
+	assert_matches "$UPDATER +start +waiting" "$(debian systemctl list-jobs)"
+}
+
+@test "a list is downloaded without privileges once the network is up, and then daily" {
+	given_the_deb_installed
+	serve_list ads.txt <<<www.example.org
+	hold_the_network_down
+	switch_on "config blocking 'blocking'" "list url 'http://203.0.113.1/ads.txt'"
+	eventually assert_dns_served_by java
+	eventually assert_updater_waits
+	assert_equal "$(downloads)" ''
+
+	debian touch /run/online
+	eventually assert_lan_outcome NXDOMAIN www.example.org
+	assert_equal "$(downloads -printf '%U\n' | sort -u)" "$(debian id -u gate64)"
+	assert_unit_is_hardened $UPDATER
+	eventually assert_unit_is inactive $UPDATER
+	assert_equal "$(unit_property gate64-update-lists.timer SubState)" waiting
+	assert_matches '^1d ' "$(unit_property gate64-update-lists.timer NextElapseUSecMonotonic)"
+
+	debian systemctl stop gate64
+	eventually assert_unit_is inactive gate64-update-lists.timer
+	# The download is kept, so the next start needs no server.
+	rm "$SCRATCH/www/ads.txt"
+	debian systemctl start gate64
+	eventually assert_lan_outcome NXDOMAIN www.example.org
+	debian dpkg --purge gate64
+	refute test -e "$SYSTEM/var/lib/gate64"
+}
+
+@test "nothing runs without a url, a reload fetches a new one, and a failure is tried again" {
+	given_the_deb_installed
+	switch_on
+	eventually assert_dns_served_by java
+	debian systemctl start $UPDATER
+	assert_equal "$(unit_property $UPDATER ExecMainStartTimestampMonotonic)" 0
+
+	# This ends the pause as soon as the list is there.
+	printf '%s\n' '#!/bin/sh' 'until [ -e /run/published ]; do /bin/sleep 0.5; done' >"$SYSTEM/usr/local/bin/sleep"
+	chmod +x "$SYSTEM/usr/local/bin/sleep"
+	serve_list other.txt </dev/null
+	configure "config blocking 'blocking'" "list url 'http://203.0.113.1/ads.txt'"
+	debian systemctl reload gate64
+	eventually assert_journal_has 'trying again in 60 s' $UPDATER
+	assert_journal_has 'http://203.0.113.1/ads.txt: ' $UPDATER
+	assert_dns_served_by java
+
+	serve_list ads.txt <<<www.example.org
+	debian touch /run/published
+	eventually assert_lan_outcome NXDOMAIN www.example.org
+	eventually assert_unit_is inactive $UPDATER
+}
+
+@test "a start at boot has no cycle in its order" {
+	given_the_deb_installed
+	run -0 debian systemd-analyze verify --man=no multi-user.target $UPDATER gate64-update-lists.timer
+	refute_output --regexp 'cycle|gate64'
+}
