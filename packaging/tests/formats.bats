@@ -30,6 +30,20 @@ MIB=$((1024 * 1024))
 	done
 }
 
+@test "the feed lists the LuCI app, which holds only what a router needs" {
+	local app stanza names
+
+	app=$(ls "$BUILT"/luci-app-gate64_*_all.ipk)
+	stanza=$(awk -v RS= '/^Package: luci-app-gate64\n/' "$BUILT/Packages")
+	assert_matches "^Filename: ${app##*/}$" "$stanza"
+	assert_matches "^SHA256sum: $(sha256sum <"$app" | cut -d' ' -f1)$" "$stanza"
+	assert_matches '^Architecture: all$' "$stanza"
+	assert_matches '^Depends: luci-base, gate64$' "$stanza"
+	names=$(tar -xzOf "$app" ./data.tar.gz | tar -tz)
+	assert_equal "$(orphans_in_listing <<<"$names")" ''
+	assert_equal "$(grep -Ev '/$|^\./(www/luci-static/resources|usr/share/(luci|rpcd))/' <<<"$names")" ''
+}
+
 # opkg exits 0 but loses files when it meets a PAX header or a file before its folder.
 @test "an ipk is laid out as opkg needs" {
 	local data=$SCRATCH/data.tar
@@ -38,10 +52,7 @@ MIB=$((1024 * 1024))
 	assert_equal "$(ipk_part aarch64_generic control | tar -xO ./conffiles)" /etc/config/gate64
 	ipk_part aarch64_generic data >"$data"
 	refute grep -q PaxHeader "$data"
-	assert_equal "$(tar -tf "$data" | awk '
-		{ parent = $0; sub(/[^\/]+\/?$/, "", parent) }
-		$0 != "./" && !(parent in seen) { print }
-		{ seen[$0] }')" ''
+	assert_equal "$(tar -tf "$data" | orphans_in_listing)" ''
 	assert_equal "$(tar -tvf "$data" | cut -d' ' -f2 | sort -u)" 0/0
 	assert_lacks 'x86_64|\.jsa$' "$(tar -tf "$data")"
 }

@@ -4,15 +4,9 @@
 load lib/sandbox
 
 @test "a clone runs and builds the same packages" {
-	local inputs
-
-	inputs=$(realpath "${GATE64_INPUTS:-$BUILT/inputs}")
 	# Another folder, umask and time zone must not show in the packages.
 	umask 077
-	git clone --quiet . "$SCRATCH/clone"
-	# The first build had any uncommitted changes in it.
-	git diff --binary HEAD | git -C "$SCRATCH/clone" apply --allow-empty
-	cd "$SCRATCH/clone" || exit
+	clone_repository
 
 	build_network
 	printf '%s\n' "config gate64" "list listen '127.0.0.1#6464'" "option noresolv '1'" "list server '203.0.113.1'" \
@@ -23,6 +17,9 @@ load lib/sandbox
 	assert_equal "$(ask gateway 127.0.0.1 -p 6464 www.example.org)" "$PUBLIC_ADDRESS"
 	kill "$(daemon_pid)"
 
-	TZ=Asia/Tokyo GATE64_INPUTS=$inputs packaging/build
+	# The downloads alone, so that the runtimes are cut anew.
+	mkdir "$SCRATCH/inputs"
+	ln -s "$GATE64_INPUTS"/{amd64,arm64,armhf} "$SCRATCH/inputs/"
+	TZ=Asia/Tokyo GATE64_INPUTS=$SCRATCH/inputs packaging/build
 	diff "$BUILT/SHA256SUMS" packaging/target/SHA256SUMS
 }

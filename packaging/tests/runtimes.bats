@@ -32,6 +32,20 @@ start_tls_server() {
 	on provider unbound -c "$SCRATCH/unbound.conf"
 }
 
+# packaged_gate64 ROOT COMMAND ARGUMENT...
+packaged_gate64() {
+	on gateway env -i PATH=/bin "$(command -v chroot)" "$1" /usr/sbin/gate64 "${@:2}" --config /tmp/config
+}
+
+# Starting a program and unpacking gzip each need a native library of the runtime.
+assert_a_downloaded_list_blocks() {
+	gzip <<<www.example.org | serve_list ads.gz
+	packaged_gate64 "$1" update-lists
+	eventually assert_lan_outcome NXDOMAIN www.example.org
+	run -1 packaged_gate64 "$1" lookup www.example.org
+	assert_output --partial NXDOMAIN
+}
+
 # assert_package_answers ARCH TRANSPORT [QEMU]
 assert_package_answers() {
 	local root=$SCRATCH/root
@@ -56,11 +70,13 @@ assert_package_answers() {
 			list addnhosts '/tmp/hosts'
 		config dns64
 			option mode 'on'
+		config blocking
+			list url 'http://203.0.113.1/ads.gz'
+			option folder '/tmp/lists'
 	EOF
 
 	assert_matches util-linux "$(chroot "$root" ${3:+"/bin/$3"} /usr/lib/gate64/runtime/bin/setpriv --version)"
-	on gateway env -i PATH=/bin "$(command -v chroot)" "$root" /usr/sbin/gate64 run --config /tmp/config \
-		>"$SCRATCH/gate64.log" 2>&1 &
+	packaged_gate64 "$root" run >"$SCRATCH/gate64.log" 2>&1 &
 	PATIENCE=240 eventually grep -q 'is ready' "$SCRATCH/gate64.log"
 	assert_matches "is ready.*$2" "$(cat "$SCRATCH/gate64.log")"
 	eventually assert_lan_gets "$PUBLIC_ADDRESS" www.example.org
@@ -68,6 +84,7 @@ assert_package_answers() {
 	eventually assert_lan_gets 192.168.1.9 nas.lan
 	eventually assert_lan_gets 64:ff9b::5db8:d822 www.example.org AAAA
 	PATIENCE=240 eventually assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.com
+	assert_a_downloaded_list_blocks "$root"
 }
 
 @test "arm64 answers on native epoll" {
@@ -80,6 +97,17 @@ assert_package_answers() {
 
 @test "x86-64 answers on native epoll" {
 	assert_package_answers x86_64 epoll
+}
+
+@test "the runtime has every module that the daemon's own code uses" {
+	local modules module
+
+	ipk_part x86_64 data | tar -x -C "$SCRATCH"
+	modules=$(jdeps --print-module-deps --ignore-missing-deps "$SCRATCH/usr/lib/gate64/lib/gate64.jar")
+	assert_matches java.base "$modules"
+	for module in ${modules//,/ }; do
+		assert_matches "^MODULES=.*\\b$module\\b" "$(cat "$SCRATCH/usr/lib/gate64/runtime/release")"
+	done
 }
 
 # A library that is missing from the package would be taken from the router, whose own are musl's.

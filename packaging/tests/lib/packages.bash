@@ -27,3 +27,21 @@ make_busybox_root() {
 		cp -a "/dev/$device" "$1/dev/"
 	done
 }
+
+# Of an archive's names on standard input, prints those that come before their folder.
+orphans_in_listing() {
+	awk '
+		{ parent = $0; sub(/[^\/]+\/?$/, "", parent) }
+		parent != "" && !(parent in seen) { print }
+		{ seen[$0] }'
+}
+
+# Changes to a clone of the checkout, whose builds use the inputs that are here already.
+clone_repository() {
+	GATE64_INPUTS=$(realpath "${GATE64_INPUTS:-packaging/target/inputs}")
+	export GATE64_INPUTS
+	git clone --quiet . "$SCRATCH/clone"
+	# The first build had any uncommitted changes in it.
+	git diff --binary HEAD | git -C "$SCRATCH/clone" apply --allow-empty
+	cd "$SCRATCH/clone" || return
+}
