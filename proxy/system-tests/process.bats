@@ -44,7 +44,7 @@ answers() {
 }
 
 @test "a broken file is logged, and the old settings stay" {
-	reload_gate64 "option port 'x'"
+	try_reload "option port 'x'"
 	logged "gate64.uci:7: bad port 'x'"
 	answers -p 5404
 }

@@ -182,8 +182,14 @@ final class Attempt implements Transport.Receiver, SocketBudget.Holder {
       return;
     }
     hadOpt = Bytes.u16(reply, Header.ADDITIONALS) > Bytes.u16(answer.message(), Header.ADDITIONALS);
-    cancel();
-    listener.answered(this, answer);
+    // Cut with its counts put right, a reply shows only by the lack of the OPT at its end.
+    boolean lostItsOpt = way == Way.UDP && !hadOpt && server.ways().speaksEdns();
+    if (lostItsOpt && reply.length >= LIKELY_CUT && reply.length <= Ways.SMALL_REPLY) {
+      reportDamage("a reply that was cut short", true);
+    } else {
+      cancel();
+      listener.answered(this, answer);
+    }
   }
 
   private void reportDamage(String damage, boolean cut) {

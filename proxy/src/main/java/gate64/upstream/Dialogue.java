@@ -124,7 +124,7 @@ final class Dialogue implements Attempt.Listener {
     boolean verdictDue = checkAfter == VERDICT_AT;
     checkAfter = verdictDue ? 0 : VERDICT_AT;
     if (verdictDue) {
-      server.health().stayedSilent(askedAt());
+      server.health().stayedSilent(query, askedAt());
     } else if (!heard) {
       server.control(askedAt());
     }
@@ -142,6 +142,8 @@ final class Dialogue implements Attempt.Listener {
     // Going over to TCP after TC is how the way that gave the TC works.
     Way worked = attempt.way().overStream && truncatedOn != null ? truncatedOn : attempt.way();
     if (worked != ladder.first()) {
+      // The time that it took to find the way says nothing about the server's speed.
+      askedAt = attempt.sentAt();
       server.ways().didBetter(worked, ladder.first(), trouble, query, answer.message().length);
     }
     lookup.answered(this, answer);
@@ -234,7 +236,7 @@ final class Dialogue implements Attempt.Listener {
   /** After the longest wait, even a connection that is still being set up counts as silence. */
   void expire(long since) {
     if (open && checkAfter > 0) {
-      server.health().stayedSilent(since);
+      server.health().stayedSilent(query, since);
     }
   }
 

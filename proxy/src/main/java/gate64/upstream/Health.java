@@ -99,9 +99,13 @@ final class Health {
     }
   }
 
-  void stayedSilent(long askedAt) {
+  /** A modem without its uplink may reply to the control query, and to nothing else. */
+  void stayedSilent(Query query, long askedAt) {
+    String reason = problem == null ? "no reply" : problem;
     if (!hasRepliedSince(askedAt)) {
-      failed(problem == null ? "no reply" : problem);
+      failed(reason);
+    } else if (answeredAt < askedAt) {
+      strike(query.name(), false, BROKEN_NAMES_IN_A_ROW, reason);
     }
   }
 

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * good server nothing. After that it is tried at intervals, with copies of queries.
  */
 final class Ways {
-  private static final int SMALL_REPLY = 512;
+  static final int SMALL_REPLY = 512;
   private static final long WITNESS_MILLIS = 3_600_000;
 
   private final Upstream server;

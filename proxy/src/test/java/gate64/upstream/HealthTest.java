@@ -84,6 +84,24 @@ class HealthTest {
   }
 
   @Test
+  void aServerThatAnswersOnlyTheControlQueryIsDown() {
+    rig.upstream.replyWith(
+        query -> query.getQuestion().getName().labels() == 1 ? Dns.reply(query, 0) : null);
+    rig.start();
+    Client client = rig.udp();
+    for (int i = 0; i < 5; i++) {
+      assertEquals(List.of(), rig.logged("is failing"));
+      client.send("n" + i + ".example A").assertStillWaiting();
+      rig.advance(2000);
+      rig.upstream.drain();
+      client.assertStillWaiting();
+      rig.advance(1500);
+      assertRcode(Rcode.SERVFAIL, client.receive());
+    }
+    assertEquals(1, rig.logged("is failing: no reply").size());
+  }
+
+  @Test
   void aSoleServerIsAskedEachTimeAndAClosedPortCostsItNoEdns() {
     rig.startBare(Rig.server("127.0.0.1#" + Rig.freePort()));
     for (int i = 0; i < 5; i++) {

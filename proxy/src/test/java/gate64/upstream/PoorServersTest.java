@@ -103,6 +103,35 @@ class PoorServersTest {
   }
 
   @Test
+  void noticesACutWhoseCountsWerePutRight() {
+    server.replyWith(PoorServersTest::withOpt);
+    rig.start();
+    rig.ask("a.example A");
+    server.replyWithBytes(
+        asked ->
+            (asked.overTcp()
+                    ? withOpt(asked.query())
+                    : Dns.reply(asked.query(), 0, Arrays.copyOf(LARGE, 30)))
+                .toWire());
+    assertAnswer(rig.ask("large.example A +edns"), LARGE);
+  }
+
+  @Test
+  void aFirstServerThatDropsEdnsKeepsItsPlace() {
+    server.replyWith(query -> query.getOPT() == null ? good(query) : null);
+    rig.start(Rig.server(rig.newUpstream().replyWith(query -> Observed.address(query, 2))));
+    Client client = rig.udp().send("a.example A").assertStillWaiting();
+    rig.advance(400);
+    client.receive();
+    List.of("b", "c", "d").forEach(name -> rig.ask(name + ".example A"));
+    rig.advance(1600);
+    server.drain();
+    client.assertStillWaiting();
+    assertAnswer(rig.ask("e.example A"), "e.example. 300 A 9.9.9.1");
+    assertEquals(List.of(), rig.logged("slower"));
+  }
+
+  @Test
   void keepsSignaturesWhereOnlyLargeRepliesAreLost() {
     server.replyWithBytes(
         asked -> {
