@@ -49,7 +49,7 @@ list_cost() {
 	mkfifo paced
 	pace 300 <queries >paced &
 	pacer=$!
-	send "$server" -t 1 -q 1000 <paced >meanwhile &
+	send "$server" -W -q 5000 <paced >meanwhile &
 	client=$!
 	write_list "$1" "list-$2-2"
 	start=$(microseconds)

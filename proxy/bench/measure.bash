@@ -94,7 +94,7 @@ sum_up() {
 
 # take_turns LOAD SERVER...: short turns, so that a change in the machine's speed hits all alike.
 take_turns() {
-	local server turns=4 count=1800
+	local server turns=4 count=1800 order=("${@:2}")
 	case $1 in
 	300-cached) turns=6 count=300 ;;
 	300-forwarded) turns=3 count=300 ;;
@@ -102,9 +102,10 @@ take_turns() {
 	esac
 	for _ in $(seq "$turns"); do
 		queries_for "${1#*-}" "$count" >queries
-		for server in "${@:2}"; do
+		for server in "${order[@]}"; do
 			turn "$server" "$1"
 		done
+		order=("${order[@]:1}" "${order[0]}")
 	done
 	for server in "${@:2}"; do
 		sum_up "$server" "$1"

@@ -37,7 +37,8 @@ try_reload() {
 }
 
 reload_gate64() {
-	try_reload "$@"
+	try_reload "$@" || return
+	grep -E '^reload(ed| failed)' gate64.log | tail -n 1 | grep -q ^reloaded
 }
 
 # await_server NAME HOST ADDRESS PORT
