@@ -4,13 +4,14 @@ load lib/router
 
 @test "servers noresolv and domain carry over" {
 	given_gate64_installed "option domain 'home.arpa'" "config domain" "option name 'nas'" "option ip '192.168.1.9'"
-	sed -i "/^config dnsmasq/a option noresolv '1'\nlist server '203.0.113.1#5353'\nlist server '/example.net/203.0.113.1'" \
+	sed -i "/^config dnsmasq/a option noresolv '1'\nlist server '203.0.113.1#5353'\nlist server '/example.net/203.0.113.1'\nlist rebind_domain 'example.net'" \
 		"$FLASH/etc/config/dhcp"
 	enable_gate64
-	eventually assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.com
+	eventually assert_daemon_answers
+	assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.com
 	assert_lan_gets 10.2.2.2 media.example.net
 	assert_lan_gets 192.168.1.9 nas.home.arpa
-	assert_matches "noresolv '1'" "$(router gate64 check --config /var/run/gate64-service/config)"
+	assert_matches no-resolv "$(router gate64 check --config /var/run/gate64-service/config 2>&1)"
 }
 
 @test "rebind settings carry over and follow changes" {
@@ -27,40 +28,63 @@ load lib/router
 @test "own settings win and importing can be switched off" {
 	# Added after dnsmasq has started: with two default servers that differ, it would use either.
 	given_gate64_installed
-	add_to dhcp "list server '203.0.113.1#5353'" "list server '/example.com/203.0.113.1#5353'"
-	enable_gate64 "list server '203.0.113.1'"
+	add_to dhcp "list server '203.0.113.1#5353'" "list server '/example.com/203.0.113.1#5353'" \
+		"option rebind_protection '0'" "config domain" "option name 'nas'" "option ip '192.168.1.9'"
+	enable_gate64 "list server '203.0.113.1'" "option domain 'home'"
 	eventually assert_dns_served_by java
 	assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.com
-	assert_lacks "'203.0.113.1#5353'" "$(cat "$FLASH/tmp/run/gate64-service/config")"
+	assert_lan_gets 10.1.1.1 nas.example.org
+	assert_lan_gets 192.168.1.9 nas.home
+	assert_lacks "'203.0.113.1#5353'" "$(cat "$SERVICE_DIR/config")"
 
 	enable_gate64 "option import_dnsmasq '0'"
 	eventually assert_lan_gets '' www.example.com
 	eventually assert_dns_served_by java
+	assert_lan_gets '' nas.example.org
+	assert_lan_gets 192.168.1.9 nas.home
+	refute test -e "$SERVICE_DIR/dnsmasq-copies"
 }
 
-@test "unsupported settings are logged and do no harm" {
-	local setting
-
+@test "every kind of record and rule keeps working, and text stays text" {
 	given_gate64_installed
 	# shellcheck disable=SC2016 # it must stay text on the router too
-	add_to dhcp "list server '203.0.113.1@wan'" "list server '/*.example.com/203.0.113.1'" \
-		"list server '//203.0.113.1'" "list addnhosts '"'/tmp/$(touch /tmp/ran)'"'" "list address '/ads.example.org/'" \
-		"option filter_aaaa '1'" "config cname 'alias'" "option cname 'a.lan'" "option target 'b.lan'"
-	echo bogus-nxdomain=198.51.100.1 >"$FLASH/etc/dnsmasq.conf"
+	add_to dhcp "list server '/*.example.com/203.0.113.1#5353'" "list server '//203.0.113.1'" \
+		"list addnhosts '"'/tmp/$(touch /tmp/ran)'"'" "list address '/ads.example.org/192.168.1.77'" \
+		"list rebind_domain '/example.net/'" "option filter_aaaa '1'" \
+		"config hostrecord" "option name 'b.lan'" "option ip '192.168.1.9'" \
+		"config cname 'alias'" "option cname 'a.lan'" "option target 'b.lan'" \
+		"config srvhost" "option srv '_sip._udp.lan'" "option target 'b.lan'" "option port '5060'"
+	printf '%s\n' bogus-nxdomain=198.51.100.1 mx-host=lan,b.lan,10 >"$FLASH/etc/dnsmasq.conf"
 	enable_gate64
 	eventually assert_dns_served_by java
-	for setting in @wan '\*.example.com' //203 ads.example.org filter_aaaa cname /etc/dnsmasq.conf; do
-		assert_logged "daemon.warn gate64.*not carried over from dnsmasq: .*$setting"
-	done
+	assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.com
+	assert_lan_gets 192.168.1.77 x.ads.example.org
+	assert_lan_gets 10.2.2.2 media.example.net
+	assert_lan_gets $'b.lan.\n192.168.1.9' a.lan
+	assert_lan_gets '0 0 5060 b.lan.' _sip._udp.lan SRV
+	assert_lan_gets '10 b.lan.' lan MX
+	assert_matches '^/etc/dnsmasq.conf:1$' "$(status_value '.dnsmasq.handed_over[].where')"
+	assert_equal "$(status_value '.dnsmasq.lost | length')" 0
 	refute test -e "$FLASH/tmp/ran"
 }
 
-@test "it does not start when no server is left" {
+@test "a sole server that only dnsmasq can use is asked through it" {
 	given_gate64_installed
-	add_to dhcp "option noresolv '1'" "list server '203.0.113.1@wan'"
-	refute enable_gate64
-	assert_logged 'daemon.err gate64.*noresolv'
-	assert_dnsmasq_is_as_before
+	add_to dhcp "option noresolv '1'" "list server '203.0.113.1#5353@wan'"
+	enable_gate64
+	eventually assert_daemon_answers
+	assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.org
+}
+
+@test "a public domain for the LAN hides no public name, and boguspriv 0 lets private names out" {
+	given_gate64_installed "option domain 'example.org'" "option boguspriv '0'"
+	enable_gate64
+	eventually assert_dns_served_by java
+	assert_lan_gets nas.example.org. -x 10.1.1.1
+
+	add_to dhcp "option boguspriv '1'"
+	router /etc/init.d/dnsmasq reload
+	eventually assert_lan_gets '' -x 10.1.1.1
 }
 
 @test "static leases and host records answer" {
@@ -82,7 +106,7 @@ load lib/router
 
 	add_to dhcp "config domain" "option name '* odd;name tv'" "option ip '192.168.1.15'"
 	router raise-event config dhcp
-	eventually grep -qF 192.168.1.15 "$FLASH/tmp/run/gate64-service/hosts"
+	eventually grep -qF 192.168.1.15 "$SERVICE_DIR/hosts"
 	eventually assert_lan_gets 192.168.1.15 tv.lan
-	assert_equal "$(grep -F 192.168.1.15 "$FLASH/tmp/run/gate64-service/hosts")" '192.168.1.15 tv'
+	assert_equal "$(grep -F 192.168.1.15 "$SERVICE_DIR/hosts")" '192.168.1.15 tv'
 }

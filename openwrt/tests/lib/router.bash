@@ -1,27 +1,25 @@
 # An x86-64 router in a chroot: busybox ash, a real dnsmasq, and a stand-in for OpenWrt's scripts.
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034 # the tests read the paths
 
 # shellcheck source=packaging/tests/lib/sandbox.bash
 . "$(dirname "${BASH_SOURCE[0]}")/../../../packaging/tests/lib/sandbox.bash"
 
-# copy_program PATH: with the libraries that it needs.
-copy_program() {
-	local library
+# The name that libuci gives the dnsmasq section of the stand-in's /etc/config/dhcp.
+INSTANCE=cfg03411c
 
-	install -D "$1" "$FLASH$1"
-	for library in $(ldd "$1" | grep -o '/[^ ]*'); do
-		install -D "$library" "$FLASH$library"
-	done
+# copy_programs PATH...: with the libraries that they need.
+copy_programs() {
+	{ printf '%s\n' "$@" && ldd "$@" | grep -oP '\s\K/\S+'; } | sort -u | xargs cp --parents -L -t "$FLASH"
 }
 
 build_router() {
 	FLASH=$SCRATCH/flash
+	SERVICE_DIR=$FLASH/tmp/run/gate64-service
+	DROP_INS=$FLASH/tmp/dnsmasq.$INSTANCE.d
 	make_busybox_root "$FLASH"
 	cp -R openwrt/tests/stand-in/. "$FLASH"
-	copy_program /usr/sbin/dnsmasq
 	# OpenWrt's busybox has flock; Debian's does not.
-	copy_program /usr/bin/flock
-	copy_program /usr/sbin/nft
+	copy_programs /usr/bin/flock /usr/sbin/dnsmasq /usr/sbin/nft
 	mkdir -p "$FLASH"/{etc/rc.d,root,usr/lib}
 	printf '%s\n' root:x:0:0::/root:/bin/sh dnsmasq:x:453:453::/:/bin/false >"$FLASH/etc/passwd"
 	printf '%s\n' root:x:0: dnsmasq:x:453: >"$FLASH/etc/group"
@@ -82,7 +80,7 @@ configure_gate64() {
 
 # A running router with dnsmasq, before gate64. ARGUMENTs are further lines of /etc/config/dhcp.
 given_a_router() {
-	build_network
+	build_network br-lan
 	build_router
 	add_to dhcp "$@"
 	boot_router
@@ -107,22 +105,38 @@ given_gate64_serving() {
 	eventually assert_dns_served_by java
 }
 
-# assert_lease_names DNS_SERVERS: takes a real lease for the host name laptop.
-assert_lease_names() {
-	# shellcheck disable=SC2016 # udhcpc sets the variable
-	printf '#!/bin/sh\n[ "$1" != bound ] || echo "$dns"\n' >"$SCRATCH/print-dns"
-	chmod +x "$SCRATCH/print-dns"
-	assert_equal "$(on lan busybox udhcpc -i uplink -f -q -n -t 10 -T 1 -x hostname:laptop \
-		-s "$SCRATCH/print-dns" 2>/dev/null)" "$1"
+generated_file() {
+	cat "$FLASH"/tmp/etc/dnsmasq.conf.*
+}
+
+dnsmasq_pid() {
+	on gateway ss -Hlnup 'sport = :67' | grep -oP 'pid=\K\d+' | sort -u
+}
+
+# status_value JQ_FILTER
+status_value() {
+	jq -r "$1" "$FLASH/tmp/run/gate64/status.json"
+}
+
+# assert_status JQ_FILTER EXPECTED
+assert_status() {
+	assert_equal "$(status_value "$1")" "$2"
+}
+
+assert_daemon_answers() {
+	assert_matches '^[0-9]+$' "$(daemon_pid)"
+	ask lan 192.168.1.1 localhost
 }
 
 assert_dnsmasq_is_as_before() {
 	eventually assert_dns_served_by dnsmasq
 	assert_lease_names 192.168.1.1
-	assert_lacks '^port=0|=6,0.0.0.0' "$(cat "$FLASH"/tmp/etc/dnsmasq.conf.*)"
+	assert_lacks '^port=(0|64..)$|=6,0.0.0.0|gate64' "$(generated_file)"
+	refute test -s "$FLASH/tmp/state/dhcp"
+	eventually refute router nft list table inet gate64
 }
 
 # Every file in flash, with its time and content.
 flash_fingerprint() {
-	(cd "$FLASH" && find . -xdev -type f -printf '%p %T@ ' -exec md5sum {} \; | sort)
+	(cd "$FLASH" && find . -xdev -type f -printf '%p %T@\n' && find . -xdev -type f -exec md5sum {} +) | sort
 }

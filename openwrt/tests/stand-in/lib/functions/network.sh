@@ -14,7 +14,7 @@ network_find_wan() {
 	local routed found
 
 	routed=$(ip "${2:--4}" route | sed -n 's/^default.* dev \([^ ]*\).*/\1/p')
-	found=$(grep -lxF "${routed:-none}" /tmp/netifd/* | head -n 1)
+	found=$(grep -rlxF "${routed:-none}" /tmp/netifd | head -n 1)
 	eval "$1=\${found##*/}"
 	[ -n "$found" ]
 }

@@ -1,54 +1,38 @@
-# Finds the dnsmasq instance whose DNS job gate64 takes over, and what it serves.
-# shellcheck shell=dash disable=SC2034 # the init script reads what is found here
+# Chooses the dnsmasq instance that gate64 follows, and plans how it gives up port 53.
+# shellcheck shell=dash disable=SC2034 # the scripts that source this one read what is found here
 
-# dnsmasq_value OPTION
+FIRST_SPARE_PORT=6453
+
+# dnsmasq_value OPTION [INSTANCE]
 dnsmasq_value() {
 	local value
-	config_get value "$DNSMASQ" "$1"
+	config_get value "${2:-$DNSMASQ}" "$1"
 	printf '%s\n' "$value"
 }
 
+# The best instance is on port 53 and serves the router itself; of equals, the first.
 consider_instance() {
-	local disabled
+	local disabled port excepted rank=1
 
 	config_get_bool disabled "$1" disabled 0
-	[ -n "$DNSMASQ" ] || [ "$disabled" = 1 ] || DNSMASQ=$1
+	[ "$disabled" = 0 ] || return 0
+	config_get port "$1" port 53
+	config_get excepted "$1" notinterface
+	if [ "$port" = 53 ]; then
+		INSTANCES_ON_53="$INSTANCES_ON_53 $1"
+		case " $excepted " in *' lo '* | *' loopback '*) rank=2 ;; *) rank=3 ;; esac
+	fi
+	[ $rank -le "$best_rank" ] || DNSMASQ=$1 best_rank=$rank
 }
 
-# Prints the list through which DHCP option 6 can be added, or nothing if the user sets it already.
-choose_dhcp_option_list() {
-	if printf '%s %s\n' "$(dnsmasq_value dhcp_option)" "$(dnsmasq_value dhcp_option_force)" |
-		grep -qE '(^| )(6|option:dns-server)(,| |$)' ||
-		grep -qsE '^dhcp-option(-force)?=(6|option:dns-server)(,|$)' /etc/dnsmasq.conf "/etc/dnsmasq.$DNSMASQ.conf"; then
-		return
-	fi
-	# Adding to an old-style `option` with several values would turn them into a single item.
-	if [ -n "$(dnsmasq_value dhcp_option)" ] && [ -z "$(dnsmasq_value dhcp_option_LENGTH)" ]; then
-		echo dhcp_option_force
-	else
-		echo dhcp_option
-	fi
-}
-
-# Loads /etc/config/dhcp and sets DNSMASQ to the first enabled instance.
+# Loads /etc/config/dhcp, and sets DNSMASQ and INSTANCES_ON_53.
 find_dnsmasq() {
-	# We want the user's settings, without our own overrides in UCI's state folder.
-	local LOAD_STATE=''
+	# We want the owner's settings, without our own overrides in UCI's state folder.
+	local LOAD_STATE='' best_rank=0
 
-	DNSMASQ='' DISPLACED_DNSMASQ='' DHCP_OPTION_LIST=''
+	DNSMASQ='' INSTANCES_ON_53=''
 	config_load dhcp
-	config_foreach consider_instance dnsmasq
-}
-
-# Sets DISPLACED_DNSMASQ and DHCP_OPTION_LIST if that instance is on port 53.
-plan_takeover() {
-	local port
-
-	[ -n "$DNSMASQ" ] && [ -x /etc/init.d/dnsmasq ] || return 0
-	config_get port "$DNSMASQ" port 53
-	[ "$port" = 53 ] || return 0
-	DISPLACED_DNSMASQ=$DNSMASQ
-	DHCP_OPTION_LIST=$(choose_dhcp_option_list)
+	[ ! -x /etc/init.d/dnsmasq ] || config_foreach consider_instance dnsmasq
 }
 
 call_if_ours() {
@@ -63,17 +47,68 @@ for_each_section() {
 	config_foreach call_if_ours "$1" "$2"
 }
 
-print_pool_network() {
-	local ignore network
+# The addresses on which the instance answers, IPv4 first. 127.0.0.1 need not be among them.
+dnsmasq_addresses() {
+	local devices excepted addresses device address
 
-	config_get_bool ignore "$1" ignore 0
-	config_get network "$1" interface
-	case " $(dnsmasq_value notinterface) " in *" $network "*) return ;; esac
-	[ "$ignore" = 1 ] || printf '%s\n' "$network"
+	devices=$(dnsmasq_list interface) excepted=$(dnsmasq_list except-interface)
+	addresses=$(dnsmasq_list listen-address)
+	if [ -n "$devices" ]; then devices="$devices lo"; elif [ -z "$addresses" ]; then devices='*'; fi
+	{ ip -o -4 addr && ip -o -6 addr; } 2>/dev/null | while read -r _ device _ address _; do
+		address=${address%/*}
+		case $address in fe80:*) continue ;; esac
+		if is_among "$address" "$addresses" || { is_among "$device" "$devices" && ! is_among "$device" "$excepted"; }; then
+			echo "$address"
+		fi
+	done
+	printf '%s\n' "$addresses"
 }
 
-# The networks that dnsmasq is told to listen on, or where it hands out leases.
-dnsmasq_networks() {
-	dnsmasq_value interface
-	for_each_section dhcp print_pool_network
+choose_spare_port() {
+	local port
+
+	port=$(values_in "$TAKEOVER_PLAN" port)
+	if [ -z "$port" ] || ! service_is_alive; then
+		port=$FIRST_SPARE_PORT
+		while port_is_bound $port; do port=$((port + 1)); done
+	fi
+	echo "$port"
+}
+
+# sets_dhcp_option REGEX: the owner gives it to every client. One with a tag beats ours anyway.
+sets_dhcp_option() {
+	dnsmasq_has "dhcp-option(-force)? ($1)(,|\$)" ||
+		echo "$(dnsmasq_value dhcp_option) $(dnsmasq_value dhcp_option_force)" | grep -qE "(^| )($1)(,| |\$)"
+}
+
+# On port 53 dnsmasq passes over a server that is itself. From now on, that server is gate64.
+plan_own_server() {
+	local server="${1##*/}"
+	! is_among "${server%#53}" "$DNSMASQ_ADDRESSES" || printf 'own-server %s\n' "$1"
+}
+
+print_takeover_plan() {
+	printf '%s\n' "instance $DNSMASQ" "port $DNSMASQ_PORT" "line port=$DNSMASQ_PORT"
+	# Off port 53, dnsmasq names no DNS server to its clients unless told to. These stand for the router.
+	sets_dhcp_option '6|option:dns-server' || echo 'line dhcp-option=6,0.0.0.0'
+	! dnsmasq_has 'dhcp-range .*::' || sets_dhcp_option 'option6:(23|dns-server)' ||
+		echo 'line dhcp-option=option6:dns-server,[::],[fd00::]'
+	config_list_foreach "$DNSMASQ" server plan_own_server
+}
+
+# study_dnsmasq GENERATED_FILE: sets DNSMASQ_ADDRESSES, DISPLACED if the instance must give up
+# port 53, and DNSMASQ_PORT to where it will answer, or 0.
+study_dnsmasq() {
+	if [ -z "$REFRESHING" ] || [ "$(summarized_file)" != "$1" ]; then
+		summarize_dnsmasq "$1"
+	fi
+	DNSMASQ_ADDRESSES=$(dnsmasq_addresses)
+	DNSMASQ_PORT=$(dnsmasq_list port | head -n 1)
+	if [ "$DNSMASQ_PORT" = 53 ]; then
+		# A second `port` would be fatal to it, and so to DHCP.
+		complain "dnsmasq cannot give up port 53: remove port=53 from $(values_in "$DNSMASQ_SUMMARY" port-file)"
+		return 1
+	fi
+	[ -n "$DNSMASQ_PORT" ] || config_get DNSMASQ_PORT "$DNSMASQ" port 53
+	[ "$DNSMASQ_PORT" != 53 ] || DISPLACED=1 DNSMASQ_PORT=$(choose_spare_port)
 }

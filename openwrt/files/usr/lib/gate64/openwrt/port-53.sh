@@ -2,15 +2,29 @@
 #
 # /etc/config/dhcp is never edited. The changes go to UCI's state folder, which dnsmasq's init
 # script lays over that file, which `uci commit` ignores, and which is in RAM: after a power cut
-# or a firmware upgrade, dnsmasq starts as if gate64 had never been there. A drop-in file would
-# not do, because dnsmasq refuses to start when `port` is given twice.
+# or a firmware upgrade, dnsmasq starts as if gate64 had never been there.
 # shellcheck shell=dash
+
+# shellcheck source=openwrt/files/usr/lib/gate64/openwrt/spare-port.sh
+. "$SCRIPTS/spare-port.sh"
 
 OVERRIDDEN_OPTIONS=$SERVICE_DIR/dnsmasq-overrides
 
-# override_dnsmasq set|add_list SECTION.OPTION VALUE
+# override_dnsmasq COMMAND SECTION[.OPTION] [VALUE]
 override_dnsmasq() {
-	echo "$2" >>"$OVERRIDDEN_OPTIONS" && uci -P /var/state "$1" "dhcp.$2=$3"
+	echo "$2" >>"$OVERRIDDEN_OPTIONS" && uci -P /var/state "$1" "dhcp.$2${3:+=$3}"
+}
+
+# add_lines_to INSTANCE LINES
+# The option `port` will not do: ImmortalWrt, https-dns-proxy and adblock-fast redirect clients to
+# whatever it says. Nor will a drop-in, whose folder may be on flash, filtered, or shared by several
+# instances. But the init script copies a value into the instance's file as it is, further lines
+# included. The value is that of a DHCP user class which nothing refers to.
+add_lines_to() {
+	override_dnsmasq set gate64 userclass &&
+		override_dnsmasq set gate64.instance "$1" &&
+		override_dnsmasq set gate64.networkid gate64 &&
+		override_dnsmasq set gate64.userclass "gate64$NEWLINE$2"
 }
 
 reload_dnsmasq() (
@@ -27,31 +41,34 @@ port_53_is_held() {
 	grep -qE '^ *[0-9]+: (0100007F|00000000):0035 ' /proc/net/udp
 }
 
-# take_port_53 SECTION [DHCP_OPTION_LIST]
 take_port_53() {
-	local generated="/var/etc/dnsmasq.conf.$1" complaint
+	local instance server
 
-	override_dnsmasq set "$1.port" 0 || return
-	# Off port 53, dnsmasq names no DNS server in its leases unless told to. 0.0.0.0 is the router.
-	[ -z "$2" ] || override_dnsmasq add_list "$1.$2" 6,0.0.0.0 || return
+	instance=$(values_in "$TAKEOVER_PLAN" instance)
+	[ -n "$instance" ] || return 0
+	hide_spare_port "$(values_in "$TAKEOVER_PLAN" port)"
+	# A second `port` is fatal to dnsmasq. Setting it first also covers one that is added later.
+	override_dnsmasq set "$instance.port" 53 && override_dnsmasq delete "$instance.port" &&
+		add_lines_to "$instance" "$(values_in "$TAKEOVER_PLAN" line)" || return
+	values_in "$TAKEOVER_PLAN" own-server | while IFS= read -r server; do
+		override_dnsmasq del_list "$instance.server" "$server"
+	done
 	reload_dnsmasq
-	if [ -e "$generated" ] && ! complaint=$(dnsmasq --test -C "$generated" 2>&1); then
-		log err "dnsmasq cannot give up port 53: $(printf %s "$complaint" | tr -d '\n')"
-		return 1
-	fi
-	wait_while 5 port_53_is_held && return
-	log err "port 53 is held by another program; netstat -lnup names it"
+	wait_while 10 port_53_is_held && return
+	complain "port 53 is still held, by dnsmasq or another program; netstat -lnup names it"
 	return 1
 }
 
 return_port_53() {
 	local option
 
-	[ -e "$OVERRIDDEN_OPTIONS" ] || return 0
-	while read -r option; do
-		uci -q -P /var/state revert "dhcp.$option"
-	done <"$OVERRIDDEN_OPTIONS"
-	reload_dnsmasq
-	rm -f "$OVERRIDDEN_OPTIONS"
-	log notice "port 53 is back with dnsmasq"
+	if [ -e "$OVERRIDDEN_OPTIONS" ]; then
+		while read -r option; do
+			uci -q -P /var/state revert "dhcp.$option"
+		done <"$OVERRIDDEN_OPTIONS"
+		reload_dnsmasq
+		rm -f "$OVERRIDDEN_OPTIONS"
+		log notice "port 53 is back with dnsmasq"
+	fi
+	remove_spare_port_rules
 }

@@ -1,159 +1,179 @@
-# Writes the file that the daemon reads: /etc/config/gate64, which only root may read, followed by
-# a second copy of its gate64 section with device names and what is taken over from dnsmasq.
-# UCI merges the two: a later `option` replaces, a later `list` adds.
-# shellcheck shell=dash
+# Writes the file that the daemon reads: /etc/config/gate64, which only root may read, with device
+# names for logical ones, and with where to find dnsmasq.
+# shellcheck shell=dash disable=SC2034 # the init script reads what is found here
 
-# shellcheck source=/dev/null
-. /lib/functions/network.sh
+# shellcheck source=openwrt/files/usr/lib/gate64/openwrt/dnsmasq-summary.sh
+. "$SCRIPTS/dnsmasq-summary.sh"
 # shellcheck source=openwrt/files/usr/lib/gate64/openwrt/dnsmasq-instance.sh
 . "$SCRIPTS/dnsmasq-instance.sh"
-# shellcheck source=openwrt/files/usr/lib/gate64/openwrt/import-dnsmasq.sh
-. "$SCRIPTS/import-dnsmasq.sh"
+# shellcheck source=openwrt/files/usr/lib/gate64/openwrt/devices.sh
+. "$SCRIPTS/devices.sh"
 # shellcheck source=openwrt/files/usr/lib/gate64/openwrt/static-hosts.sh
 . "$SCRIPTS/static-hosts.sh"
 
 WAN_RESOLVERS=/tmp/resolv.conf.d/resolv.conf.auto
-SKIPPED='# not carried over from dnsmasq:'
+# Whatever gate64's file sets wins over dnsmasq's, so these must go where they are as shipped.
+SHIPPED_FLAGS='localservice rebind_protection'
+SHIPPED_VALUES="domain=lan leasefile=/tmp/dhcp.leases resolvfile=$WAN_RESOLVERS"
+SHIPPED_HOSTS=/tmp/hosts
 
-# Sets OWN_CONFIG and OWN_SECTION. Unlike config_load, the uci command rejects bad syntax.
-read_own_config() {
-	if ! OWN_CONFIG=$(uci -n export gate64 2>&1); then
-		log err "/etc/config/gate64: $OWN_CONFIG"
-		return 1
-	fi
-	OWN_SECTION=$(printf '%s\n' "$OWN_CONFIG" | sed -n "s/^config gate64 '\(.*\)'\$/\1/p" | head -n 1)
-}
-
-# own OPTION: its value in /etc/config/gate64, a list's items joined by spaces.
-own() {
-	[ -n "$OWN_SECTION" ] && uci -q get "gate64.$OWN_SECTION.$1"
-}
-
-# Leaves a comment in the rendered file, which is also logged.
-skip() {
-	printf '%s %s\n' "$SKIPPED" "$(printf %s "$1" | tr -c ' -~' '?')"
-}
-
-# emit option|list NAME VALUE
+# emit option|list NAME VALUE...
 emit() {
-	case $3 in
-	*\'* | *[[:cntrl:]]*) skip "$2 $3" ;;
-	*) printf "\t%s %s '%s'\n" "$1" "$2" "$3" ;;
-	esac
-}
+	local keyword="$1" name="$2" value
 
-wants_port_53() {
-	local port address
-
-	port=$(own port)
-	[ "${port:-53}" = 53 ] || return 1
-	[ -z "$(own interface)" ] && [ -n "$(own listen)" ] || return 0
-	for address in $(own listen); do
-		case $address in *#53) return 0 ;; *#*) ;; *) return 0 ;; esac
+	shift 2
+	for value; do
+		case $value in '' | *\'*) ;; *) printf "\t%s %s '%s'\n" "$keyword" "$name" "$value" ;; esac
 	done
-	return 1
 }
 
-# Takes a logical name such as lan, or a device name, which passes unchanged.
-emit_interface() {
-	local device
-
-	# A logical interface has no device while it is down; its trigger brings us back here.
-	network_get_device device "$1" || device=$(uci -q get "network.$1.device")
-	case $device in '' | @*) device=$1 ;; esac
-	case $1 in *[!A-Za-z0-9_]*) ;; *) SERVED_NETWORKS="$SERVED_NETWORKS $1" ;; esac
-	case " $SERVED_DEVICES " in
-	*" $device "*) return ;;
-	"  ") emit option interface "$device" ;;
-	*) emit list interface "$device" ;;
-	esac
-	SERVED_DEVICES="$SERVED_DEVICES $device"
+# remark TEXT: a comment in the rendered file, which is logged when it is new.
+remark() {
+	printf '# note: %s\n' "$(printf %s "$1" | tr -s '\n ' ' ')"
 }
 
-write_draft() {
-	local name
+# The options of the gate64 section that are left out of the copy.
+replaced_options() {
+	local entry
 
-	printf "%s\n\nconfig gate64 '%s'\n" "$OWN_CONFIG" "$OWN_SECTION"
-	# The daemon's own default, /etc/resolv.conf, points back at the router.
-	[ -n "$(own resolvfile)" ] || emit option resolvfile "$WAN_RESOLVERS"
-	# Whoever got DNS from dnsmasq must get it from us, the router itself included.
-	for name in $(own interface) ${DISPLACED_DNSMASQ:+lo $(dnsmasq_networks)}; do
-		emit_interface "$name"
+	echo interface
+	[ -n "$FOLLOWED" ] || return 0
+	for entry in $SHIPPED_FLAGS; do
+		! is_true "$(own "$entry")" || echo "$entry"
 	done
+	for entry in $SHIPPED_VALUES; do
+		[ "$(own "${entry%=*}")" != "${entry#*=}" ] || echo "${entry%=*}"
+	done
+}
+
+# With bogus-priv off, dnsmasq forwards private reverse names and the special domains.
+forwards_local_zones() {
+	[ -n "$FOLLOWED" ] && ! dnsmasq_has bogus-priv &&
+		[ -z "$(own disable local_zones)$(own nameserver local_zones)$(own contact local_zones)" ]
+}
+
+print_own_config() {
+	local dropped
+
+	dropped=" $(replaced_options | sed 's/^/gate64./' | tr '\n' ' ')"
+	! forwards_local_zones || dropped="${dropped}local_zones.enabled "
+	printf '%s\n' "$OWN_CONFIG" | awk -v dropped="$dropped" -v hosts="${FOLLOWED:+addnhosts '$SHIPPED_HOSTS'}" '
+		$1 == "config" { type = $2 }
+		!index(dropped, " " type "." $2 " ") && $2 " " $3 != hosts'
+	! forwards_local_zones || printf "\nconfig local_zones\n\toption enabled '0'\n"
+}
+
+# Sets SERVED and EXCEPTED. Whoever got DNS from dnsmasq must get it from us, but not the WAN.
+# shellcheck disable=SC2046 # one name a word
+choose_devices() {
+	SERVED=$(devices_of $(own interface)) EXCEPTED='' WAN=''
+	[ -n "$DISPLACED$FOLLOWED" ] || return 0
+	WAN=$(wan_devices)
+	EXCEPTED="$WAN $(devices_of_other_instances)"
+	SERVED="$SERVED lo $(dnsmasq_list interface)"
+	dnsmasq_has 'interface|listen-address' || SERVED="$SERVED *"
+	for device in $(dnsmasq_list except-interface); do
+		is_among "$device" "lo $(chosen_devices)" || EXCEPTED="$EXCEPTED $device"
+	done
+}
+
+print_dnsmasq_options() {
+	local address
+
+	[ -n "$(own dnsmasq_conf)" ] || emit option dnsmasq_conf "$FOLLOWED"
+	[ -n "$(own dnsmasq_copies)" ] || emit option dnsmasq_copies "$DNSMASQ_COPIES"
+	address=$(printf '%s\n' "$DNSMASQ_ADDRESSES" | head -n 1)
+	[ -n "$(own dnsmasq_server)" ] || [ "$DNSMASQ_PORT" = 0 ] ||
+		emit option dnsmasq_server "${address:-127.0.0.1}#$DNSMASQ_PORT"
+}
+
+print_remarks() {
+	local instance
+
+	[ -z "$WAN" ] || remark "not serving the WAN: $WAN"
+	for instance in $INSTANCES_ON_53; do
+		[ -z "$DISPLACED" ] || [ "$instance" = "$DNSMASQ" ] ||
+			remark "dnsmasq's instance $instance is left alone, and its clients do not pass through gate64"
+	done
+	[ -z "$NOT_FOLLOWED" ] || remark "dnsmasq has not written $NOT_FOLLOWED, so none of its settings count"
+}
+
+# shellcheck disable=SC2046,SC2086 # one name a word
+print_config() {
+	print_own_config
+	printf '\nconfig gate64\n'
+	emit list interface $(printf '%s\n' $SERVED | awk '!seen[$0]++')
+	emit list except_interface $(printf '%s\n' $EXCEPTED | awk '!seen[$0]++')
+	[ -z "$DISPLACED" ] || [ -n "$FOLLOWED" ] || emit list listen $(dnsmasq_list listen-address)
 	emit list addnhosts "$STATIC_HOSTS"
-	[ -z "$DNSMASQ" ] || is_false "$(own import_dnsmasq)" || ! wants_port_53 || import_dnsmasq
-}
-
-# drop_rejected_imports FILE ERRORS: comments out the lines after OWN_CONFIG that ERRORS names.
-# Fails if there are none.
-drop_rejected_imports() {
-	local own_lines line dropped=
-
-	own_lines=$(printf '%s\n' "$OWN_CONFIG" | wc -l)
-	for line in $(printf '%s\n' "$2" | sed -n "/: warning: /d; s|^$1:\([0-9][0-9]*\): .*|\1|p"); do
-		[ "$line" -gt "$own_lines" ] || continue
-		sed -n "${line}p" "$1" | grep -qE '^	(option|list) ' || continue
-		sed -i "${line}s/^	[a-z]* /$SKIPPED /" "$1" && dropped=1
-	done
-	[ -n "$dropped" ]
-}
-
-# The daemon is the judge of what is valid. A setting of dnsmasq's that it rejects is dropped;
-# one of the user's own stops the start.
-check_and_repair() {
-	local errors own_errors
-
-	until errors=$(/usr/sbin/gate64 check --config "$1" 2>&1); do
-		drop_rejected_imports "$1" "$errors" && continue
-		# Line numbers help only if they are those of the file that the user edits.
-		own_errors=$(/usr/sbin/gate64 check --config /etc/config/gate64 2>&1) || errors=$own_errors
-		printf '%s\n' "${errors:-gate64 check crashed; reinstall the package}" | log_lines err
-		return 1
-	done
-}
-
-# The daemon warns of an option that replaces an earlier value, so leave the earlier ones out.
-print_without_replaced_lines() {
-	awk '
-		FNR == 1 { pass++ }
-		/^config / { ours = $2 == "gate64" }
-		pass == 1 && ours && /^\toption / { last[$2] = FNR }
-		pass == 2 && !(ours && /^\t(option|list) / && FNR < last[$2])' "$1" "$1"
-}
-
-# has_upstream FILE: false if noresolv is on and no server is left for ordinary names.
-has_upstream() {
-	! is_true "$(sed -n "s/^	option noresolv '\(.*\)'\$/\1/p" "$1" | tail -n 1)" ||
-		grep -qE "^	(option|list) server '([^/]|/#/)" "$1"
-}
-
-# install_draft FILE
-install_draft() {
-	local repaired="$SERVICE_DIR/repaired" final="$RENDERED_CONFIG.new"
-
-	# Interface events mostly change nothing, and checking starts a JVM.
-	cmp -s "$1" "$CHECKED_DRAFT" && return
-	cp "$1" "$repaired" && check_and_repair "$repaired" || return
-	grep "^$SKIPPED" "$repaired" | cut -c 3- | log_lines warning
-	if ! has_upstream "$repaired"; then
-		log err "noresolv is set, but there is no server that gate64 can use"
-		return 1
+	# The daemon's own default, /etc/resolv.conf, points back at the router.
+	if [ -z "$FOLLOWED" ]; then
+		[ -n "$(own resolvfile)" ] || emit option resolvfile $WAN_RESOLVERS
+	else
+		! is_among "$(own resolvfile | grep . || echo $WAN_RESOLVERS)" $WAN_RESOLVERS || dnsmasq_has resolv-file ||
+			emit option resolvfile $WAN_RESOLVERS
+		print_dnsmasq_options
 	fi
-	print_without_replaced_lines "$repaired" >"$final" && chmod 644 "$final" &&
-		mv "$final" "$RENDERED_CONFIG" && mv "$1" "$CHECKED_DRAFT" || return
-	rm -f "$repaired" "$FAILURE_COUNT"
+	print_remarks
 }
 
-# Also sets SERVED_NETWORKS and what plan_takeover sets.
+# Sets DISPLACED, and FOLLOWED to the file from which the daemon takes dnsmasq's settings.
+consider_dnsmasq() {
+	local generated
+
+	DISPLACED='' FOLLOWED='' NOT_FOLLOWED='' DNSMASQ_PORT=0
+	find_dnsmasq
+	if [ -z "$DNSMASQ" ] || ! wants_port_53; then
+		rm -f "$DNSMASQ_SUMMARY"
+		return
+	fi
+	generated=$(own dnsmasq_conf | grep . || echo "/var/etc/dnsmasq.conf.$DNSMASQ")
+	study_dnsmasq "$generated" || return
+	is_false "$(own import_dnsmasq)" && return
+	if [ -e "$generated" ]; then FOLLOWED=$generated; else NOT_FOLLOWED=$generated; fi
+}
+
+# install_file FILE MODE: puts FILE.new in its place. Fails if nothing has changed.
+install_file() {
+	cmp -s "$1.new" "$1" && rm "$1.new" && return 1
+	chgrp gate64 "$1.new" 2>/dev/null
+	chmod "$2" "$1.new" && mv "$1.new" "$1"
+}
+
+# Sets CONFIG_CHANGED and PLAN_CHANGED, and what choose_devices sets.
 render_config() {
-	local draft="$SERVICE_DIR/draft"
+	local line device -
 
 	# Values are split into words below, and a * among them must stay a *.
 	set -f
-	find_dnsmasq
-	! wants_port_53 || plan_takeover
+	consider_dnsmasq || return
+	choose_devices
+	if [ -z "$FOLLOWED" ]; then
+		rm -rf "$DNSMASQ_COPIES"
+	elif [ ! -d "$DNSMASQ_COPIES" ]; then
+		mkdir -m 750 "$DNSMASQ_COPIES" && chgrp gate64 "$DNSMASQ_COPIES"
+	fi
 	write_static_hosts >"$STATIC_HOSTS.new"
-	write_draft >"$draft"
-	set +f
-	chmod 644 "$STATIC_HOSTS.new" && mv "$STATIC_HOSTS.new" "$STATIC_HOSTS" && install_draft "$draft"
+	install_file "$STATIC_HOSTS" 644
+	{ [ -z "$DISPLACED" ] || print_takeover_plan; } >"$TAKEOVER_PLAN.new"
+	install_file "$TAKEOVER_PLAN" 644 && PLAN_CHANGED=1
+
+	(umask 077 && print_config >"$RENDERED_CONFIG.new")
+	values_in "$RENDERED_CONFIG.new" '# note:' | while IFS= read -r line; do
+		grep -qsxF "# note: $line" "$RENDERED_CONFIG" || log notice "$line"
+	done
+	# The address of a block list may hold a token.
+	install_file "$RENDERED_CONFIG" 640 && CONFIG_CHANGED=1
+	return 0
+}
+
+# This starts a JVM, so it is only for when the daemon is not running.
+check_config() {
+	local errors own_errors
+
+	errors=$(/usr/sbin/gate64 check --config "$RENDERED_CONFIG" 2>&1 >/dev/null) && return
+	# Line numbers help only if they are those of the file that the user edits.
+	own_errors=$(/usr/sbin/gate64 check --config /etc/config/gate64 2>&1 >/dev/null) || errors=$own_errors
+	complain "${errors:-gate64 check crashed; reinstall the package}"
+	return 1
 }

@@ -1,0 +1,91 @@
+# Whatever goes wrong, the household keeps its DNS.
+
+load lib/router
+
+# replace_daemon SHELL_COMMAND: `gate64 run` does that instead; the other commands still work.
+replace_daemon() {
+	rm "$FLASH/usr/sbin/gate64"
+	# shellcheck disable=SC2016 # for the script
+	printf '#!/bin/sh\n[ "$1" != run ] || { %s; }\nexec /usr/lib/gate64/bin/gate64 "$@"\n' "$1" >"$FLASH/usr/sbin/gate64"
+	chmod +x "$FLASH/usr/sbin/gate64"
+}
+
+@test "a bad value is refused with its line" {
+	given_gate64_installed
+	refute enable_gate64 "option cachesize 'lots'"
+	assert_logged "daemon.err gate64.*/etc/config/gate64:$(wc -l <"$FLASH/etc/config/gate64"): "
+	assert_matches "^/etc/config/gate64:.*lots" "$(cat "$SERVICE_DIR/problem")"
+	assert_dnsmasq_is_as_before
+}
+
+@test "breaking the file while serving hands dns back until it is mended" {
+	given_gate64_serving
+	configure_gate64 "option domain 'unclosed"
+	router raise-event config gate64
+	assert_dnsmasq_is_as_before
+	assert_logged 'daemon.err gate64.*Parse error'
+
+	sed -i '$d' "$FLASH/etc/config/gate64"
+	router raise-event config gate64
+	eventually assert_dns_served_by java
+}
+
+@test "a broken runtime never disturbs dnsmasq" {
+	local pid
+
+	given_gate64_installed
+	pid=$(dnsmasq_pid)
+	truncate -s 1000 "$FLASH/usr/lib/gate64/runtime/lib/modules"
+	refute enable_gate64
+	assert_logged 'daemon.err gate64.*DNS stays with dnsmasq'
+	assert_dnsmasq_is_as_before
+	assert_equal "$(dnsmasq_pid)" "$pid"
+}
+
+@test "a daemon that exits at once is retried ever more rarely" {
+	given_gate64_installed
+	replace_daemon 'echo a remark >&2; echo gate64: out of memory >&2; exit 1'
+	enable_gate64
+	assert_logged 'trying again in 20 s'
+	assert_logged 'trying again in 40 s'
+	assert_logged 'daemon.warn gate64.*a remark'
+	assert_logged 'daemon.err gate64.*out of memory'
+	assert_dnsmasq_is_as_before
+
+	ln -sf ../lib/gate64/bin/gate64 "$FLASH/usr/sbin/gate64"
+	router /etc/init.d/gate64 reload
+	eventually assert_dns_served_by java
+}
+
+@test "a daemon that hangs at start is ended" {
+	given_gate64_installed
+	replace_daemon 'trap "" TERM; exec sleep 1000'
+	echo 3 >"$SCRATCH/failures"
+	enable_gate64
+	# As after earlier failures, so that the next try does not start while we look.
+	cp "$SCRATCH/failures" "$SERVICE_DIR/"
+	PATIENCE=120 assert_logged 'trying again'
+	assert_logged 'daemon.err gate64.*not listening'
+	assert_dnsmasq_is_as_before
+}
+
+@test "a killed daemon or service comes back" {
+	local pid
+
+	given_gate64_serving
+	kill -KILL "$(daemon_pid)"
+	assert_logged 'port 53 is back with dnsmasq'
+	eventually assert_dns_served_by java
+
+	pid=$(daemon_pid)
+	kill -KILL "$(ps -o ppid= -p "$pid" | xargs)"
+	eventually refute kill -0 "$pid"
+	eventually assert_dns_served_by java
+}
+
+@test "stopping a killed service hands dns back" {
+	given_gate64_serving
+	kill -KILL "$(ps -o ppid= -p "$(daemon_pid)" | xargs)"
+	router /etc/init.d/gate64 stop
+	assert_dnsmasq_is_as_before
+}

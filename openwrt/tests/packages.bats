@@ -1,0 +1,116 @@
+# Installing, upgrading and removing gate64 on a router that is in use.
+
+load lib/router
+
+# The package as commit 500e73b released it: that commit's scripts and settings around today's daemon.
+build_first_release() {
+	local parts=$SCRATCH/first
+
+	mkdir -p "$parts/root"
+	tar -xzf "$(ipk x86_64)" -C "$parts"
+	tar -xzf "$parts/data.tar.gz" -C "$parts/root"
+	rm -r "$parts/root/usr/lib/gate64/openwrt"
+	git archive 500e73b:openwrt/files | tar -x -C "$parts/root"
+	tar -c -C "$parts/root" . | gzip -1 >"$parts/data.tar.gz"
+	tar -c -C "$parts" ./debian-binary ./data.tar.gz ./control.tar.gz | gzip -1 >"$FLASH/root/first.ipk"
+	rm -r "$parts"
+}
+
+given_first_release_serving() {
+	given_a_router "option dns_redirect '1'" "list address '/ads.example.org/192.168.1.77'"
+	build_first_release
+	router opkg install /root/first.ipk
+	enable_gate64
+	assert_logged 'is ready'
+	assert_matches '^port=0$' "$(generated_file)"
+}
+
+assert_nothing_is_left_of_the_first_takeover() {
+	eventually assert_lan_gets 192.168.1.77 ads.example.org
+	eventually assert_dns_served_by java
+	assert_lacks '^port=0' "$(generated_file)"
+	assert_equal "$(generated_file | grep -c =6,0.0.0.0)" 1
+	assert_lease_names 192.168.1.1
+	refute test -e "$SERVICE_DIR/checked-draft"
+
+	router /etc/init.d/gate64 stop
+	assert_dnsmasq_is_as_before
+}
+
+@test "installing changes nothing" {
+	local pid
+
+	given_a_router
+	pid=$(dnsmasq_pid)
+	cp "$FLASH/etc/config/dhcp" "$SCRATCH/dhcp"
+	router opkg install /root/gate64.ipk
+	assert_dnsmasq_is_as_before
+	assert_equal "$(dnsmasq_pid)" "$pid"
+	cmp "$FLASH/etc/config/dhcp" "$SCRATCH/dhcp"
+	refute pgrep --ns "$ROUTER_PID" gate64-service
+}
+
+@test "an upgrade keeps the settings and removal hands dns back" {
+	local pid
+
+	given_gate64_serving
+	pid=$(daemon_pid)
+	router opkg install /root/gate64.ipk --force-reinstall
+	eventually assert_dns_served_by java
+	refute kill -0 "$pid"
+
+	router opkg remove gate64
+	assert_dnsmasq_is_as_before
+	refute test -e "$FLASH/usr/lib/gate64/bin/gate64"
+	assert_matches "enabled '1'" "$(cat "$FLASH/etc/config/gate64")"
+}
+
+@test "a firmware upgrade that drops the package leaves dnsmasq answering" {
+	given_gate64_serving
+	cut_power
+	mv "$FLASH/etc/config" "$SCRATCH/kept"
+	rm -r "$FLASH" "$SCRATCH/router.log"
+	build_router
+	cp "$SCRATCH"/kept/* "$FLASH/etc/config/"
+	boot_router
+	assert_dnsmasq_is_as_before
+}
+
+@test "the tarball installs upgrades and uninstalls" {
+	local cpu
+
+	given_a_router
+	for cpu in aarch64 x86_64; do
+		mkdir "$FLASH/tmp/$cpu"
+		router tar -xz -C /tmp/$cpu <"$(ls "$BUILT"/gate64-*-openwrt-$cpu.tar.gz)"
+	done
+	assert_matches 'does not run on this CPU' "$(router sh -c '/tmp/aarch64/*/install 2>&1' || true)"
+	refute test -e "$FLASH/usr/lib/gate64"
+
+	router sh -c '/tmp/x86_64/*/install'
+	assert_dns_served_by dnsmasq
+	enable_gate64
+	eventually assert_dns_served_by java
+	router sh -c '/tmp/x86_64/*/install'
+	eventually assert_dns_served_by java
+	assert_daemon_can_only_bind
+
+	router /usr/lib/gate64/uninstall
+	assert_dnsmasq_is_as_before
+	assert_equal "$(find "$FLASH" -xdev -name '*gate64*' ! -name '*.ipk')" "$FLASH/etc/config/gate64"
+}
+
+@test "an upgrade from the first release leaves nothing of its takeover" {
+	given_first_release_serving
+	router opkg install /root/gate64.ipk
+	refute test -e "$FLASH/usr/lib/gate64/openwrt/import-dnsmasq.sh"
+	assert_nothing_is_left_of_the_first_takeover
+}
+
+# As apk does with a package from the SDK.
+@test "so does one that replaces the files under the running service" {
+	given_first_release_serving
+	ipk_part x86_64 data | tar -x -C "$FLASH" ./etc/init.d ./usr/lib/gate64/openwrt
+	router /etc/init.d/gate64 start
+	assert_nothing_is_left_of_the_first_takeover
+}
