@@ -17,7 +17,8 @@ open_tar() {
 
 # apk_entry ROOT PATH: by the checksum in its header, apk knows a file that the owner has edited.
 apk_entry() {
-	local options=exthdr.name=%d/PaxHeaders/%f,delete=atime,delete=ctime checksum=
+	# The times are fixed and not deleted: tar adds a keyword only to a header that it writes anyway.
+	local options=exthdr.name=%d/PaxHeaders/%f,exthdr.mtime=$SOURCE_DATE_EPOCH,atime:=0,ctime:=0 checksum=
 
 	if [ -L "$1/$2" ]; then
 		checksum=$(readlink -n "$1/$2" | sha1sum)

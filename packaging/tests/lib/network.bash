@@ -22,6 +22,7 @@ has_own_network() {
 add_host() {
 	unshare --net sleep infinity &
 	HOST_PID[$1]=$!
+	disown
 	eventually has_own_network $!
 	on "$1" ip link set lo up
 }

@@ -15,13 +15,12 @@ ipk_part() {
 
 # make_busybox_root FOLDER: a system of one static program.
 make_busybox_root() {
-	local applet device
+	local device
 
 	mkdir -p "$1"/{bin,dev,etc,proc,sys,tmp}
 	cp /bin/busybox "$1/bin/"
-	for applet in $(busybox --list | grep -vx busybox); do
-		ln -s busybox "$1/bin/$applet"
-	done
+	# Relative links, unlike those of "busybox --install", never lead out of the folder.
+	busybox --list | grep -vx busybox | (cd "$1/bin" && perl -lne 'symlink "busybox", $_ or die "$_: $!"')
 	ln -s tmp "$1/var"
 	for device in null zero random urandom; do
 		cp -a "/dev/$device" "$1/dev/"

@@ -53,5 +53,5 @@ run_suite() {
 	# The tests mostly wait, so more of them than there are cores can run at once.
 	# When the PID namespace ends, so does anything that an interrupted test left behind.
 	BATS_TEST_TIMEOUT=900 unshare --mount --pid --fork --kill-child --mount-proc \
-		bats --tap --timing --jobs 3 "${selection[@]}" </dev/null | count_results
+		bats --tap --timing --jobs "${JOBS:-3}" "${selection[@]}" </dev/null | count_results
 }
