@@ -56,7 +56,7 @@ public final class Downloads {
             room > 0 ? Math.min(MAX_BYTES, room / 2) : MAX_BYTES);
         file.force(true);
       }
-      String summary = check(draft.toFile());
+      String summary = check(draft.toFile(), source.file());
       Files.move(draft, source.file().toPath(), ATOMIC_MOVE);
       Files.deleteIfExists(source.problemFile().toPath());
       return summary;
@@ -77,15 +77,25 @@ public final class Downloads {
         : Text.reason(e);
   }
 
-  /** Reads the list as the daemon will. */
-  private static String check(File draft) throws IOException {
+  /** Judges it as the daemon would. A server that names no length can break off unnoticed. */
+  private static String check(File draft, File old) throws IOException {
     BlockList list = BlockList.read(draft);
     list.free();
-    String flaw = list.flawAfter(BlockList.NONE);
+    String flaw = list.flawAfter(outlineOf(old));
     if (!flaw.isEmpty() || list.isEmpty()) {
       throw new IOException(flaw.isEmpty() ? "it holds nothing but comments" : flaw);
     }
     return list.summary();
+  }
+
+  private static BlockList outlineOf(File old) {
+    try {
+      BlockList list = BlockList.read(old);
+      list.free();
+      return list;
+    } catch (IOException missingOrBroken) {
+      return BlockList.NONE;
+    }
   }
 
   private static void report(ListSource source, String reason) {

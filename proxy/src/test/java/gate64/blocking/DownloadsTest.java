@@ -74,6 +74,16 @@ class DownloadsTest {
   }
 
   @Test
+  void aDownloadThatBreaksOffWithoutAnErrorIsRefused() throws IOException {
+    String names = "seq -f n%.0f.example 500";
+    update(URL, names, 0);
+    IOException refusal =
+        assertThrows(IOException.class, () -> update(URL, names + " | head -c 2000", 0));
+    assertContains(refusal.getMessage(), "its last line has no end");
+    assertEquals("50 names, 0 lines skipped", update(URL, names + " | head -n 50", 0));
+  }
+
+  @Test
   void removesOnlyItsOwnFilesOfOtherUrls() throws IOException {
     String alike = "https://other.example/light.txt";
     update(URL, "echo x.example", 0);
