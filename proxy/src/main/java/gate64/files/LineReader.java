@@ -32,7 +32,7 @@ public final class LineReader implements Closeable {
 
   private final String name;
   private final long maxLength;
-  private final long maxUnpacked;
+  private final Peekable raw;
   private final Reader reader;
   private final char[] buffer = new char[MAX_LINE + 1];
   private int start;
@@ -67,31 +67,41 @@ public final class LineReader implements Closeable {
       throw tooLarge();
     }
     try {
-      PushbackInputStream in = peekable(source);
-      byte[] head = peek(in);
+      raw = new Peekable(source);
+      byte[] head = raw.peek();
       boolean packed = head.length >= 2 && Bytes.u16(head, 0) == GZIP_MAGIC;
-      maxUnpacked = packed ? MAX_PACKING * size + (1 << 20) : Long.MAX_VALUE;
-      in = packed ? peekable(new GZIPInputStream(in, 8192)) : in;
-      reader = new InputStreamReader(in, charset(peek(in)));
+      Peekable in = packed ? new Peekable(new GZIPInputStream(raw, 8192)) : raw;
+      reader = new InputStreamReader(in, charset(in.peek()));
     } catch (IOException e) {
       throw explained(e);
     }
   }
 
-  /** A file's stream may fail to say what is available. Gzip asks that to find a further member. */
-  private static PushbackInputStream peekable(InputStream source) {
-    return new PushbackInputStream(source, 4) {
-      @Override
-      public int available() {
-        return 1;
-      }
-    };
-  }
+  private static final class Peekable extends PushbackInputStream {
+    long bytesRead;
 
-  private static byte[] peek(PushbackInputStream in) throws IOException {
-    byte[] head = in.readNBytes(4);
-    in.unread(head);
-    return head;
+    Peekable(InputStream source) {
+      super(source, 4);
+    }
+
+    byte[] peek() throws IOException {
+      byte[] head = readNBytes(4);
+      unread(head);
+      return head;
+    }
+
+    @Override
+    public int read(byte[] target, int offset, int length) throws IOException {
+      int count = super.read(target, offset, length);
+      bytesRead += count;
+      return count;
+    }
+
+    /** A file's stream may fail to say this. Gzip asks it to find a further member. */
+    @Override
+    public int available() {
+      return 1;
+    }
   }
 
   /** Wide encodings show by their byte-order mark, or by the zeros around a first ASCII letter. */
@@ -164,7 +174,7 @@ public final class LineReader implements Closeable {
     if (length > maxLength) {
       throw tooLarge();
     }
-    if (length > maxUnpacked) {
+    if (length > MAX_PACKING * raw.bytesRead + (1 << 20)) {
       throw new IOException(name + " (unpacks to over " + MAX_PACKING + " times its size)");
     }
     return count > 0;

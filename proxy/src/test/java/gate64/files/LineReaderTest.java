@@ -87,5 +87,17 @@ public class LineReaderTest {
     byte[] large = "a.example\n".repeat(500_000).getBytes(UTF_8);
     assertEquals("list (larger than the limit of 4 MiB)", refusal(large));
     assertEquals("list (unpacks to over 100 times its size)", refusal(gzip(large)));
+    // What counts is the part that has been read, so a large bomb is refused as soon as a small
+    // one.
+    assertEquals(
+        "list (unpacks to over 100 times its size)", refusal(Arrays.copyOf(gzip(large), 1 << 20)));
+  }
+
+  @Test
+  void readsJoinedGzipFiles() throws IOException {
+    ByteArrayOutputStream joined = new ByteArrayOutputStream();
+    joined.write(gzip("one\n".getBytes(UTF_8)));
+    joined.write(gzip("two\n".getBytes(UTF_8)));
+    assertEquals(List.of("one", "two"), lines(joined.toByteArray()));
   }
 }
