@@ -96,9 +96,9 @@ errors_on() {
 neighbour_and_family() {
 	stop gate64
 	GATE64_JAVA_OPTS="$1 -Djava.net.preferIPv4Stack=true" start_gate64 "list listen '127.0.0.1'" \
-		"list server '198.18.0.2'" "list server '/six.example/tls://::1@dns.example'" \
+		"list server 'tls://198.18.0.2@dns.example'" "list server '/six.example/tls://::1@dns.example'" \
 		"list server '/typo.example/fe80::1%uplnik'"
-	says 'EDE: 23.*: No route to host\)$' ask a.example
+	says 'EDE: 23.*: Network is unreachable\)$' ask a.example
 	says 'EDE: 23.*: Address family not supported by protocol\)$' ask six.example
 	says 'EDE: 23.*there is no device uplnik.*uplink' ask typo.example
 }

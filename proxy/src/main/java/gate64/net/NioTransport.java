@@ -16,7 +16,6 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.NoRouteToHostException;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.SelectionKey;
@@ -103,9 +102,6 @@ final class NioTransport implements Transport {
         byte[] datagram = new byte[Math.max(0, ready.read(buffer.clear()))];
         buffer.get(0, datagram);
         receiver.received(datagram);
-      } catch (NoRouteToHostException e) {
-        // Here the message has the system's words, as epoll gives them.
-        receiver.failed(new IOException(e.getMessage()));
       } catch (IOException e) {
         receiver.failed(e);
       }
