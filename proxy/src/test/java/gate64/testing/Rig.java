@@ -13,15 +13,10 @@ import gate64.net.Platform;
 import gate64.net.Transport;
 import gate64.net.Worker;
 import gate64.net.Workers;
-import java.io.IOException;
-import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.ServerSocket;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
@@ -29,9 +24,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
-import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -39,13 +32,9 @@ import org.xbill.DNS.Message;
 
 /** A daemon on loopback under a manual clock. Afterwards it checks for faults and leaks. */
 public final class Rig implements AfterEachCallback {
-  // Below the ephemeral ports, so that no outgoing socket takes one in between.
-  private static final AtomicInteger nextPort =
-      new AtomicInteger(10_000 + (int) (ProcessHandle.current().pid() % 100) * 200);
-
   public final ManualClock clock = new ManualClock();
   public final int port = freePort();
-  private final Path folder = Dns.call(() -> Files.createTempDirectory("gate64"));
+  private final Scratch scratch = new Scratch();
   private final List<String> log = new CopyOnWriteArrayList<>();
   private final List<Throwable> faults = new CopyOnWriteArrayList<>();
   private final List<AutoCloseable> toClose = new ArrayList<>();
@@ -79,15 +68,7 @@ public final class Rig implements AfterEachCallback {
   }
 
   public static int freePort() {
-    while (true) {
-      int candidate = nextPort.incrementAndGet();
-      try (DatagramSocket udp = new DatagramSocket(candidate);
-          ServerSocket tcp = new ServerSocket(udp.getLocalPort())) {
-        return tcp.getLocalPort();
-      } catch (IOException taken) {
-        // Try the next one.
-      }
-    }
+    return Scratch.freePort();
   }
 
   public FakeUpstream newUpstream() {
@@ -104,15 +85,11 @@ public final class Rig implements AfterEachCallback {
   }
 
   public Path path(String name) {
-    return folder.resolve(name);
+    return scratch.path(name);
   }
 
   public Path write(String name, String... lines) {
-    return Dns.call(
-        () -> {
-          Files.createDirectories(path(name).getParent());
-          return Files.write(path(name), List.of(lines));
-        });
+    return Dns.call(() -> scratch.write(name, List.of(lines)));
   }
 
   /** The lines follow in the main section. No resolver of this machine is ever used. */
@@ -264,9 +241,7 @@ public final class Rig implements AfterEachCallback {
     for (AutoCloseable resource : toClose) {
       resource.close();
     }
-    try (Stream<Path> files = Files.walk(folder)) {
-      files.sorted(Comparator.reverseOrder()).forEach(file -> assertTrue(file.toFile().delete()));
-    }
+    scratch.delete();
     if (!faults.isEmpty()) {
       throw new AssertionError("the daemon had a fault", faults.get(0));
     }
