@@ -75,7 +75,7 @@ setup_file() {
 @test "a process that began long before its change is noticed too" {
 	# shellcheck disable=SC2016 # the guest's variable
 	synthesizes_after '{ idle 4; exec jool instance add --netfilter --pool6 64:ff9b::/96; } &
-		idle 7; read -r -d "" status </run/gate64/status.json || true; echo "$status" | grep -q 64:ff9b' "$OWN" 64:ff9b::/96
+		wait; idle 3; read -r -d "" status </run/gate64/status.json || true; echo "$status" | grep -q 64:ff9b' "$OWN" 64:ff9b::/96
 	guest jool instance remove
 }
 

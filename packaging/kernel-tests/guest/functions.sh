@@ -47,8 +47,6 @@ configure() {
 # As the service on OpenWrt does it.
 start_gate64() {
 	configure "$@"
-	mkdir -p /run/gate64
-	chown gate64 /run/gate64
 	spawn gate64 "$HOME_OF_GATE64/runtime/bin/setpriv" --reuid gate64 --regid gate64 --clear-groups \
 		--bounding-set -all,+net_bind_service --inh-caps -all,+net_bind_service \
 		--ambient-caps +net_bind_service --no-new-privs /usr/sbin/gate64 run --config /tmp/gate64.uci
