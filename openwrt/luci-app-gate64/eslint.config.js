@@ -18,6 +18,8 @@ export default [
 			'max-lines': [ 'error', 250 ],
 			'no-shadow': 'error',
 			'no-unused-vars': [ 'error', { argsIgnorePattern: '^_' } ],
+			// xgettext takes a bare / in a character class for the end of the expression.
+			'no-useless-escape': [ 'error', { allowRegexCharacters: [ '/' ] } ],
 			'no-var': 'error',
 			'prefer-const': 'error'
 		}

@@ -20,7 +20,7 @@ given_announcing_router() {
 }
 
 given_announced() {
-	given_announcing_router "$@"
+	given_announcing_router
 	look 4
 	assert_announced lan "$PREFIX"
 }

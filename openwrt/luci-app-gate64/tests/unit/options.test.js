@@ -66,6 +66,7 @@ const SAMPLES = {
 	'gate64.rebind_domain': `a Example.ORG. .example.org /example.org/ _dns.example xn--bcher-kva.example ${'a'.repeat(63)}.example
 		. a..b *.example bücher.example <b> ${'a'.repeat(64)}.example ${'a.'.repeat(126)}a ${'a.'.repeat(126)}aa`,
 	'gate64.address': `/a.example/192.0.2.1 /a.example/b.example/::1 /a.example/ /a.example/# /#/192.0.2.1
+		/*.a.example/# /*a.example/# /*/# //192.0.2.1 /./# /bücher.example/# /a*.example/#
 		a.example/192.0.2.1 /a.example/b.example /a.example /a.example/192.0.2.1#53 192.0.2.1`,
 	'gate64.cname': 'a.lan,b.example c.lan,d.lan,e.example f.lan,b.example,60 g.lan h.lan, ,b.example i.lan,,b.example j.lan,<b>',
 	'local_zones.disable': `10.in-addr.arpa 31.172.in-addr.arpa 64.100.in-addr.arpa 127.100.in-addr.arpa 255.255.255.255.in-addr.arpa
@@ -74,8 +75,9 @@ const SAMPLES = {
 	'dns64.exclude': '2001:db8::/32 10.0.0.0/8',
 	'dns64.prefix': `64:ff9b::/96 2001:db8::/32 2001:db8:100::/40 2001:db8:1:2::/64
 		2001:db8::/80 2001:db8::1/96 2001:db8:0:0:100::/96 2001:db8:1::/32 ff02::/96 ::/96 ::ffff:0:0/96 10.0.0.0/32 64:ff9b::`,
+	'blocking.deny': 'ads.example *.ads.example .ads.example *ads.example * ||ads.example^',
 	'blocking.url': `https://lists.example/a.txt?b=c&d http://192.0.2.1:8080/a https://[2001:db8::1]/a
-		ftp://lists.example/a lists.example/a https:// file:///etc/hosts`
+		ftp://lists.example/a lists.example/a https:// file:///etc/hosts https://lists.example/ä`
 };
 
 for (const [ path, text ] of Object.entries(SAMPLES)) {

@@ -13,7 +13,7 @@
 
 /** One spelling for each domain. @param {string} domain */
 function bare(domain) {
-	return domain.toLowerCase().replace(/^\/(.+)\/$/, '$1').replace(/^\.|\.$/g, '');
+	return domain.toLowerCase().replace(/^\/(.+)\/$/, '$1').replace(/^\*?\.|\.$/g, '');
 }
 
 /** @param {string} text */
@@ -33,25 +33,30 @@ function isServerAddress(text) {
 	return tls ? addresses.isEndpoint(tls[1]) && isName(tls[2]) : addresses.isEndpoint(text);
 }
 
-/** Splits /DOMAIN/DOMAIN/TARGET, where # stands for all domains. @param {string} text */
-function rule(text) {
+/** Splits /DOMAIN/DOMAIN/TARGET. @param {string} text @param {(domain: string) => boolean} isGood */
+function rule(text, isGood) {
 	const match = /^\/(.*?)\/((?:tls:\/\/)?[^\/]*)$/i.exec(text);
 	const domains = match ? match[1].split('/') : [];
-	return match && domains.every(part => part === '#' || isDomain(part)) ? { domains, target: match[2] } : null;
+	return match && domains.every(isGood) ? { domains, target: match[2] } : null;
 }
 
 /** @param {string} text */
 function isServer(text) {
-	const parts = rule(text);
+	const parts = rule(text, domain => domain === '#' || isDomain(domain));
 	if (!parts)
 		return isServerAddress(text);
 	return [ '', '#' ].includes(parts.target) ? !parts.domains.includes('#') : isServerAddress(parts.target);
 }
 
+/** As in dnsmasq: empty for plain names, # for all, a leading *, and any alphabet. @param {string} text */
+function isDomainPattern(text) {
+	return /^(#|\.*)$/.test(text) || isName(text.replace(/^\*/, 'x').replace(/^\.+/, '').replace(/[^\p{ASCII}]/gu, 'x'));
+}
+
 /** @param {string} text */
 function isAddressRule(text) {
-	const target = rule(text)?.target;
-	return target !== undefined && (target === '' || target === '#' || addresses.address(target) !== null);
+	const parts = rule(text, isDomainPattern);
+	return parts !== null && ([ '', '#' ].includes(parts.target) || addresses.address(parts.target) !== null);
 }
 
 /** ALIAS[,ALIAS]...,TARGET. A number would be dnsmasq's TTL, or an address. @param {string} text */
@@ -91,7 +96,7 @@ function isBuiltInZone(text) {
 /** @param {string} text */
 function isUrl(text) {
 	try {
-		return /^https?:\/\/[^\/\s]\S*$/i.test(text) && new URL(text).hostname !== '';
+		return /^https?:\/\/[^\/\s]\S*$/i.test(text) && /^[!-~]+$/.test(text) && new URL(text).hostname !== '';
 	}
 	catch {
 		return false;
@@ -110,6 +115,8 @@ return baseclass.extend({
 		text => /^\d+$/.test(text) && Number(text) >= min && Number(text) <= max),
 	path: syntax(_('a path that starts with /'), text => /^\/[^\p{Cc}\ufffd]*$/u.test(text)),
 	domain: syntax(_('a domain name such as example.org, with xn-- labels for other alphabets'), isDomain),
+	listedDomain: syntax(_('a domain name such as example.org, with xn-- labels for other alphabets'),
+		text => isDomain(text.replace(/^\*\./, ''))),
 	zone: syntax(_('a built-in zone, such as 10.in-addr.arpa or home.arpa'), isBuiltInZone),
 	device: syntax(_('a network such as lan, or a device such as br-lan or wg*'),
 		text => text === '*' || /^\w+$/.test(text) || addresses.isDevice(text.replace(/\*$/, ''))),
@@ -122,5 +129,5 @@ return baseclass.extend({
 	server: syntax(_('ADDRESS[#PORT] or tls://ADDRESS[#PORT]@NAME, alone or after /DOMAIN/'), isServer),
 	addressRule: syntax(_('/DOMAIN/ADDRESS, /DOMAIN/# or /DOMAIN/'), isAddressRule),
 	aliasRule: { ...syntax(_('ALIAS,TARGET'), isAliasRule), conflict: aliasConflict },
-	url: syntax(_('a URL that starts with https:// or http://'), isUrl)
+	url: syntax(_('a URL that starts with https:// or http://, in ASCII'), isUrl)
 });
