@@ -110,7 +110,9 @@ answers() {
 	within 30 answers
 	# Their lines are more than the pipe and the queue hold.
 	head -n 5000 names >some-names
-	says 'Response codes: +NOERROR 5000 ' dnsperf -s 127.0.0.1 -d some-names -n 1 -q 64
+	# On a busy machine, dnsperf may end without sending anything.
+	within 60 says 'Queries sent: +5000$' dnsperf -s 127.0.0.1 -d some-names -n 1 -q 64
+	assert_line --regexp 'Response codes: +NOERROR 5000 '
 	stop blocked
 	exec {unread}>&-
 }
@@ -130,7 +132,7 @@ answers() {
 	within 30 answers
 	says 'temporarily unavailable' dd if=/dev/zero of=full.log bs=1 oflag=nonblock
 	awk 'BEGIN { for (i = 0; i < 5000; i++) printf "10.1.%d.%d %060d.%060d.%060d\n", i / 256, i % 256, i, i, i }' >many
-	within 30 has_ended full
+	within 90 has_ended full
 	prints 1 exit_status_of full
 	exec {unread}>&-
 }

@@ -18,6 +18,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Type;
 
 /** What the cache spares upstream, and the waiting slots, when things fail. */
 class OutageTest {
@@ -98,6 +99,32 @@ class OutageTest {
     assertEquals(List.of(), rig.upstream.drain());
     rig.upstream.serve(A);
     rig.advance(20_000);
+    assertAnswer(rig.ask("a.example A"), A);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"resolvfile", "reload"})
+  void aChangeOfServersDropsAllThatTheOldOnesSaid(String by) {
+    String synthetic = "a.example. 300 AAAA 2001:db8:64::5db8:d822";
+    FakeUpstream other = rig.newUpstream().serve(A, "a.example. 300 AAAA 2001:db8::1");
+    rig.upstream.replyWith(
+        query ->
+            query.getQuestion().getType() == Type.AAAA
+                ? Dns.reply(query, Rcode.NOERROR, synthetic)
+                : Dns.reply(query, Rcode.SERVFAIL));
+    rig.write("resolv.conf", "nameserver " + rig.upstream);
+    rig.startBare();
+    for (int i = 0; i < 3; i++) {
+      assertAnswer(rig.ask("a.example AAAA"), synthetic);
+    }
+    assertRcode(Rcode.SERVFAIL, rig.ask("a.example A"));
+    if (by.equals("reload")) {
+      rig.reloadAccepted(Rig.server(other));
+    } else {
+      rig.write("resolv.conf", "nameserver " + other);
+      rig.passSeconds(2);
+    }
+    assertAnswer(rig.ask("a.example AAAA"), "a.example. 300 AAAA 2001:db8::1");
     assertAnswer(rig.ask("a.example A"), A);
   }
 
