@@ -24,6 +24,7 @@ final class ConfFiles {
   private long bytes;
   private int depth;
   private boolean shrunk;
+  private boolean worthAnotherTry;
 
   ConfFiles(@Nullable File copies, DnsmasqSetup setup) {
     this.copies = copies;
@@ -113,6 +114,7 @@ final class ConfFiles {
         }
       }
     } catch (IOException e) {
+      worthAnotherTry |= path.failedForNow(e);
       cannotRead(origin, path, "cannot read " + Text.reason(e));
     } finally {
       depth--;
@@ -137,7 +139,7 @@ final class ConfFiles {
   }
 
   boolean haveChanged() {
-    boolean changed = false;
+    boolean changed = worthAnotherTry;
     shrunk = false;
     for (FollowedPath path : followed) {
       long size = path.stamp().size();

@@ -1,6 +1,8 @@
 package gate64.files;
 
 import java.io.File;
+import java.io.FileNotFoundException;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.util.ArrayList;
@@ -41,6 +43,11 @@ public final class FollowedPath {
       readable = source.canRead();
     }
     return readable != wasReadable || !stamp.sameAs(before);
+  }
+
+  /** Whether that was a failure to open a file which we may read. */
+  public boolean failedForNow(IOException error) {
+    return error instanceof FileNotFoundException && readable;
   }
 
   /** Where to read it. */

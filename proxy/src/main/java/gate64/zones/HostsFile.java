@@ -67,12 +67,16 @@ final class HostsFile {
     }
     settled = !changed && (everRead || !small);
     everRead = true;
+    String problemBefore = problem;
     try {
       problem = null;
       overflowed = false;
       read(room);
     } catch (IOException e) {
       problem = "cannot read " + Text.reason(e);
+      // Such as a lack of descriptors, which passes without the file changing.
+      settled &= !path.failedForNow(e);
+      return !problem.equals(problemBefore);
     }
     return true;
   }
