@@ -218,7 +218,11 @@ public final class Daemon {
   private void publish() {
     if (!stopped) {
       Settings settings = view.plan().settings;
-      status.publish(settings.statusFile(), reception.counters().queries(), this::report);
+      status.publish(
+          settings.statusFile(),
+          reception.counters().queries(),
+          pipelines.condition() + listeners.tcpConnections(),
+          this::report);
       reception.activity().update(settings.statusFile(), settings.keepQueries());
     }
   }

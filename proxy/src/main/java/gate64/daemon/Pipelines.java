@@ -7,6 +7,7 @@ import gate64.net.Platform;
 import gate64.net.ServerAddress;
 import gate64.text.Text;
 import gate64.upstream.Forwarder;
+import gate64.upstream.Upstream;
 import java.io.File;
 import java.util.List;
 import java.util.Set;
@@ -39,6 +40,17 @@ final class Pipelines {
 
   Pipeline.Lasting lasting() {
     return lasting;
+  }
+
+  /** A number that changes with the queries in flight, and with the condition of any server. */
+  long condition() {
+    long condition = lasting.ledger().total();
+    for (Forwarder forwarder : List.of(lasting.forwarder(), lasting.toDnsmasq())) {
+      for (Upstream upstream : forwarder.upstreams()) {
+        condition = 1021 * condition + upstream.condition();
+      }
+    }
+    return condition;
   }
 
   private Pipeline.Lasting lasting(AnswerStore store, Admission.Ledger ledger, BlockLists lists) {

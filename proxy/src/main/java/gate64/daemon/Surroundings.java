@@ -31,6 +31,7 @@ final class Surroundings {
   private LanFiles lanFiles;
   private Interfaces interfaces = new Interfaces(List.of());
 
+  private int looks;
   private List<Host> configuredHosts = List.of();
 
   Surroundings(Settings settings, Log log) {
@@ -71,14 +72,9 @@ final class Surroundings {
     if (dnsmasq != null && dnsmasq.poll()) {
       adopt(dnsmasq.setup());
     }
-    try {
-      Interfaces now = Interfaces.scan();
-      if (!now.sameAs(interfaces)) {
-        interfaces = now;
-        configuredHosts = plan.dnsmasq.hosts().hosts(now);
-      }
-    } catch (SocketException e) {
-      log.warnRarely("interfaces", "cannot list the network devices: " + Text.reason(e));
+    // Listing the devices is the dearest part of a look.
+    if (looks++ % 2 == 0) {
+      scanInterfaces();
     }
     return new View(
         plan,
@@ -88,5 +84,17 @@ final class Surroundings {
         lanFiles.poll(configuredHosts),
         translator.get(),
         pref64.poll());
+  }
+
+  private void scanInterfaces() {
+    try {
+      Interfaces now = Interfaces.scan();
+      if (!now.sameAs(interfaces)) {
+        interfaces = now;
+        configuredHosts = plan.dnsmasq.hosts().hosts(now);
+      }
+    } catch (SocketException e) {
+      log.warnRarely("interfaces", "cannot list the network devices: " + Text.reason(e));
+    }
   }
 }

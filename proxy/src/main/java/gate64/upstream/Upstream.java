@@ -67,6 +67,11 @@ public final class Upstream {
     return entry;
   }
 
+  /** A number that changes with its health, its place or the way in use. */
+  public long condition() {
+    return health.failures() << 8 | rank() << 4 | ways.inUse().bit;
+  }
+
   RoundTrips roundTrips() {
     return roundTrips;
   }
