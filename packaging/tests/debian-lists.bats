@@ -41,10 +41,12 @@ assert_updater_waits() {
 
 	debian systemctl stop gate64
 	eventually assert_unit_is inactive gate64-update-lists.timer
-	# The download is kept, so the next start needs no server.
-	rm "$SCRATCH/www/ads.txt"
-	debian systemctl start gate64
+
+	# The download is kept, so after a boot it is in force before the network is up.
+	reboot_debian
 	eventually assert_lan_outcome NXDOMAIN www.example.org
+	eventually assert_updater_waits
+	assert_lacks 'ordering cycle' "$(debian journalctl --no-pager)"
 	debian dpkg --purge gate64
 	refute test -e "$SYSTEM/var/lib/gate64"
 }
@@ -70,10 +72,4 @@ assert_updater_waits() {
 	debian touch /run/published
 	eventually assert_lan_outcome NXDOMAIN www.example.org
 	eventually assert_unit_is inactive $UPDATER
-}
-
-@test "a start at boot has no cycle in its order" {
-	given_the_deb_installed
-	run -0 debian systemd-analyze verify --man=no multi-user.target $UPDATER gate64-update-lists.timer
-	refute_output --regexp 'cycle|gate64'
 }

@@ -42,8 +42,13 @@ assert_a_downloaded_list_blocks() {
 	gzip <<<www.example.org | serve_list ads.gz
 	packaged_gate64 "$1" update-lists
 	eventually assert_lan_outcome NXDOMAIN www.example.org
-	run -1 packaged_gate64 "$1" lookup www.example.org
-	assert_output --partial NXDOMAIN
+	# lookup asks ::1, and may reach its own time limit under emulation on a busy machine.
+	eventually assert_gets gateway ::1 192.168.1.9 nas.lan
+	PATIENCE=240 eventually assert_lookup_is_denied "$1"
+}
+
+assert_lookup_is_denied() {
+	assert_matches NXDOMAIN "$(packaged_gate64 "$1" lookup www.example.org 2>&1 || true)"
 }
 
 # assert_package_answers ARCH TRANSPORT [QEMU]

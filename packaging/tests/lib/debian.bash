@@ -42,8 +42,7 @@ remove_cgroup() {
 }
 
 boot_debian() {
-	mkdir "$SCRATCH/cgroups"
-	mount -t cgroup2 cgroup2 "$SCRATCH/cgroups"
+	[ -d "$SCRATCH/cgroups" ] || mount --mkdir -t cgroup2 cgroup2 "$SCRATCH/cgroups"
 	CGROUP=$(mktemp -d "$SCRATCH/cgroups$(sed -n 's/^0:://p' /proc/self/cgroup)/gate64-test-XXXXXX")
 	(
 		echo $BASHPID >"$CGROUP/cgroup.procs"
@@ -54,6 +53,11 @@ boot_debian() {
 	SYSTEMD_PID=$(pgrep --parent $!)
 	CLEAN_UP=remove_cgroup
 	eventually debian systemctl is-active multi-user.target
+}
+
+reboot_debian() {
+	remove_cgroup
+	boot_debian
 }
 
 given_debian() {
