@@ -45,14 +45,6 @@ function cpu_table(variant, heading, first, second,    l, load) {
 	print ""
 }
 
-function native_table(    l) {
-	print "| gate64-native, as a DNS64 | µs | to the best peer |\n|---|--:|--:|"
-	for (l = 1; l <= loadCount; l++)
-		printf "| %s | %.1f | %s |\n", title[loads[l]], figure("native.dns64", loads[l], "cpu"),
-			against("native.dns64", loads[l], "unbound.dns64 bind.dns64")
-	print ""
-}
-
 function highest(server, name,    l, most) {
 	for (l = 1; l <= loadCount; l++) if (figure(server, loads[l], name) > most) most = figure(server, loads[l], name)
 	return most
@@ -60,7 +52,7 @@ function highest(server, name,    l, most) {
 
 function server_row(heading, name, load, format, scale,    p, server) {
 	printf "| %s |", heading
-	for (p = 1; p <= programCount; p++) {
+	for (p = 1; p <= 4; p++) {
 		server = programs[p] (load == "idle" ? ".idle" : programs[p] == "dnsmasq" ? ".plain" : ".dns64")
 		printf " %s |", (load ? cell(server, load, name, format) : sprintf(format, highest(server, name) / scale))
 	}
@@ -68,8 +60,7 @@ function server_row(heading, name, load, format, scale,    p, server) {
 }
 
 function server_table() {
-	print "| | gate64 |" (hasNative ? " gate64-native |" : "") " dnsmasq, plain | Unbound | BIND |"
-	print "|---|--:|--:|--:|--:|" (hasNative ? "--:|" : "")
+	print "| | gate64 | dnsmasq, plain | Unbound | BIND |\n|---|--:|--:|--:|--:|"
 	server_row("peak resident MiB, in the worst load", "peak", "", "%.1f", 1024)
 	server_row("anonymous MiB, in the worst load", "anonymous", "", "%.1f", 1024)
 	server_row("wake-ups a second when idle", "wakeups", "idle", "%.1f")
@@ -119,12 +110,11 @@ function feature_table(    l, load) {
 {
 	key = $1 " " $2 " " $3
 	value[key, ++count[key]] = $4 + 0
-	if ($1 == "native.dns64") hasNative = 1
 	if ($2 != "idle" && !seen[$2]++) loads[++loadCount] = $2
 }
 
 END {
-	programCount = split("gate64 " (hasNative ? "native " : "") "dnsmasq unbound bind", programs, " ")
+	split("gate64 dnsmasq unbound bind", programs, " ")
 	label["gate64"] = "gate64"
 	label["dnsmasq"] = "dnsmasq"
 	label["unbound"] = "Unbound"
@@ -141,7 +131,6 @@ END {
 	} else {
 		cpu_table("dns64", "as a DNS64", "unbound", "bind")
 		cpu_table("plain", "as a plain forwarder", "unbound", "dnsmasq")
-		if (hasNative) native_table()
 		server_table()
 		draw()
 	}

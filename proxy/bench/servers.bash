@@ -29,12 +29,6 @@ launch_gate64() {
 	launch "$1" "$gate64" run --config "$1.uci"
 }
 
-native_launcher=${GATE64_NATIVE_TREE:-$repo/packaging/target/native/gate64}/bin/gate64
-
-launch_native() {
-	gate64=$native_launcher launch_gate64 "$1"
-}
-
 launch_dnsmasq() {
 	local list=/dev/null
 	[[ $1 != *.list ]] || list=$work/dnsmasq.names

@@ -17,8 +17,8 @@ work=${GATE64_SANDBOX:-}
 [ -d "$work/processes" ] || cannot_run 'this is no sandbox; use proxy/system-tests/run'
 need ip dig jq
 repo=$(cd "$(dirname "${BASH_SOURCE[0]}")/../../.." && pwd)
-gate64=${GATE64_TREE:-$repo/proxy/target/gate64}/bin/gate64
-[ -x "$gate64" ] || cannot_run "there is no $gate64; run mvn package"
+gate64=$repo/proxy/target/gate64/bin/gate64
+[ -x "$gate64" ] || cannot_run 'there is no build; run mvn package'
 cd "$work" || exit 1
 
 # within SECONDS COMMAND...: tries the command until it succeeds. Shows the errors of the last try.
