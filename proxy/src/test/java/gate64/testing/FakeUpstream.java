@@ -53,6 +53,7 @@ public final class FakeUpstream implements AutoCloseable {
 
   private final DatagramSocket udp;
   private final ServerSocket tcp;
+  private final List<Thread> readers;
   private final List<Socket> connections = new CopyOnWriteArrayList<>();
   private final List<Received> history = new CopyOnWriteArrayList<>();
   private final BlockingQueue<Received> held = new LinkedBlockingQueue<>();
@@ -66,11 +67,10 @@ public final class FakeUpstream implements AutoCloseable {
     udp.setReceiveBufferSize(1 << 20);
     tcp = tls == null ? new ServerSocket() : tls.getServerSocketFactory().createServerSocket();
     tcp.bind(local);
-    untilClosed(this::readDatagram);
-    untilClosed(this::accept);
+    readers = List.of(untilClosed(this::readDatagram), untilClosed(this::accept));
   }
 
-  private static void untilClosed(Callable<?> step) {
+  private static Thread untilClosed(Callable<?> step) {
     Thread thread =
         new Thread(
             () -> {
@@ -84,6 +84,7 @@ public final class FakeUpstream implements AutoCloseable {
             });
     thread.setDaemon(true);
     thread.start();
+    return thread;
   }
 
   private Received readDatagram() throws IOException {
@@ -246,5 +247,13 @@ public final class FakeUpstream implements AutoCloseable {
     udp.close();
     tcp.close();
     dropConnections();
+    // A port stays open for as long as a thread is blocked on it.
+    for (Thread reader : readers) {
+      Dns.call(
+          () -> {
+            reader.join(1000);
+            return reader;
+          });
+    }
   }
 }
