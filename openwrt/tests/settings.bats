@@ -88,13 +88,14 @@ load lib/router
 }
 
 @test "static leases and host records answer" {
-	given_gate64_serving \
+	given_gate64_serving "list server '/files.example.org/203.0.113.1#5300'" \
 		"config host" "option name 'printer'" "option mac '02:00:00:00:00:01'" "option ip '192.168.1.10'" \
 		"config host" "option name 'retired'" "option ip '192.168.1.11'" "option enable '0'" \
 		"config host" "option name 'banned'" "option mac '02:00:00:00:00:02'" "option ip 'ignore'" \
 		"config domain" "option name 'nas files.example.org'" "option ip '192.168.1.12'" \
 		"config domain" "option name 'elsewhere'" "option ip '192.168.1.13'" "option instance 'other'" \
 		"config hostrecord" "option name 'camera.lan'" "option ip '192.168.1.14 fd00::14'"
+	start_dnsmasq provider --port=5300 '--txt-record=files.example.org,a note'
 	assert_lan_gets 192.168.1.10 printer.lan
 	assert_lan_gets 192.168.1.10 printer
 	assert_lan_gets printer.lan. -x 192.168.1.10
@@ -102,6 +103,7 @@ load lib/router
 	assert_lan_gets 192.168.1.12 files.example.org
 	assert_lan_gets 192.168.1.14 camera.lan
 	assert_lan_gets fd00::14 camera.lan AAAA
+	assert_lan_gets '"a note"' files.example.org TXT
 	assert_lan_gets '' retired.lan banned.lan elsewhere.lan
 
 	add_to dhcp "config domain" "option name '* odd;name tv'" "option ip '192.168.1.15'"

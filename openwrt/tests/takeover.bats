@@ -79,6 +79,34 @@ assert_spare_port_is_hidden() {
 	assert_spare_port_is_hidden 6454
 }
 
+@test "without nftables, iptables hides the spare port" {
+	local tool
+
+	given_gate64_installed
+	rm "$FLASH/usr/sbin/nft"
+	copy_programs /usr/sbin/xtables-nft-multi /usr/lib/*/xtables/libxt_{standard,tcp,udp}.so
+	cp /etc/protocols "$FLASH/etc/"
+	for tool in iptables ip6tables; do
+		ln -s xtables-nft-multi "$FLASH/usr/sbin/$tool"
+	done
+	enable_gate64
+	eventually assert_dns_served_by java
+	assert_spare_port_is_hidden 6453
+	assert_equal "$(router ip6tables -S INPUT | grep -c 6453)" 2
+
+	router /etc/init.d/gate64 stop
+	assert_lacks 6453 "$(router iptables -S && router ip6tables -S)"
+}
+
+@test "router advertisements from dnsmasq still name a DNS server" {
+	given_gate64_installed
+	on gateway ip address add fd00:1::1/64 dev br-lan nodad
+	printf '%s\n' enable-ra dhcp-range=::,constructor:br-lan,ra-only >"$FLASH/etc/dnsmasq.conf"
+	enable_gate64
+	eventually assert_dns_served_by java
+	assert_matches 'Recursive DNS server +: fd00:1:' "$(on lan rdisc6 -1 -r 30 uplink)"
+}
+
 @test "a redirect to the port in dnsmasq's settings leads to gate64, and back" {
 	given_gate64_installed "option dns_redirect '1'" "option port '53'"
 	on lan ip route add default via 192.168.1.1

@@ -53,6 +53,7 @@ cut_power() {
 	kill -KILL "$ROUTER_PID"
 	wait "$ROUTER_PARENT" || true
 	umount "$FLASH/tmp"
+	on gateway nft flush ruleset
 }
 
 router_log() {

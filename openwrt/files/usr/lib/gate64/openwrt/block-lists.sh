@@ -16,7 +16,7 @@ set_aside_if_foreign() {
 prepare_list_folder() {
 	local folder
 
-	folder=$(own folder blocking | grep . || echo $DEFAULT_LIST_FOLDER)
+	folder=$(own folder blocking || echo $DEFAULT_LIST_FOLDER)
 	folder=${folder%/}
 	set_aside_if_foreign "$folder" || return
 	# Unlike mkdir -p, this fails if somebody else was quicker.

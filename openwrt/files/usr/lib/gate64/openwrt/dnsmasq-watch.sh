@@ -9,8 +9,8 @@ THOROUGH_EVERY=60
 
 config_paths='' data_paths='' last_listing='' last_config_listing='' looks_until_thorough=0 refresher=''
 
-# list_paths PATHS: the inode, mode, size and change time of each, and of what the folders hold.
-list_paths() (
+# exec_listing PATHS: the inode, mode, size and change time of each, and of what the folders hold.
+exec_listing() {
 	IFS=$NEWLINE paths=$1
 	set -f --
 	for path in $paths; do
@@ -19,13 +19,13 @@ list_paths() (
 		[ ! -d "$path" ] || set -- "$@" "$path"/*
 	done
 	exec ls -Lcdin --full-time "$@" 2>/dev/null
-)
+}
 
 # Reading the set-up is dear where it holds a block list, so a new lease must not cause it.
 follow_configuration() {
 	local listing
 
-	listing=$(list_paths "/etc/config/dhcp$NEWLINE$config_paths")
+	listing=$(exec_listing "/etc/config/dhcp$NEWLINE$config_paths")
 	[ "$listing" != "$last_config_listing" ] || return 0
 	last_config_listing=$listing
 	[ ! -e "$DNSMASQ_SUMMARY" ] || summarize_dnsmasq "$(summarized_file)"
@@ -49,7 +49,7 @@ start_refresh() {
 watch_dnsmasq() {
 	local listing
 
-	listing=$(list_paths "/etc/config/dhcp$NEWLINE$FIREWALL_STATES$NEWLINE$config_paths$NEWLINE$data_paths")
+	listing=$(exec_listing "/etc/config/dhcp$NEWLINE$FIREWALL_STATES$NEWLINE$config_paths$NEWLINE$data_paths")
 	looks_until_thorough=$((looks_until_thorough - 1))
 	if [ "$listing" != "$last_listing" ] || [ $looks_until_thorough -le 0 ]; then
 		looks_until_thorough=$THOROUGH_EVERY

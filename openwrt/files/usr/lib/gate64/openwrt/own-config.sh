@@ -1,25 +1,34 @@
 # Reads /etc/config/gate64. As for the daemon, several sections of one type count as one.
 # shellcheck shell=dash
 
-# Sets OWN_CONFIG. Unlike config_load, the uci command rejects bad syntax.
+# Sets OWN_CONFIG, and OWN_VALUES to a line "TYPE.OPTION VALUE" for each value that counts.
 read_own_config() {
-	OWN_CONFIG=$(uci -n export gate64 2>&1) && return
-	complain "/etc/config/gate64: $OWN_CONFIG"
-	return 1
-}
-
-# own OPTION [SECTION_TYPE]: its value, or a list's items one a line.
-own() {
-	printf '%s\n' "$OWN_CONFIG" | awk -v name="$1" -v type="${2:-gate64}" -v q="'" '
-		$1 == "config" { ours = $2 == type; next }
-		ours && $2 == name {
-			if ($1 == "option") all = ""
+	# Unlike config_load, the uci command rejects bad syntax.
+	if ! OWN_CONFIG=$(uci -n export gate64 2>&1); then
+		complain "/etc/config/gate64: $OWN_CONFIG"
+		return 1
+	fi
+	OWN_VALUES=$(printf '%s\n' "$OWN_CONFIG" | awk -v q="'" '
+		$1 == "config" { type = $2 }
+		$1 == "option" || $1 == "list" {
+			key = type "." $2
 			value = substr($0, index($0, q) + 1)
 			value = substr(value, 1, length(value) - 1)
 			gsub(q "\\\\" q q, q, value)
-			all = all value "\n"
+			lines[key] = ($1 == "list" ? lines[key] : "") key " " value "\n"
 		}
-		END { printf "%s", all }'
+		END { for (key in lines) printf "%s", lines[key] }')
+}
+
+# own OPTION [SECTION_TYPE]: its value, or a list's items one a line. Fails if it is not set.
+own() {
+	local IFS="$NEWLINE" line status=1 -
+
+	set -f
+	for line in $OWN_VALUES; do
+		[ "${line%% *}" != "${2:-gate64}.$1" ] || { printf '%s\n' "${line#* }" && status=0; }
+	done
+	return $status
 }
 
 wants_port_53() {

@@ -63,15 +63,21 @@ print_own_config() {
 	! forwards_local_zones || printf "\nconfig local_zones\n\toption enabled '0'\n"
 }
 
-# Sets SERVED and EXCEPTED. Whoever got DNS from dnsmasq must get it from us, but not the WAN.
+# Whoever got DNS from dnsmasq must get it from us, but not the WAN. Sets SERVED and EXCEPTED, and
+# NAMED to those of SERVED that the daemon does not learn from dnsmasq's file.
 # shellcheck disable=SC2046 # one name a word
 choose_devices() {
-	SERVED=$(devices_of $(own interface)) EXCEPTED='' WAN=''
+	local device
+
+	NAMED=$(devices_of $(own interface)) EXCEPTED='' WAN=''
+	SERVED=$NAMED
 	[ -n "$DISPLACED$FOLLOWED" ] || return 0
 	WAN=$(wan_devices)
 	EXCEPTED="$WAN $(devices_of_other_instances)"
-	SERVED="$SERVED lo $(dnsmasq_list interface)"
+	NAMED="$NAMED lo"
+	SERVED="$NAMED $(dnsmasq_list interface)"
 	dnsmasq_has 'interface|listen-address' || SERVED="$SERVED *"
+	[ -n "$FOLLOWED" ] && [ -z "$(own listen)" ] || NAMED=$SERVED
 	for device in $(dnsmasq_list except-interface); do
 		is_among "$device" "lo $(chosen_devices)" || EXCEPTED="$EXCEPTED $device"
 	done
@@ -85,6 +91,15 @@ print_dnsmasq_options() {
 	address=$(printf '%s\n' "$DNSMASQ_ADDRESSES" | head -n 1)
 	[ -n "$(own dnsmasq_server)" ] || [ "$DNSMASQ_PORT" = 0 ] ||
 		emit option dnsmasq_server "${address:-127.0.0.1}#$DNSMASQ_PORT"
+}
+
+# The daemon's own default, /etc/resolv.conf, points back at the router.
+lacks_resolvfile() {
+	if [ -z "$FOLLOWED" ]; then
+		[ -z "$(own resolvfile)" ]
+	else
+		[ "$(own resolvfile || echo $WAN_RESOLVERS)" = $WAN_RESOLVERS ] && ! dnsmasq_has resolv-file
+	fi
 }
 
 print_remarks() {
@@ -102,18 +117,12 @@ print_remarks() {
 print_config() {
 	print_own_config
 	printf '\nconfig gate64\n'
-	emit list interface $(printf '%s\n' $SERVED | awk '!seen[$0]++')
+	emit list interface $(printf '%s\n' $NAMED | awk '!seen[$0]++')
 	emit list except_interface $(printf '%s\n' $EXCEPTED | awk '!seen[$0]++')
 	[ -z "$DISPLACED" ] || [ -n "$FOLLOWED" ] || emit list listen $(dnsmasq_list listen-address)
 	emit list addnhosts "$STATIC_HOSTS"
-	# The daemon's own default, /etc/resolv.conf, points back at the router.
-	if [ -z "$FOLLOWED" ]; then
-		[ -n "$(own resolvfile)" ] || emit option resolvfile $WAN_RESOLVERS
-	else
-		! is_among "$(own resolvfile | grep . || echo $WAN_RESOLVERS)" $WAN_RESOLVERS || dnsmasq_has resolv-file ||
-			emit option resolvfile $WAN_RESOLVERS
-		print_dnsmasq_options
-	fi
+	! lacks_resolvfile || emit option resolvfile $WAN_RESOLVERS
+	[ -z "$FOLLOWED" ] || print_dnsmasq_options
 	print_remarks
 }
 
@@ -127,7 +136,7 @@ consider_dnsmasq() {
 		rm -f "$DNSMASQ_SUMMARY"
 		return
 	fi
-	generated=$(own dnsmasq_conf | grep . || echo "/var/etc/dnsmasq.conf.$DNSMASQ")
+	generated=$(own dnsmasq_conf || echo "/var/etc/dnsmasq.conf.$DNSMASQ")
 	study_dnsmasq "$generated" || return
 	is_false "$(own import_dnsmasq)" && return
 	if [ -e "$generated" ]; then FOLLOWED=$generated; else NOT_FOLLOWED=$generated; fi
@@ -142,7 +151,7 @@ install_file() {
 
 # Sets CONFIG_CHANGED and PLAN_CHANGED, and what choose_devices sets.
 render_config() {
-	local line device -
+	local line -
 
 	# Values are split into words below, and a * among them must stay a *.
 	set -f

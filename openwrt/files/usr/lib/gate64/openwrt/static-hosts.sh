@@ -1,6 +1,7 @@
 # Prints the static leases, `domain` and `hostrecord` entries of /etc/config/dhcp as a hosts file.
 # shellcheck shell=dash
 
+# print_host_lines SECTION [dotless]
 print_host_lines() {
 	local addresses names address name
 
@@ -11,6 +12,7 @@ print_host_lines() {
 		case $address in *[!0-9A-Fa-f:.]*) continue ;; esac
 		for name in $names; do
 			case $name in *[!A-Za-z0-9._-]*) continue ;; esac
+			case $name in *.*) [ -z "$2" ] || continue ;; esac
 			printf '%s %s\n' "$address" "$name"
 		done
 	done
@@ -23,8 +25,14 @@ print_static_lease() {
 	[ "$enable" = 0 ] || print_host_lines "$1"
 }
 
+# A name with dots may be a public one, whose other types dnsmasq forwards and this file would hide.
+# So where the daemon follows dnsmasq, it takes such a name from there.
+print_record() {
+	print_host_lines "$1" "${FOLLOWED:+dotless}"
+}
+
 write_static_hosts() {
 	for_each_section host print_static_lease
-	for_each_section domain print_host_lines
-	for_each_section hostrecord print_host_lines
+	for_each_section domain print_record
+	for_each_section hostrecord print_record
 }
