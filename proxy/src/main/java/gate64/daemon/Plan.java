@@ -116,9 +116,12 @@ final class Plan {
     boolean unlimited = addresses.isEmpty() && !dnsmasq.has("interface");
     boolean hostOnly =
         dnsmasq.values("local-service").contains("host") && !dnsmasq.has("except-interface");
+    // A device that our own file names is served, whatever dnsmasq keeps off.
+    List<String> keptOff = new ArrayList<>(dnsmasq.values("except-interface"));
+    keptOff.removeAll(own.devices());
     return new ListenRules(
         both(own.devices(), dnsmasq.values("interface")),
-        both(own.exceptDevices(), dnsmasq.values("except-interface")),
+        both(own.exceptDevices(), keptOff),
         unlimited && !hostOnly,
         own.devices().isEmpty() ? port : own.port(),
         addresses);

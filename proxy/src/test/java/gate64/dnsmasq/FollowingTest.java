@@ -14,6 +14,7 @@ import gate64.testing.Command;
 import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.util.List;
@@ -177,5 +178,17 @@ class FollowingTest {
             .ask("a.example A"),
         OLD);
     assertEquals(List.of(), rig.logged("#1053"));
+  }
+
+  @Test
+  void servesADeviceOfItsOwnFileThatDnsmasqKeepsOff() {
+    int port = Rig.freePort();
+    start("list interface lo\noption port " + port, "except-interface=lo");
+    assertAnswer(
+        rig.closeLater(
+                Client.udp(
+                    "127.0.0.1", new InetSocketAddress(InetAddress.getLoopbackAddress(), port)))
+            .ask("a.example A"),
+        OLD);
   }
 }
