@@ -80,6 +80,9 @@ answers() {
 	stop waiting
 	answers
 	answers +tcp
+	# Beside a device with only an IPv6 address, dnsperf would send nothing to 127.0.0.1.
+	stop tayga
+	ip link delete nat64
 }
 
 @test "nothing was an internal error" {
@@ -110,8 +113,7 @@ answers() {
 	within 30 answers
 	# Their lines are more than the pipe and the queue hold.
 	head -n 5000 names >some-names
-	# On a busy machine, dnsperf may end without sending anything.
-	within 60 says 'Queries sent: +5000$' dnsperf -s 127.0.0.1 -d some-names -n 1 -q 64
+	says 'Queries sent: +5000$' dnsperf -s 127.0.0.1 -d some-names -n 1 -q 64
 	assert_line --regexp 'Response codes: +NOERROR 5000 '
 	stop blocked
 	exec {unread}>&-
