@@ -22,6 +22,11 @@ public final class BuiltInZones {
     return zone.equals(LOCALHOST) || zone.equals(RESOLVER_ARPA);
   }
 
+  /** The owner of the SOA in a denial. For why "local" has none, see {@link MulticastDomain}. */
+  static Name soaOwner(Name apex) {
+    return apex.equals(LOCAL) ? Name.ROOT : apex;
+  }
+
   private static List<Name> all() {
     List<Name> zones = new ArrayList<>();
     // RFC 6303 section 4

@@ -162,7 +162,7 @@ public final class LocalNames implements Resolver {
   }
 
   private static ResourceRecord soaOf(Name apex) {
-    return ResourceRecord.soa(apex.equals(BuiltInZones.LOCAL) ? Name.ROOT : apex, 0);
+    return ResourceRecord.soa(BuiltInZones.soaOwner(apex), 0);
   }
 
   private static boolean isForAddress(Query query) {

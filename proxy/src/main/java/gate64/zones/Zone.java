@@ -32,10 +32,8 @@ final class Zone {
     nameserver = Objects.requireNonNullElse(rules.nameserver(), apex);
     // A host may take a name under a configured domain at any moment, so no denial is cached.
     int ttl = kind == Rule.Kind.BUILT_IN ? BUILT_IN_TTL : 0;
-    // For why "local" has none, see MulticastDomain.
-    soa =
-        ResourceRecord.soa(
-            apex.equals(BuiltInZones.LOCAL) ? Name.ROOT : apex, ttl, nameserver, rules.contact());
+
+    soa = ResourceRecord.soa(BuiltInZones.soaOwner(apex), ttl, nameserver, rules.contact());
   }
 
   /** A validating client needs the parent's proof that the delegation is insecure. */
