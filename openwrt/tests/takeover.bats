@@ -32,8 +32,8 @@ assert_spare_port_is_hidden() {
 	assert_equal "$(flash_fingerprint)" "$before"
 }
 
-@test "an explicit port and old style dhcp options are no obstacle" {
-	given_gate64_serving "option port '53'" "option dhcp_option '42,192.168.1.1 26,1400'"
+@test "an explicit port, old style dhcp options and a bad line are no obstacle" {
+	given_gate64_serving "option port '53'" "option dhcp_option '42,192.168.1.1 26,1400'" "a stray line"
 	assert_lease_names 192.168.1.1
 	router /etc/init.d/gate64 stop
 	assert_dnsmasq_is_as_before

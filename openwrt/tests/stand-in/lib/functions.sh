@@ -25,7 +25,7 @@ list() {
 
 config_load() {
 	all_sections=
-	eval "$(uci ${LOAD_STATE:+-P /var/state} -n export "$1")"
+	eval "$(uci ${LOAD_STATE:+-P /var/state} -S -n export "$1")"
 }
 
 config_get() {

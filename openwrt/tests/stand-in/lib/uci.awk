@@ -46,6 +46,7 @@ FILENAME !~ /^\/etc\// {
 }
 NF == 0 || $1 ~ /^#/ { next }
 $1 !~ /^(config|option|list)$/ || gsub(/'/, "'") % 2 {
+	if (lenient) next
 	print "uci: Parse error at line " NR >"/dev/stderr"
 	broken = 1
 	exit

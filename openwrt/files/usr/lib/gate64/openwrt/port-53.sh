@@ -11,8 +11,9 @@
 OVERRIDDEN_OPTIONS=$SERVICE_DIR/dnsmasq-overrides
 
 # override_dnsmasq COMMAND SECTION[.OPTION] [VALUE]
+# With -S, uci passes over a bad line in /etc/config/dhcp, as dnsmasq's init script does.
 override_dnsmasq() {
-	echo "$2" >>"$OVERRIDDEN_OPTIONS" && uci -P /var/state "$1" "dhcp.$2${3:+=$3}"
+	echo "$2" >>"$OVERRIDDEN_OPTIONS" && uci -S -P /var/state "$1" "dhcp.$2${3:+=$3}"
 }
 
 # add_lines_to INSTANCE LINES
@@ -48,8 +49,11 @@ take_port_53() {
 	[ -n "$instance" ] || return 0
 	hide_spare_port "$(values_in "$TAKEOVER_PLAN" port)"
 	# A second `port` is fatal to dnsmasq. Setting it first also covers one that is added later.
-	override_dnsmasq set "$instance.port" 53 && override_dnsmasq delete "$instance.port" &&
-		add_lines_to "$instance" "$(values_in "$TAKEOVER_PLAN" line)" || return
+	if ! { override_dnsmasq set "$instance.port" 53 && override_dnsmasq delete "$instance.port" &&
+		add_lines_to "$instance" "$(values_in "$TAKEOVER_PLAN" line)"; }; then
+		complain "uci cannot change dnsmasq's instance $instance in /var/state"
+		return 1
+	fi
 	values_in "$TAKEOVER_PLAN" own-server | while IFS= read -r server; do
 		override_dnsmasq del_list "$instance.server" "$server"
 	done
@@ -64,7 +68,7 @@ return_port_53() {
 
 	if [ -e "$OVERRIDDEN_OPTIONS" ]; then
 		while read -r option; do
-			uci -q -P /var/state revert "dhcp.$option"
+			uci -q -S -P /var/state revert "dhcp.$option"
 		done <"$OVERRIDDEN_OPTIONS"
 		reload_dnsmasq
 		rm -f "$OVERRIDDEN_OPTIONS"
