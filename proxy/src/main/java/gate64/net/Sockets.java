@@ -48,7 +48,11 @@ public final class Sockets {
     while (cause.getCause() != null) {
       cause = cause.getCause();
     }
+    // Later Java releases add the call that failed, as in "Connection refused (connect failed)".
     String text = wordsFor(cause);
+    if (text.endsWith(" failed)") && text.contains(" (")) {
+      text = text.substring(0, text.lastIndexOf(" ("));
+    }
     int colon = text.lastIndexOf(": ");
     return colon < 0 ? text : text.substring(colon + 2);
   }
