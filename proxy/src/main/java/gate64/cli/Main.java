@@ -74,7 +74,7 @@ public final class Main {
     String command = args.contains("--help") || args.contains("-h") ? "help" : args.get(0);
     switch (command) {
       case "help" -> out.print(USAGE);
-      case "--version" -> out.println("gate64 " + Version.NUMBER);
+      case "--version" -> out.println("gate64 " + Version.NUMBER + " (" + Version.FLAVOUR + ")");
       case "check" -> {
         return CheckCommand.run(new Arguments(options, "--config=").configFile(), out, err);
       }

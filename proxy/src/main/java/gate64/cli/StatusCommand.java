@@ -57,6 +57,8 @@ final class StatusCommand {
     row.accept(
         "gate64",
         status.get("version")
+            // A daemon that has run since before an upgrade may name none.
+            + (status.containsKey("flavour") ? " (" + status.get("flavour") + ")" : "")
             + ", process "
             + status.get("pid")
             + ", "

@@ -36,6 +36,7 @@ final class StatusReport {
     this.view = view;
     this.nat64 = nat64;
     fields.put("version", Version.NUMBER);
+    fields.put("flavour", Version.FLAVOUR);
     fields.put("updated", platform.clock().epochSeconds());
     fields.put("transport", platform.transport().name());
     fields.put("mode", nat64.isDns64() ? "dns64" : "forwarder");

@@ -111,10 +111,10 @@ public final class LineReader implements Closeable {
     }
     int first = Bytes.u16(bytes, 0);
     if (first == 0) {
-      return Charset.forName("UTF-32BE");
+      return WideCharsets.UTF_32BE;
     }
     if (first == 0xfffe || bytes[1] == 0) {
-      return bytes.length >= 4 && Bytes.u16(bytes, 2) == 0 ? Charset.forName("UTF-32LE") : UTF_16LE;
+      return bytes.length >= 4 && Bytes.u16(bytes, 2) == 0 ? WideCharsets.UTF_32LE : UTF_16LE;
     }
     return first == 0xfeff || bytes[0] == 0 ? UTF_16BE : UTF_8;
   }
