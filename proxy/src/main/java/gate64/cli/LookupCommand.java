@@ -75,7 +75,6 @@ final class LookupCommand {
     if (address == null) {
       throw new IOException("there is no device " + server.zone());
     }
-    NettyLogger.install(line -> {});
     int id = new SecureRandom().nextInt(1 << 16);
     Reply reply = new Exchange(address, name, type, id, () -> System.nanoTime() / 1_000_000).ask();
     result.put("outcome", reply.outcome());

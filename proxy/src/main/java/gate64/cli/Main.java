@@ -46,6 +46,8 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
+    // Any command may come to use Netty. Only the daemon listens to what it reports.
+    NettyLogger.install(fault -> {});
     System.exit(run(List.of(args), System.out, System.err));
   }
 

@@ -24,7 +24,6 @@ final class UpdateListsCommand {
     if (rules.urls().isEmpty()) {
       out.println("no url is set, so there is nothing to download");
     }
-    NettyLogger.install(fault -> {});
     String path = Objects.requireNonNullElse(System.getenv("PATH"), "/usr/bin:/bin");
     Downloads downloads = new Downloads(rules.folder());
     int status = Main.SUCCESS;
