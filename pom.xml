@@ -6,7 +6,7 @@
 
   <groupId>gate64</groupId>
   <artifactId>gate64-parent</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <description>A small DNS forwarder and DNS64 for home gateways</description>
 
@@ -113,6 +113,10 @@
         <version>3.5.1</version>
         <configuration>
           <java>
+            <includes>
+              <include>src/*/java/**/*.java</include>
+              <include>packaging/native/java/**/*.java</include>
+            </includes>
             <googleJavaFormat>
               <version>1.28.0</version>
             </googleJavaFormat>

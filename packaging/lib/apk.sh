@@ -66,6 +66,8 @@ apk_info() {
 		depend = ${DEPENDS[$1]// /$'\n'depend = }
 		datahash = $4
 	EOF
+	# With a version, this also keeps the two from being installed together.
+	[ -z "${PROVIDES[$1]:-}" ] || echo "provides = ${PROVIDES[$1]}=$OPENWRT_VERSION"
 }
 
 # apk_signature PARTS: nothing without a key.
@@ -82,9 +84,9 @@ build_apks() {
 	local parts script members=(.PKGINFO) installed_bytes data_hash arch
 
 	parts=$(mktemp -d -p "$WORK")
-	for script in "packaging/apk/$1"/*; do
+	for script in "packaging/apk/${1%-native}"/*; do
 		members+=(".${script##*/}")
-		install -m 755 "$script" "$parts/.${script##*/}"
+		sed "s/ pkgname=gate64\$/ pkgname=$1/" "$script" | install -m 755 /dev/stdin "$parts/.${script##*/}"
 	done
 	cp -al "$2" "$parts/root"
 	add_openwrt_records "$1" "$parts/root"

@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 
 say() {
-	printf 'packaging/build: %s\n' "$*" >&2
+	printf 'packaging/%s: %s\n' "${0##*/}" "$*" >&2
 }
 
 die() {
@@ -10,13 +10,14 @@ die() {
 	exit 1
 }
 
+# require_build_tools LIST...
 require_build_tools() {
 	local package missing=()
 
 	command -v dpkg-query >/dev/null || die "needs Debian 12, whose packages supply the runtimes"
 	while read -r package; do
 		[ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
-	done <packaging/apt-packages
+	done < <(cat "$@")
 	command -v mvn >/dev/null || missing+=(maven)
 	[ ${#missing[@]} -eq 0 ] || die "first run: apt-get install ${missing[*]}"
 }

@@ -19,16 +19,21 @@ copy_daemon() {
 	repack_jar "$DAEMON_TREE/lib/gate64.jar"
 }
 
+# install_launcher ROOT
+install_launcher() {
+	install -D -m 755 -t "$1/usr/lib/gate64/bin" "$DAEMON_TREE"/bin/*
+	install -d "$1/usr/sbin"
+	ln -s ../lib/gate64/bin/gate64 "$1/usr/sbin/gate64"
+}
+
 # install_daemon CPU ROOT: the launcher, the jars and that CPU's epoll library.
 install_daemon() {
 	local home=$2/usr/lib/gate64 epoll=${NETTY_ARCH[$1]}
 
-	install -D -m 755 -t "$home/bin" "$DAEMON_TREE"/bin/*
+	install_launcher "$2"
 	install -D -m 644 -t "$home/lib" "$DAEMON_TREE"/lib/*.jar
 	if [ -n "$epoll" ]; then
 		install -D -m 644 -t "$home/lib/native" "$DAEMON_TREE/lib/native/libnetty_transport_native_epoll_$epoll.so"
 		strip_binary "$1" "$home"/lib/native/*.so
 	fi
-	install -d "$2/usr/sbin"
-	ln -s ../lib/gate64/bin/gate64 "$2/usr/sbin/gate64"
 }

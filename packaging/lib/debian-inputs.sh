@@ -5,16 +5,18 @@ RUNTIME_PACKAGES=(openjdk-17-jdk-headless openjdk-17-jre-headless libc6 libstdc+
 	zlib1g util-linux libcap-ng0)
 
 # This machine's Debian sources, without any third party's, in sources.list form.
+# DEBIAN_SUITE names another release than the machine's.
 debian_sources() {
 	# shellcheck disable=SC2016 # apt fills in the fields
 	apt-get indextargets --format \
 		'deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $(REPO_URI) $(RELEASE) $(COMPONENT)' \
-		'Origin: Debian' 'Identifier: Packages' 'Component: main' | sort -u | grep .
+		'Origin: Debian' 'Identifier: Packages' 'Component: main' |
+		sed -E "${DEBIAN_SUITE:+s/ [a-z]+(-[a-z-]+)? main\$/ $DEBIAN_SUITE\\1 main/}" | sort -u | grep .
 }
 
 # private_apt ARCH ARGUMENT...: apt-get for a foreign architecture, leaving the machine's state alone.
 private_apt() {
-	local state=$WORK/apt-$1
+	local state=$WORK/apt-$1${DEBIAN_SUITE:-}
 
 	mkdir -p "$state/lists/partial" "$state/cache" "$state/sources.d"
 	touch "$state/status"

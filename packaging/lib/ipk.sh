@@ -2,11 +2,15 @@
 # shellcheck shell=bash
 
 # ipk_control NAME ARCH INSTALLED_BYTES
+# Replaces must precede Conflicts. In the other order opkg takes a request for one flavour as one for the other.
 ipk_control() {
 	grep -v ': $' <<-EOF
 		Package: $1
 		Version: $OPENWRT_VERSION
 		Depends: ${DEPENDS[$1]// /, }
+		Provides: ${PROVIDES[$1]:-}
+		Replaces: ${OTHER_FLAVOUR[$1]:-}
+		Conflicts: ${OTHER_FLAVOUR[$1]:-}
 		License: ${LICENSE[$1]}
 		Section: ${SECTION[$1]}
 		Require-User: ${REQUIRED_USER[$1]}
@@ -23,7 +27,7 @@ build_ipks() {
 	local parts arch installed_bytes
 
 	parts=$(mktemp -d -p "$WORK")
-	install -D -m 755 -t "$parts/control" "packaging/ipk/$1"/*
+	install -D -m 755 -t "$parts/control" "packaging/ipk/${1%-native}"/*
 	[ -z "${CONFFILE[$1]}" ] || echo "${CONFFILE[$1]}" >"$parts/control/conffiles"
 	echo 2.0 >"$parts/debian-binary"
 	reproducible_tgz "$2" . >"$parts/data.tar.gz"
@@ -39,7 +43,7 @@ build_ipks() {
 write_feed_index() {
 	local ipk control
 
-	for ipk in "$STAGED"/*.ipk; do
+	for ipk in "$OUTPUT"/*.ipk; do
 		control=$(tar -xzOf "$ipk" ./control.tar.gz | tar -xzO ./control)
 		grep -v '^Description:' <<<"$control"
 		echo "Filename: ${ipk##*/}"
@@ -47,6 +51,6 @@ write_feed_index() {
 		echo "SHA256sum: $(sha256_of "$ipk")"
 		grep '^Description:' <<<"$control"
 		echo
-	done >"$STAGED/Packages"
-	gzip -9n <"$STAGED/Packages" >"$STAGED/Packages.gz"
+	done >"$OUTPUT/Packages"
+	gzip -9n <"$OUTPUT/Packages" >"$OUTPUT/Packages.gz"
 }

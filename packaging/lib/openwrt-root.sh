@@ -1,14 +1,19 @@
 # Lays out everything that lands on a router. The .ipk, the .apk, the tarball and the SDK all wrap this tree.
 # shellcheck shell=bash
 
-# install_licenses CPU FOLDER
-install_licenses() {
+# install_common_licenses FOLDER
+install_common_licenses() {
 	local license
 
-	install -D -m 644 LICENSE "$2/Apache-2.0"
+	install -D -m 644 LICENSE "$1/Apache-2.0"
 	for license in GPL-2 GPL-3 LGPL-2.1; do
-		gzip -9n <"/usr/share/common-licenses/$license" >"$2/$license.gz"
+		gzip -9n <"/usr/share/common-licenses/$license" >"$1/$license.gz"
 	done
+}
+
+# install_licenses CPU FOLDER
+install_licenses() {
+	install_common_licenses "$2"
 	{
 		echo "gate64 $OPENWRT_VERSION"
 		printf '\nIn lib/, gate64, Netty and tinylog, all under Apache-2.0:\n'
@@ -19,17 +24,22 @@ install_licenses() {
 	} >"$2/bundled.txt"
 }
 
+# add_openwrt_service ROOT
+add_openwrt_service() {
+	cp -R openwrt/files/. "$1"
+	# The checkout's modes depend on the umask that it was made under.
+	chmod -R u=rwX,go=rX "$1"
+	chmod 600 "$1/etc/config/gate64"
+}
+
 # build_openwrt_root CPU ROOT
 build_openwrt_root() {
 	local home=$2/usr/lib/gate64
 
-	cp -R openwrt/files "$2"
 	install_daemon "$1" "$2"
 	install_runtime "$1" "$home"
 	install_licenses "$1" "$home/licenses"
-	# The checkout's modes depend on the umask that it was made under.
-	chmod -R u=rwX,go=rX "$2"
-	chmod 600 "$2/etc/config/gate64"
+	add_openwrt_service "$2"
 }
 
 # build_luci_root ROOT: LuCI's layout, where htdocs/ becomes /www.

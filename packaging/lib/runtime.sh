@@ -61,12 +61,12 @@ build_runtime() {
 	done
 }
 
-# copy_copyrights DEBIAN_ROOT FOLDER
+# copy_copyrights DEBIAN_ROOT FOLDER PACKAGE...
 copy_copyrights() {
 	local package
 
 	mkdir -p "$2"
-	for package in openjdk-17-jre-headless libc6 gcc-12-base zlib1g util-linux libcap-ng0; do
+	for package in "${@:3}"; do
 		gzip -9n <"$1/usr/share/doc/$package/copyright" >"$2/$package.copyright.gz"
 	done
 }
@@ -88,7 +88,8 @@ install_runtime() {
 		rm -rf "$kept"
 		unpack_debian_inputs "$1" "$debian"
 		build_runtime "$1" "$debian" "$kept/unfinished/runtime"
-		copy_copyrights "$debian" "$kept/unfinished/licenses"
+		copy_copyrights "$debian" "$kept/unfinished/licenses" \
+			openjdk-17-jre-headless libc6 gcc-12-base zlib1g util-linux libcap-ng0
 		mv "$kept/unfinished" "$kept/$fingerprint"
 		rm -rf "$debian"
 	fi
