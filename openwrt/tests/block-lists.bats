@@ -19,7 +19,7 @@ given_a_list_server() {
 	configure_gate64 "option enabled '1'" "option rebind_protection '0'"
 	before=$(flash_fingerprint)
 	router /etc/init.d/gate64 reload
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 
 	on gateway ip route add default via 203.0.113.1
 	eventually assert_lan_gets '' www.example.org
@@ -53,5 +53,5 @@ given_a_list_server() {
 	assert_logged 'gate64-lists was open to other users'
 	assert_equal "$(stat -c '%F %u' "$FLASH/tmp/gate64-lists")" "directory $(router id -u gate64)"
 	assert_equal "$(stat -c %u "$FLASH/etc/config")" 0
-	assert_dns_served_by java
+	assert_dns_served_by "$DAEMON"
 }

@@ -27,7 +27,7 @@ replace_daemon() {
 
 	sed -i '$d' "$FLASH/etc/config/gate64"
 	router raise-event config gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 }
 
 @test "a broken runtime never disturbs dnsmasq" {
@@ -35,7 +35,7 @@ replace_daemon() {
 
 	given_gate64_installed
 	pid=$(dnsmasq_pid)
-	truncate -s 1000 "$FLASH/usr/lib/gate64/runtime/lib/modules"
+	truncate -s 1000 "$FLASH/usr/lib/gate64/runtime/lib/libjava.so"
 	refute enable_gate64
 	assert_logged 'daemon.err gate64.*DNS stays with dnsmasq'
 	assert_dnsmasq_is_as_before
@@ -54,7 +54,7 @@ replace_daemon() {
 
 	ln -sf ../lib/gate64/bin/gate64 "$FLASH/usr/sbin/gate64"
 	router /etc/init.d/gate64 reload
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 }
 
 @test "a daemon that hangs at start is ended" {
@@ -75,12 +75,12 @@ replace_daemon() {
 	given_gate64_serving
 	kill -KILL "$(daemon_pid)"
 	assert_logged 'port 53 is back with dnsmasq'
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 
 	pid=$(daemon_pid)
 	kill -KILL "$(ps -o ppid= -p "$pid" | xargs)"
 	eventually refute kill -0 "$pid"
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 }
 
 @test "stopping a killed service hands dns back" {

@@ -27,11 +27,11 @@ assert_port_53_of() {
 	given_gate64_installed
 	sed -i "s/list interface 'lan'/list listen '192.168.1.1'/" "$FLASH/etc/config/gate64"
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 
 	sed -i "s/list listen .*/list listen '0.0.0.0'/" "$FLASH/etc/config/gate64"
 	router /etc/init.d/gate64 restart
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 }
 
 @test "a VPN and a routed subnet that dnsmasq served keep their DNS" {
@@ -40,7 +40,7 @@ assert_port_53_of() {
 	on gateway ip route add 10.7.0.0/24 via 192.168.1.2
 	assert_answered lan 192.168.1.1 -b 10.7.0.2
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_answered lan 192.168.1.1 -b 10.7.0.2
 
 	attach_host peer 10.8.0.2 tun0 10.8.0.1
@@ -58,8 +58,8 @@ assert_port_53_of() {
 	add_to firewall "config zone" "option name 'wan'" "list network 'modem'"
 	on gateway ip route add default via 192.0.2.1
 	enable_gate64
-	eventually assert_dns_served_by java
-	assert_port_53_of 10.8.0.1 java
+	eventually assert_dns_served_by "$DAEMON"
+	assert_port_53_of 10.8.0.1 "$DAEMON"
 	assert_port_53_of 198.51.100.2 ''
 	assert_port_53_of 192.0.2.2 ''
 	assert_logged 'not serving the WAN: eth5 eth6 wan'
@@ -67,7 +67,7 @@ assert_port_53_of() {
 	on gateway ip route replace default via 192.168.1.2
 	enable_gate64 "list interface 'modem'"
 	eventually assert_answered modem 198.51.100.2
-	assert_dns_served_by java
+	assert_dns_served_by "$DAEMON"
 }
 
 @test "a network that dnsmasq kept off stays unserved, imported or not" {
@@ -76,7 +76,7 @@ assert_port_53_of() {
 	attach_host peer 10.8.0.2 tun0 10.8.0.1
 	for import in 1 0; do
 		enable_gate64 "option import_dnsmasq '$import'"
-		eventually assert_dns_served_by java
+		eventually assert_dns_served_by "$DAEMON"
 		assert_answered peer 10.8.0.1
 		assert_port_53_of 192.168.2.1 ''
 		assert_port_53_of 203.0.113.2 ''
@@ -89,7 +89,7 @@ assert_port_53_of() {
 		"config srvhost" "option srv '_sip._udp.lan'" "option target 'pbx.lan'" "option port '5060'"
 	router /etc/init.d/dnsmasq reload
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_lan_gets '0 0 5060 pbx.lan.' _sip._udp.lan SRV
 }
 
@@ -102,7 +102,7 @@ list server '203.0.113.1#5353'\noption confdir '/tmp/dnsmasq.d'\noption leasefil
 	router /etc/init.d/dnsmasq restart
 	eventually assert_dns_served_by dnsmasq
 	enable_gate64
-	eventually assert_port_53_of 192.168.1.1 java
+	eventually assert_port_53_of 192.168.1.1 "$DAEMON"
 	assert_answered lan 192.168.1.1
 	assert_port_53_of 192.168.2.1 dnsmasq
 	assert_equal "$(ask guest 192.168.2.1 www.example.org)" "$OTHER_PUBLIC_ADDRESS"

@@ -27,7 +27,7 @@ given_first_release_serving() {
 
 assert_nothing_is_left_of_the_first_takeover() {
 	eventually assert_lan_gets 192.168.1.77 ads.example.org
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_lacks '^port=0' "$(generated_file)"
 	assert_equal "$(generated_file | grep -c =6,0.0.0.0)" 1
 	assert_lease_names 192.168.1.1
@@ -56,10 +56,10 @@ assert_nothing_is_left_of_the_first_takeover() {
 	given_gate64_serving
 	pid=$(daemon_pid)
 	router opkg install /root/gate64.ipk --force-reinstall
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	refute kill -0 "$pid"
 
-	router opkg remove gate64
+	router opkg remove "$PACKAGE"
 	assert_dnsmasq_is_as_before
 	refute test -e "$FLASH/usr/lib/gate64/bin/gate64"
 	assert_matches "enabled '1'" "$(cat "$FLASH/etc/config/gate64")"
@@ -76,6 +76,7 @@ assert_nothing_is_left_of_the_first_takeover() {
 	assert_dnsmasq_is_as_before
 }
 
+# bats test_tags=jvm
 @test "the tarball installs upgrades and uninstalls" {
 	local cpu
 
@@ -90,9 +91,9 @@ assert_nothing_is_left_of_the_first_takeover() {
 	router sh -c '/tmp/x86_64/*/install'
 	assert_dns_served_by dnsmasq
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	router sh -c '/tmp/x86_64/*/install'
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_daemon_can_only_bind
 
 	router /usr/lib/gate64/uninstall

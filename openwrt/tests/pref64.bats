@@ -176,7 +176,7 @@ pid_of_script() {
 
 	# Even if the script has no chance to do it.
 	router kill -STOP "$(pid_of_script)"
-	router opkg remove gate64
+	router opkg remove "$PACKAGE"
 	assert_withdrawn
 }
 

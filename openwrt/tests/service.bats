@@ -2,11 +2,13 @@
 
 load lib/router
 
-note_every_start_of_java() {
-	mv "$FLASH/usr/lib/gate64/runtime/bin/java"{,-real}
+note_every_start_of_the_program() {
+	local program=$FLASH/usr/lib/gate64/runtime/bin/$DAEMON
+
+	mv "$program"{,-real}
 	# shellcheck disable=SC2016 # for the script
-	printf '#!/bin/sh\ntouch /tmp/java-started\nexec "$0-real" "$@"\n' >"$FLASH/usr/lib/gate64/runtime/bin/java"
-	chmod 755 "$FLASH/usr/lib/gate64/runtime/bin/java"
+	printf '#!/bin/sh\ntouch /tmp/program-started\nexec "$0-real" "$@"\n' >"$program"
+	chmod 755 "$program"
 }
 
 @test "switching off in the file hands dns back" {
@@ -20,7 +22,7 @@ note_every_start_of_java() {
 	given_gate64_serving
 	cut_power
 	boot_router
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_lease_names 192.168.1.1
 
 	router /etc/init.d/gate64 disable
@@ -30,12 +32,12 @@ note_every_start_of_java() {
 	refute pgrep --ns "$ROUTER_PID" gate64-service
 }
 
-@test "a reload applies changes without a restart or a second JVM" {
+@test "a reload applies changes without a restart or a second process" {
 	local pids reloads
 
 	given_gate64_serving
 	pids="$(daemon_pid) $(dnsmasq_pid)"
-	note_every_start_of_java
+	note_every_start_of_the_program
 	add_to gate64 "config dns64 'dns64'" "option mode 'on'"
 	router raise-event config gate64
 	eventually assert_lan_gets 64:ff9b::5db8:d822 www.example.org AAAA
@@ -49,7 +51,7 @@ note_every_start_of_java() {
 	router /etc/init.d/gate64 reload
 	refute test -e "$SERVICE_DIR/problem"
 	assert_equal "$(daemon_pid) $(dnsmasq_pid)" "$pids"
-	refute test -e "$FLASH/tmp/java-started"
+	refute test -e "$FLASH/tmp/program-started"
 
 	# An event that changes nothing must not cost the cache.
 	reloads=$(router_log | grep -c 'reloaded the configuration')

@@ -22,7 +22,7 @@ load lib/router
 	add_to dhcp "option rebind_protection '0'"
 	router raise-event config dhcp
 	eventually assert_lan_gets 10.1.1.1 nas.example.org
-	assert_dns_served_by java
+	assert_dns_served_by "$DAEMON"
 }
 
 @test "own settings win and importing can be switched off" {
@@ -31,7 +31,7 @@ load lib/router
 	add_to dhcp "list server '203.0.113.1#5353'" "list server '/example.com/203.0.113.1#5353'" \
 		"option rebind_protection '0'" "config domain" "option name 'nas'" "option ip '192.168.1.9'"
 	enable_gate64 "list server '203.0.113.1'" "option domain 'home'"
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.com
 	assert_lan_gets 10.1.1.1 nas.example.org
 	assert_lan_gets 192.168.1.9 nas.home
@@ -39,7 +39,7 @@ load lib/router
 
 	enable_gate64 "option import_dnsmasq '0'"
 	eventually assert_lan_gets '' www.example.com
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_lan_gets '' nas.example.org
 	assert_lan_gets 192.168.1.9 nas.home
 	refute test -e "$SERVICE_DIR/dnsmasq-copies"
@@ -56,7 +56,7 @@ load lib/router
 		"config srvhost" "option srv '_sip._udp.lan'" "option target 'b.lan'" "option port '5060'"
 	printf '%s\n' bogus-nxdomain=198.51.100.1 mx-host=lan,b.lan,10 >"$FLASH/etc/dnsmasq.conf"
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.com
 	assert_lan_gets 192.168.1.77 x.ads.example.org
 	assert_lan_gets 10.2.2.2 media.example.net
@@ -79,7 +79,7 @@ load lib/router
 @test "a public domain for the LAN hides no public name, and boguspriv 0 lets private names out" {
 	given_gate64_installed "option domain 'example.org'" "option boguspriv '0'"
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_lan_gets nas.example.org. -x 10.1.1.1
 
 	add_to dhcp "option boguspriv '1'"

@@ -16,7 +16,7 @@ assert_spare_port_is_hidden() {
 	configure_gate64 "option enabled '1'"
 	before=$(flash_fingerprint)
 	router raise-event config gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_daemon_can_only_bind
 	assert_matches '^Max open files +4096 +4096 ' "$(cat "/proc/$(daemon_pid)/limits")"
 	assert_lease_names 192.168.1.1
@@ -50,7 +50,7 @@ assert_spare_port_is_hidden() {
 	echo dhcp-option=option:dns-server,192.168.1.54 >"$FLASH/etc/dnsmasq.conf"
 	router /etc/init.d/dnsmasq restart
 	eventually assert_lease_names 192.168.1.54
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 }
 
 @test "on another port it leaves dnsmasq alone" {
@@ -69,7 +69,7 @@ assert_spare_port_is_hidden() {
 	given_gate64_installed
 	start_dnsmasq gateway --port=6453
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_spare_port_is_hidden 6454
 
 	# As `service firewall stop` and `start` do.
@@ -90,7 +90,7 @@ assert_spare_port_is_hidden() {
 		ln -s xtables-nft-multi "$FLASH/usr/sbin/$tool"
 	done
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_spare_port_is_hidden 6453
 	assert_equal "$(router ip6tables -S INPUT | grep -c 6453)" 2
 
@@ -103,7 +103,7 @@ assert_spare_port_is_hidden() {
 	on gateway ip address add fd00:1::1/64 dev br-lan nodad
 	printf '%s\n' enable-ra dhcp-range=::,constructor:br-lan,ra-only >"$FLASH/etc/dnsmasq.conf"
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_matches 'Recursive DNS server +: fd00:1:' "$(on lan rdisc6 -1 -r 30 uplink)"
 }
 
@@ -112,7 +112,7 @@ assert_spare_port_is_hidden() {
 	on lan ip route add default via 192.168.1.1
 	add_to gate64 "config dns64 'dns64'" "option mode 'on'"
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	router /etc/init.d/dnsmasq restart
 	assert_equal "$(ask lan 203.0.113.1 www.example.org AAAA)" 64:ff9b::5db8:d822
 	refute router uci -q -P /var/state get "dhcp.$INSTANCE.port"
@@ -130,7 +130,7 @@ assert_spare_port_is_hidden() {
 	configure_gate64 "option enabled '1'"
 	before=$(flash_fingerprint)
 	router /etc/init.d/gate64 reload
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_lan_gets 192.168.1.5 shop.example
 	assert_equal "$(flash_fingerprint)" "$before"
 }
@@ -152,7 +152,7 @@ assert_spare_port_is_hidden() {
 	echo port=5300 >"$DROP_INS/port"
 	router /etc/init.d/dnsmasq restart
 	eventually ask gateway 127.0.0.1 -p 5300 www.example.org
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	eventually assert_lan_gets '0 0 5060 pbx.lan.' _sip._udp.lan SRV
 	assert_lease_names ''
 	refute router nft list table inet gate64

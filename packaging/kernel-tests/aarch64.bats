@@ -1,7 +1,8 @@
-# An ARM package on its own kernel, with 128 MiB of RAM. The file's name is the CPU: armv7.bats links here.
+# An ARM package on its own kernel, with 128 MiB of RAM. The file's name is the kernel's: the others link here.
+# shellcheck disable=SC2154 # the library sets flavour
 load lib/guest
 
-CPU=$(basename "$BATS_TEST_FILENAME" .bats)
+KERNEL=$(basename "$BATS_TEST_FILENAME" .bats)
 MAIN="'option noresolv 1' 'option ca_file /guest/cert.pem'"
 PLAIN="$MAIN 'list server \"127.0.0.1#5353\"'"
 TLS="$MAIN 'list server \"tls://127.0.0.1#8853@dns.example\"'"
@@ -15,16 +16,23 @@ setup_file() {
 		seq -f 'load-%g.example A' 300
 		seq -f 'load-%g.example AAAA' 300
 	} >root/queries.txt
-	boot "$CPU" 128
+	boot "$KERNEL" 128
 	guest "start_upstream 127.0.0.1 5353; start_tls_upstream; start_gate64 $PLAIN"
 }
 
 @test "it starts without a warning, on the transport that the CPU has" {
 	local transport=epoll
-	[ "$CPU" != armv7 ] || transport=NIO
+	[ "$KERNEL" != armv7 ] || transport=NIO
 	run guest cat /tmp/gate64.log
 	assert_line --partial "is ready, on the $transport transport"
 	prints '' guest "sed -E '/^(upstream servers:|plain forwarder:|gate64 .* is ready)/d' gate64.log"
+}
+
+@test "the package is of the flavour, and the pages of the size, that are under test" {
+	local kib=4
+	[[ $KERNEL != *-16k ]] || kib=16
+	says "\($flavour\)$" guest gate64 --version
+	says "^KernelPageSize: +$kib kB" guest head /proc/self/smaps
 }
 
 @test "it runs as its own user, with the one capability" {
@@ -80,7 +88,7 @@ setup_file() {
 
 @test "the kernel never ran out of memory, and gate64 stops cleanly" {
 	then_status : '.memory.peak_kib > 0'
-	echo "# $CPU: $(jq -c .memory run/status.json)" >&3
+	echo "# $KERNEL: $(jq -c .memory run/status.json)" >&3
 	says '^oom_kill 0$' guest cat /proc/vmstat
 	prints stopped guest 'stop gate64; tail -n 1 gate64.log'
 }

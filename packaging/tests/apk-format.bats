@@ -50,21 +50,21 @@ assert_apk_is_sound() {
 		assert_equal "$(apk_field datahash)  -" "$(sha256sum <"$SCRATCH/data.gz")"
 		count=$((count + 1))
 	done
-	assert_equal $count 13
+	assert_equal $count $((13 + $(find "$BUILT" -maxdepth 1 -name 'gate64-native_*.ipk' | wc -l)))
 }
 
 @test "the apk holds the ipk's files, their checksums, and OpenWrt's records" {
-	local records=$SCRATCH/gate64/lib/apk/packages
+	local records=$SCRATCH/$PACKAGE/lib/apk/packages
 
-	assert_apk_is_sound gate64 aarch64_cortex-a53
+	assert_apk_is_sound "$PACKAGE" aarch64_cortex-a53
 	assert_equal "$(apk_field depend)" libc
 	assert_equal "$(tar -tzf "$SCRATCH/control.gz" | xargs)" \
 		'.PKGINFO .post-install .post-upgrade .pre-deinstall .pre-install .pre-upgrade'
-	ipk_part aarch64_cortex-a53 data | tar --compare -C "$SCRATCH/gate64"
-	assert_equal "$(cat "$records/gate64.rusers")" gate64:gate64
-	assert_equal "$(cat "$records/gate64.conffiles")" /etc/config/gate64
-	assert_equal "$(cat "$records/gate64.conffiles_static")" \
-		"/etc/config/gate64 $(sha256sum <"$SCRATCH/gate64/etc/config/gate64" | cut -d' ' -f1)"
+	ipk_part aarch64_cortex-a53 data | tar --compare -C "$SCRATCH/$PACKAGE"
+	assert_equal "$(cat "$records/$PACKAGE.rusers")" gate64:gate64
+	assert_equal "$(cat "$records/$PACKAGE.conffiles")" /etc/config/gate64
+	assert_equal "$(cat "$records/$PACKAGE.conffiles_static")" \
+		"/etc/config/gate64 $(sha256sum <"$SCRATCH/$PACKAGE/etc/config/gate64" | cut -d' ' -f1)"
 }
 
 @test "the LuCI app's apk is sound, and depends on LuCI and gate64" {
@@ -72,6 +72,7 @@ assert_apk_is_sound() {
 	assert_equal "$(apk_field depend | xargs)" 'luci-base gate64'
 }
 
+# bats test_tags=jvm
 @test "with the builder's key, every apk is signed, and the same at each build" {
 	local apk first
 

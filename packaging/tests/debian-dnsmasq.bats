@@ -29,7 +29,7 @@ put_gate64_in_front() {
 	debian systemctl restart dnsmasq
 	switch_on
 	eventually assert_lan_gets 192.168.1.9 nas.home
-	assert_equal "$(on gateway ss -Hlntup 'sport = :53' | grep -vc '"java"')" 0
+	assert_equal "$(on gateway ss -Hlntup 'sport = :53' | grep -vc "\"$DAEMON\"")" 0
 }
 
 # Each question with its outcome and its records, less their TTLs.
@@ -83,10 +83,10 @@ add_distant_client() {
 	debian systemctl stop dnsmasq gate64
 	debian rm /run/gate64-dnsmasq.conf
 	debian systemctl start gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_lan_gets 192.168.1.100 laptop.home
 
-	debian dpkg --remove gate64
+	debian dpkg --remove "$PACKAGE"
 	rm "$SYSTEM/etc/dnsmasq.d/gate64"
 	debian systemctl restart dnsmasq
 	eventually assert_survey_is "$before"
@@ -105,7 +105,7 @@ add_distant_client() {
 	put_gate64_in_front
 
 	debian systemctl stop dnsmasq
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_lan_gets 192.168.1.1 alt.example
 	assert_lan_gets 192.168.1.2 b.example
 	assert_lan_gets 192.168.1.3 c.example

@@ -27,7 +27,7 @@ assert_updater_waits() {
 	serve_list ads.txt <<<www.example.org
 	hold_the_network_down
 	switch_on "config blocking 'blocking'" "list url 'http://203.0.113.1/ads.txt'"
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	eventually assert_updater_waits
 	assert_equal "$(downloads)" ''
 
@@ -47,14 +47,14 @@ assert_updater_waits() {
 	eventually assert_lan_outcome NXDOMAIN www.example.org
 	eventually assert_updater_waits
 	assert_lacks 'ordering cycle' "$(debian journalctl --no-pager)"
-	debian dpkg --purge gate64
+	debian dpkg --purge "$PACKAGE"
 	refute test -e "$SYSTEM/var/lib/gate64"
 }
 
 @test "nothing runs without a url, a reload fetches a new one, and a failure is tried again" {
 	given_the_deb_installed
 	switch_on
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	debian systemctl start $UPDATER
 	assert_equal "$(unit_property $UPDATER ExecMainStartTimestampMonotonic)" 0
 
@@ -66,7 +66,7 @@ assert_updater_waits() {
 	debian systemctl reload gate64
 	eventually assert_journal_has 'trying again in 60 s' $UPDATER
 	assert_journal_has 'http://203.0.113.1/ads.txt: ' $UPDATER
-	assert_dns_served_by java
+	assert_dns_served_by "$DAEMON"
 
 	serve_list ads.txt <<<www.example.org
 	debian touch /run/published

@@ -20,7 +20,7 @@ start_beside_another_resolver() {
 	eventually assert_journal_has 'dnsmasq holds port 53 .*port=0'
 
 	debian systemctl stop rival
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 }
 
 check_the_hardening() {
@@ -54,11 +54,11 @@ upgrade_remove_and_purge() {
 	eventually assert_lan_gets 64:ff9b::5db8:d822 www.example.org AAAA
 	refute kill -0 "$pid"
 
-	debian dpkg --remove gate64
+	debian dpkg --remove "$PACKAGE"
 	assert_equal "$(daemon_pid)" ''
 	assert_unit_is inactive gate64-update-lists.timer
 	test -e "$SYSTEM/etc/config/gate64"
-	debian dpkg --purge gate64
+	debian dpkg --purge "$PACKAGE"
 	assert_equal "$(find "$SYSTEM"/{etc,usr} -name '*gate64*')" ''
 	refute test -e "$SYSTEM/var/lib/gate64"
 }
@@ -91,7 +91,7 @@ upgrade_remove_and_purge() {
 	debian systemctl reload gate64
 
 	debian systemctl stop hotspot
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	eventually assert_gets guest 10.42.0.1 "$PUBLIC_ADDRESS" www.example.org
 	assert_equal "$(unit_property gate64 NRestarts)" 0
 }
@@ -99,7 +99,7 @@ upgrade_remove_and_purge() {
 @test "the manual page names every command" {
 	local page command
 
-	dpkg-deb --extract "$BUILT"/gate64_*_amd64.deb "$SCRATCH"
+	dpkg-deb --extract "$(deb amd64)" "$SCRATCH"
 	page=$(zcat "$SCRATCH/usr/share/man/man8/gate64.8.gz" | sed 's/\\-/-/g')
 	run -0 "$SCRATCH/usr/sbin/gate64" --help
 	run -0 grep -oP '^\s*(usage: )?gate64 \K[a-z][a-z-]+' <<<"$output"

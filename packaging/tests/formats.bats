@@ -5,6 +5,7 @@ load lib/sandbox
 
 MIB=$((1024 * 1024))
 
+# bats test_tags=jvm
 @test "arm64 fits 20 MiB packed and 45 installed" {
 	local packed installed
 
@@ -16,13 +17,14 @@ MIB=$((1024 * 1024))
 	[ "$installed" -le $((45 * MIB)) ] || fail "installed, it takes $installed bytes"
 }
 
+# bats test_tags=jvm
 @test "the feed lists every architecture with its checksum" {
 	local arch stanza
 
 	zcat "$BUILT/Packages.gz" | cmp - "$BUILT/Packages"
 	for arch in aarch64_cortex-a{53,72,76} aarch64_generic arm_cortex-a{5_vfpv4,7_neon-vfpv4,7_vfpv4,8_vfpv3} \
 		arm_cortex-a{9_neon,9_vfpv3-d16,15_neon-vfpv4} x86_64; do
-		stanza=$(awk -v RS= "/\nArchitecture: $arch\n/" "$BUILT/Packages")
+		stanza=$(awk -v RS= "/^Package: gate64\n.*\nArchitecture: $arch\n/" "$BUILT/Packages")
 		assert_matches "^Filename: $(basename "$(ipk "$arch")")$" "$stanza"
 		assert_matches "^Size: $(stat -c %s "$(ipk "$arch")")$" "$stanza"
 		assert_matches "^SHA256sum: $(sha256sum <"$(ipk "$arch")" | cut -d' ' -f1)$" "$stanza"
@@ -57,6 +59,7 @@ MIB=$((1024 * 1024))
 	assert_lacks 'x86_64|\.jsa$' "$(tar -tf "$data")"
 }
 
+# bats test_tags=jvm
 @test "everything bundled has its licence" {
 	local licenses=$SCRATCH/usr/lib/gate64/licenses jar package
 
@@ -78,6 +81,7 @@ MIB=$((1024 * 1024))
 	assert_equal "$(cut -c 67- SHA256SUMS | sort)" "$(find . -maxdepth 1 -type f ! -name SHA256SUMS -printf '%f\n' | sort)"
 }
 
+# bats test_tags=jvm
 @test "the debs are clean under lintian" {
 	assert_equal "$(find "$BUILT" -maxdepth 1 -name 'gate64_*.deb' | wc -l)" 3
 	lintian --allow-root --fail-on error,warning "$BUILT"/gate64_*_{amd64,arm64,armhf}.deb

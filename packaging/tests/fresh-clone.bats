@@ -3,6 +3,7 @@
 
 load lib/sandbox
 
+# bats test_tags=jvm
 @test "a clone runs and builds the same packages" {
 	# Another folder, umask and time zone must not show in the packages.
 	umask 077
@@ -21,5 +22,7 @@ load lib/sandbox
 	mkdir "$SCRATCH/inputs"
 	ln -s "$GATE64_INPUTS"/{amd64,arm64,armhf} "$SCRATCH/inputs/"
 	TZ=Asia/Tokyo GATE64_INPUTS=$SCRATCH/inputs packaging/build
-	diff "$BUILT/SHA256SUMS" packaging/target/SHA256SUMS
+	# The first feed may list the native flavour too.
+	diff <(grep -Ev ' (gate64-native|Packages)' "$BUILT/SHA256SUMS") <(grep -v ' Packages' packaging/target/SHA256SUMS)
+	diff <(awk -v RS= '!/^Package: gate64-native/' "$BUILT/Packages") <(awk -v RS= 1 packaging/target/Packages)
 }

@@ -25,10 +25,11 @@ assert_takes_over_from_the_tarball() {
 	echo '# of an older release' >>"$FLASH/etc/init.d/gate64"
 
 	router "$@"
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	cmp openwrt/files/etc/init.d/gate64 "$FLASH/etc/init.d/gate64"
 	router /etc/init.d/gate64 enabled
 	refute test -e "$FLASH/usr/lib/gate64/uninstall"
+	assert_matches "owns the present $PACKAGE;" "$(router sh -c '/tmp/gate64-*/install 2>&1' || true)"
 }
 
 # assert_refreshes_luci COMMAND...
@@ -59,16 +60,16 @@ assert_luci_app_is_installed() {
 	router /etc/init.d/gate64 enabled
 	assert_dnsmasq_is_as_before
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	assert_daemon_can_only_bind
 
 	pid=$(daemon_pid)
 	upgrade_to 8
 	refute kill -0 "$pid"
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 	router /etc/init.d/gate64 enabled
 
-	router apk del gate64
+	router apk del "$PACKAGE"
 	assert_dnsmasq_is_as_before
 	assert_equal "$(find "$FLASH"/{etc,usr} ! -type d -path '*gate64*' ! -name '*.apk-new')" "$FLASH/etc/config/gate64"
 	assert_matches "enabled '1'" "$(cat "$FLASH/etc/config/gate64")"

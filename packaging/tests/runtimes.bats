@@ -3,15 +3,15 @@
 
 load lib/sandbox
 
-# emulate_java ROOT QEMU: the launcher's `java` becomes the real one under qemu. Registering qemu
-# with the kernel instead would change the whole machine.
-emulate_java() {
-	local java=/usr/lib/gate64/runtime/bin/java
+# emulate_program ROOT QEMU: what the launcher starts becomes the real program under qemu. Registering
+# qemu with the kernel instead would change the whole machine.
+emulate_program() {
+	local program=/usr/lib/gate64/runtime/bin/$DAEMON
 
 	cp "/usr/bin/$2" "$1/bin/"
-	mv "$1$java" "$1$java.foreign"
-	printf '#!/bin/sh\nexec /bin/%s %s.foreign "$@"\n' "$2" $java >"$1$java"
-	chmod +x "$1$java"
+	mv "$1$program" "$1$program.foreign"
+	printf '#!/bin/sh\nexec /bin/%s %s.foreign "$@"\n' "$2" "$program" >"$1$program"
+	chmod +x "$1$program"
 }
 
 # start_tls_server ROOT: the elliptic-curve certificate needs a module that jdeps does not report.
@@ -58,7 +58,7 @@ assert_package_answers() {
 	build_network
 	make_busybox_root "$root"
 	ipk_part "$1" data | tar -x -C "$root"
-	[ $# -lt 3 ] || emulate_java "$root" "$3"
+	[ $# -lt 3 ] || emulate_program "$root" "$3"
 	mount -t proc proc "$root/proc"
 	on gateway mount -t sysfs sysfs "$root/sys"
 	mkdir -p "$root/tmp/run/gate64"
@@ -96,6 +96,7 @@ assert_package_answers() {
 	assert_package_answers aarch64_cortex-a53 epoll qemu-aarch64-static
 }
 
+# bats test_tags=jvm
 @test "ARMv7 answers on NIO" {
 	assert_package_answers arm_cortex-a7_neon-vfpv4 NIO qemu-arm-static
 }
@@ -104,6 +105,7 @@ assert_package_answers() {
 	assert_package_answers x86_64 epoll
 }
 
+# bats test_tags=jvm
 @test "the runtime has every module that the daemon's own code uses" {
 	local modules module
 
@@ -117,12 +119,13 @@ assert_package_answers() {
 
 # A library that is missing from the package would be taken from the router, whose own are musl's.
 @test "every library that a binary needs is bundled" {
-	local arch root needed library
+	local arches=(aarch64_generic x86_64) arch root needed library
 
-	for arch in aarch64_generic arm_cortex-a9_vfpv3-d16 x86_64; do
+	[ "$PACKAGE" != gate64 ] || arches+=(arm_cortex-a9_vfpv3-d16)
+	for arch in "${arches[@]}"; do
 		root=$SCRATCH/$arch
 		mkdir "$root"
-		ipk_part $arch data | tar -x -C "$root"
+		ipk_part "$arch" data | tar -x -C "$root"
 		needed=$(find "$root" -type f -exec readelf -d {} + 2>/dev/null | grep -oP 'NEEDED.*\[\K[^]]+' | sort -u || true)
 		assert_matches libc.so.6 "$needed"
 		for library in $needed; do

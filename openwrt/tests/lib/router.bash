@@ -103,7 +103,7 @@ enable_gate64() {
 given_gate64_serving() {
 	given_gate64_installed "$@"
 	enable_gate64
-	eventually assert_dns_served_by java
+	eventually assert_dns_served_by "$DAEMON"
 }
 
 generated_file() {

@@ -1,22 +1,25 @@
 # shellcheck shell=bash
 # Boots one guest for a test file, and runs scripts in it. It has no network device.
-# shellcheck disable=SC2154 # the system tests' library sets work and repo, and bats sets output
+# shellcheck disable=SC2154 # the system tests' library sets work, repo and flavour, and bats sets output
 load "${BASH_SOURCE[0]%/*}/../../../proxy/system-tests/lib/checks"
 
 declare -gA IPK_ARCH=([aarch64]=aarch64_cortex-a53 [armv7]=arm_cortex-a7_neon-vfpv4 [x86_64]=x86_64)
 declare -gA MACHINE=(
 	[aarch64]='qemu-system-aarch64 -machine virt -cpu cortex-a53'
+	[aarch64-16k]='qemu-system-aarch64 -machine virt -cpu cortex-a76'
 	[armv7]='qemu-system-arm -machine virt,highmem=off -cpu cortex-a15'
 	[x86_64]='qemu-system-x86_64 -machine pc -cpu qemu64')
 # Of the host's time. Limits that a test is about are in the guest's.
 PATIENCE_SECONDS=300
 
-# make_disk CPU: Debian's tools, with the package on top as opkg would unpack it.
+declare -gA PACKAGE_OF=([jvm]=gate64 [native]=gate64-native)
+
+# make_disk CPU KERNEL: Debian's tools, with the package on top as opkg would unpack it.
 make_disk() {
-	local ipk=("$GATE64_PACKAGES"/gate64_*_"${IPK_ARCH[$1]}".ipk)
+	local ipk=("$GATE64_PACKAGES/${PACKAGE_OF[$flavour]}"_*_"${IPK_ARCH[$1]}".ipk)
 
 	[ -f "${ipk[0]}" ] || cannot_run "there is no package for $1; run packaging/build"
-	cp -a "$GATE64_KERNEL_CACHE/root-$1/." "$GATE64_KERNEL_CACHE/kernel-$1/network-modules" "$repo/packaging/kernel-tests/guest" root/
+	cp -a "$GATE64_KERNEL_CACHE/root-$1/." "$GATE64_KERNEL_CACHE/kernel-$2/network-modules" "$repo/packaging/kernel-tests/guest" root/
 	[ "$1" != x86_64 ] || cp -a "$GATE64_KERNEL_CACHE/jool" root/
 	tar -xzOf "${ipk[0]}" ./data.tar.gz | tar -xzC root
 	mkdir -p root/{applets,dev,proc,run,sys,tmp,var}
@@ -39,14 +42,14 @@ make_initramfs() {
 	(cd initramfs && find . | cpio --quiet --create --format=newc) >initramfs.cpio
 }
 
-# boot CPU MEBIBYTES. What is in the folder "root" by now goes on the disk too.
+# boot KERNEL MEBIBYTES: a kernel is named for its CPU. What is in the folder "root" by now goes on the disk too.
 boot() {
 	local bus=device console=ttyAMA0
 
 	[ -d "${GATE64_KERNEL_CACHE:-}/kernel-$1" ] || cannot_run 'use packaging/kernel-tests/run'
 	[ "$1" != x86_64 ] || bus=pci console=ttyS0
 	mkdir -p root
-	make_disk "$1"
+	make_disk "${1%-*}" "$1"
 	make_initramfs "$1"
 	mkfifo port.in port.out
 	# With -icount the guest's clock counts a nanosecond for an instruction, however slow the host is.

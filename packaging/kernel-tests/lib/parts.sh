@@ -46,9 +46,11 @@ copy_modules() {
 		while read -r file; do
 			cp "$file" "$2/$((number++))-${file##*/}"
 		done
+	find "$2" -name '*.xz' -exec unxz {} +
 }
 
 make_kernel() {
+	[ -e "$1/lib" ] || ln -s usr/lib "$1/lib"
 	cp "$1"/boot/vmlinuz-* "$2/vmlinuz"
 	depmod --basedir "$1" "$(ls "$1/lib/modules")"
 	copy_modules "$1" "$2/boot-modules" "${BOOT_MODULES[@]}"
@@ -94,4 +96,14 @@ make_parts() {
 	names=$(with_dependencies "$arch" "${packages[@]}")
 	# shellcheck disable=SC2086 # one name a word
 	cached "root-$1" "$arch" make_root $names
+}
+
+# A Raspberry Pi 5 has pages of 16 KiB. Debian 12 has no such kernel.
+make_16k_kernel() {
+	# shellcheck disable=SC2034 # private_apt reads it
+	local DEBIAN_SUITE=trixie name
+
+	private_apt arm64 update --error-on=any
+	name=$(dependency arm64 linux-image-arm64-16k '^linux-image-[0-9]')
+	cached kernel-aarch64-16k arm64 make_kernel "$name"
 }

@@ -3,7 +3,7 @@
 
 # apk_file ARCH [NAME]
 apk_file() {
-	ls "$BUILT/${2:-gate64}"-[0-9]*_"$1".apk
+	ls "$BUILT/${2:-$PACKAGE}"-[0-9]*_"$1".apk
 }
 
 # split_apk FILE STREAM...: writes each gzip stream to SCRATCH/STREAM.gz.

@@ -1,5 +1,5 @@
 # A minimal Debian with the amd64 .deb at hand, booted under a real systemd as the gateway.
-# shellcheck shell=bash disable=SC2034 # teardown reads CLEAN_UP
+# shellcheck shell=bash disable=SC2034,SC2153 # teardown reads CLEAN_UP, and packages.bash sets PACKAGE
 
 . packaging/lib/debian-inputs.sh
 
@@ -7,19 +7,19 @@
 bootstrap_debian() {
 	local depends
 
-	depends=$(dpkg-deb --field "$BUILT"/gate64_*_amd64.deb Depends | sed -E 's/ *(\([^)]*\)|\|[^,]*)//g; s/ //g')
+	depends=$(dpkg-deb --field "$(deb amd64)" Depends | sed -E 's/ *(\([^)]*\)|\|[^,]*)//g; s/ //g')
 	rm -rf "$1"
 	# mmdebstrap hands a descriptor of its own to dash, which takes none above 9.
 	debian_sources | mmdebstrap --quiet --variant=essential --include="systemd,dbus,dnsmasq,$depends" \
 		--dpkgopt='path-exclude=/usr/share/doc/*' '' "$1" - >"$SCRATCH/mmdebstrap.log" 2>&1 3>&- 4>&- 9>&-
 	rm -f "$1"/etc/{resolv.conf,systemd/system/multi-user.target.wants/dnsmasq.service}
 	echo 'nameserver 203.0.113.1' >"$1/etc/resolv.conf"
-	cp "$BUILT"/gate64_*_amd64.deb "$1/root/gate64.deb"
+	cp "$(deb amd64)" "$1/root/gate64.deb"
 }
 
 # Making the system takes most of the time, so the first test makes it for all.
 build_debian() {
-	local shared=$BATS_SUITE_TMPDIR/debian
+	local shared=$BATS_SUITE_TMPDIR/debian-$PACKAGE
 
 	(
 		flock 9

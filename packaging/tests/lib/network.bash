@@ -114,7 +114,7 @@ assert_lease_names() {
 }
 
 daemon_pid() {
-	on gateway ss -Hlnup | grep -oP '"java",pid=\K\d+' | sort -u
+	on gateway ss -Hlnup | grep -oP "\"$DAEMON\",pid=\\K\\d+" | sort -u
 }
 
 # Bit 10 is CAP_NET_BIND_SERVICE.

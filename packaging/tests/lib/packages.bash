@@ -1,11 +1,26 @@
-# Finds and unpacks what packaging/build has made.
+# Finds and unpacks what packaging/build and packaging/build-native have made.
 # shellcheck shell=bash
 
 BUILT=$(realpath -m "${GATE64_PACKAGES:-packaging/target}")
 
+# The package under test, and the name of its daemon's process.
+use_flavour() {
+	# shellcheck disable=SC2034 # for the tests
+	case $1 in
+	jvm) PACKAGE=gate64 DAEMON=java ;;
+	native) PACKAGE=gate64-native DAEMON=gate64 ;;
+	esac
+}
+use_flavour "${GATE64_FLAVOUR:-jvm}"
+
 # ipk ARCH
 ipk() {
-	ls "$BUILT"/gate64_*_"$1".ipk
+	ls "$BUILT/$PACKAGE"_*_"$1".ipk
+}
+
+# deb ARCH
+deb() {
+	ls "$BUILT/$PACKAGE"_*_"$1".deb
 }
 
 # ipk_part ARCH data|control: prints that archive, uncompressed.

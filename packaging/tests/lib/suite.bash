@@ -36,22 +36,31 @@ count_results() {
 }
 
 # run_suite FOLDER [--no-build] [FILE | PATTERN]: FILE is a name in FOLDER, without .bats.
+# A test that is tagged jvm or native runs only on that GATE64_FLAVOUR.
 run_suite() {
-	local folder=$1 selection
+	local folder=$1 selection other
 
 	shift
 	require_test_tools "$folder"
+	case ${GATE64_FLAVOUR:=jvm} in
+	jvm) other=native ;;
+	native) other=jvm ;;
+	*) give_up "GATE64_FLAVOUR is '$GATE64_FLAVOUR', and not jvm or native" ;;
+	esac
 	if [ "${1:-}" = --no-build ]; then
 		shift
 	elif [ -z "${GATE64_PACKAGES:-}" ]; then
 		packaging/build || give_up "packaging/build failed"
+		[ "$GATE64_FLAVOUR" = jvm ] || packaging/build-native --no-compile || give_up "packaging/build-native failed"
 	fi
 	[ -e "${GATE64_PACKAGES:-packaging/target}/SHA256SUMS" ] || give_up "first run packaging/build"
+	[ "$GATE64_FLAVOUR" = jvm ] || [ -e "${GATE64_PACKAGES:-packaging/target}/gate64-native-inputs.sha256" ] ||
+		give_up "first run packaging/build-native"
 
 	selection=(--filter "${1:-.}" "$folder")
 	[ ! -f "$folder/${1:-}.bats" ] || selection=("$folder/$1.bats")
 	# The tests mostly wait, so more of them than there are cores can run at once.
 	# When the PID namespace ends, so does anything that an interrupted test left behind.
 	BATS_TEST_TIMEOUT=900 unshare --mount --pid --fork --kill-child --mount-proc \
-		bats --tap --timing --jobs "${JOBS:-3}" "${selection[@]}" </dev/null | count_results
+		bats --tap --timing --jobs "${JOBS:-3}" --filter-tags "!$other" "${selection[@]}" </dev/null | count_results
 }

@@ -21,6 +21,9 @@ start_gate64() {
 	: >gate64.log
 	spawn gate64 "$gate64" run --config gate64.uci
 	await_gate64
+	# Where epoll fails to load, gate64 falls back on NIO, and a test would pass all the same.
+	[[ ${GATE64_JAVA_OPTS:-} == *noNative* ]] || grep -q 'on the epoll transport' gate64.log ||
+		cannot_run "gate64 is not on epoll: $(cat gate64.log)"
 }
 
 reloads_exceed() {

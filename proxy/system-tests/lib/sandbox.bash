@@ -17,8 +17,11 @@ work=${GATE64_SANDBOX:-}
 [ -d "$work/processes" ] || cannot_run 'this is no sandbox; use proxy/system-tests/run'
 need ip dig jq
 repo=$(cd "$(dirname "${BASH_SOURCE[0]}")/../../.." && pwd)
-gate64=$repo/proxy/target/gate64/bin/gate64
-[ -x "$gate64" ] || cannot_run 'there is no build; run mvn package'
+flavour=${GATE64_FLAVOUR:-jvm}
+declare -gA tree_of=([jvm]=$repo/proxy/target/gate64 [native]=$repo/packaging/target/native/gate64)
+[ -n "${tree_of[$flavour]:-}" ] || cannot_run "GATE64_FLAVOUR is '$flavour', and not jvm or native"
+gate64=${GATE64_TREE:-${tree_of[$flavour]}}/bin/gate64
+[ -x "$gate64" ] || cannot_run "there is no $gate64; run mvn package, or packaging/build-native"
 cd "$work" || exit 1
 
 # within SECONDS COMMAND...: tries the command until it succeeds. Shows the errors of the last try.

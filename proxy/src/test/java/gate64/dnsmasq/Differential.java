@@ -27,7 +27,8 @@ import org.xbill.DNS.Type;
 
 /**
  * Asks a real dnsmasq and gate64 the same questions under the same file. dnsmasq.bats runs it, as
- * "Differential FOLDER..." for the set-ups there, or as "Differential COUNT" for random ones.
+ * "Differential LAUNCHER FOLDER..." for the set-ups there, or as "Differential LAUNCHER COUNT" for
+ * random ones.
  */
 public final class Differential {
   private static final List<String> TYPES =
@@ -37,9 +38,11 @@ public final class Differential {
   private final List<FakeUpstream> servers =
       List.of(rig.upstream, rig.newUpstream(), rig.newUpstream());
   private final int port = Rig.freePort();
+  private final String launcher;
   private int differences;
 
-  private Differential() {
+  private Differential(String launcher) {
+    this.launcher = launcher;
     for (int i = 0; i < servers.size(); i++) {
       int number = i + 1;
       servers.get(i).replyWith(query -> upstream(query, number));
@@ -48,13 +51,14 @@ public final class Differential {
 
   public static void main(String[] args) throws Exception {
     int differences = 0;
-    if (new File(args[0]).isDirectory()) {
-      for (String folder : args) {
-        differences += new Differential().compare(folder, filesOf(Path.of(folder)));
+    if (new File(args[1]).isDirectory()) {
+      for (String folder : List.of(args).subList(1, args.length)) {
+        differences += new Differential(args[0]).compare(folder, filesOf(Path.of(folder)));
       }
     } else {
-      for (int seed = 0; seed < Integer.parseInt(args[0]); seed++) {
-        differences += new Differential().compare("seed " + seed, new RandomSetup(seed).files());
+      for (int seed = 0; seed < Integer.parseInt(args[1]); seed++) {
+        differences +=
+            new Differential(args[0]).compare("seed " + seed, new RandomSetup(seed).files());
       }
     }
     System.out.println(differences + " differences");
@@ -120,25 +124,12 @@ public final class Differential {
                 "--log-facility=/dev/null")
             .inheritIO()
             .start();
+    Process gate64 = startGate64(conf, files.containsKey("handover"));
     try {
-      rig.await("dnsmasq for " + title, this::isListening);
-      // Not Rig's own file, whose resolvfile would win over dnsmasq's.
-      rig.startBare();
-      rig.reloadFrom(
-          rig.write(
-              "own",
-              "config gate64",
-              "list listen '127.0.0.1#" + rig.port + "'",
-              "option status_file status.json",
-              "option dnsmasq_conf " + conf,
-              files.containsKey("handover") ? "option dnsmasq_server '127.0.0.1#" + port + "'" : "",
-              "config dns64",
-              "option mode off"));
-      Client theirs =
-          rig.closeLater(
-              Client.udp(
-                  "127.0.0.1", new InetSocketAddress(InetAddress.getLoopbackAddress(), port)));
-      Client ours = rig.udp();
+      rig.await("dnsmasq for " + title, () -> isListening(port));
+      rig.await("gate64 for " + title, () -> isListening(rig.port));
+      Client theirs = clientOf(port);
+      Client ours = clientOf(rig.port);
       List<String> names =
           files.entrySet().stream()
               .filter(file -> file.getKey().startsWith("names"))
@@ -152,11 +143,35 @@ public final class Differential {
               + " names"
               + (differences == 0 ? "" : ", under\n" + files.get("dnsmasq.conf")));
     } finally {
-      dnsmasq.destroy();
-      dnsmasq.waitFor();
+      for (Process server : List.of(gate64, dnsmasq)) {
+        server.destroy();
+        server.waitFor();
+      }
       rig.afterEach(null);
     }
     return differences;
+  }
+
+  private Process startGate64(Path conf, boolean handsOver) throws IOException {
+    Path own =
+        rig.write(
+            "own",
+            "config gate64",
+            "list listen '127.0.0.1#" + rig.port + "'",
+            "option status_file status.json",
+            "option dnsmasq_conf " + conf,
+            handsOver ? "option dnsmasq_server '127.0.0.1#" + port + "'" : "",
+            "config dns64",
+            "option mode off");
+    return new ProcessBuilder(launcher, "run", "--config", own.toString())
+        .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+        .redirectError(ProcessBuilder.Redirect.INHERIT)
+        .start();
+  }
+
+  private Client clientOf(int serverPort) {
+    InetSocketAddress server = new InetSocketAddress(InetAddress.getLoopbackAddress(), serverPort);
+    return rig.closeLater(Client.udp("127.0.0.1", server));
   }
 
   private String filledIn(String text) {
@@ -167,7 +182,7 @@ public final class Differential {
     return filled;
   }
 
-  private boolean isListening() {
+  private static boolean isListening(int port) {
     try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
       return socket.isConnected();
     } catch (IOException notYet) {
