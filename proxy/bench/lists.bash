@@ -5,7 +5,7 @@
 # write_list PROGRAM FILE: puts the file's names in place at once, in the program's cheapest format.
 write_list() {
 	case $1 in
-	gate64) cat "$2" ;;
+	gate64 | native) cat "$2" ;;
 	dnsmasq) sed 's,.*,local=/&/,' "$2" ;;
 	unbound) sed 's,.*,local-zone: "&" always_nxdomain,' "$2" ;;
 	esac >names.new

@@ -34,13 +34,16 @@ function against(server, load, others,    other, n, run, i, best, cost, key, rat
 	return sprintf("**%.2f** (%.2f to %.2f)", median(key), low, high)
 }
 
-function cpu_table(variant, heading, first, second,    l, load) {
-	printf "| %s | gate64, µs | %s | %s | gate64 to the best peer |\n|---|--:|--:|--:|--:|\n", heading, label[first], label[second]
+function cpu_table(variant, heading, first, second,    l, load, peers) {
+	peers = first "." variant " " second "." variant
+	printf "| %s | JVM, µs | native | %s | %s | JVM to the best peer | native to it |\n", heading, label[first], label[second]
+	print "|---|--:|--:|--:|--:|--:|--:|"
 	for (l = 1; l <= loadCount; l++) {
 		load = loads[l]
-		printf "| %s | %.1f | %.1f | %.1f | %s |\n", title[load], figure("gate64." variant, load, "cpu"),
-			figure(first "." variant, load, "cpu"), figure(second "." variant, load, "cpu"),
-			against("gate64." variant, load, first "." variant " " second "." variant)
+		printf "| %s | %.1f | %s | %.1f | %.1f | %s | %s |\n", title[load], figure("gate64." variant, load, "cpu"),
+			cell("native." variant, load, "cpu", "%.1f"), figure(first "." variant, load, "cpu"),
+			figure(second "." variant, load, "cpu"), against("gate64." variant, load, peers),
+			(hasNative ? against("native." variant, load, peers) : "")
 	}
 	print ""
 }
@@ -52,7 +55,7 @@ function highest(server, name,    l, most) {
 
 function server_row(heading, name, load, format, scale,    p, server) {
 	printf "| %s |", heading
-	for (p = 1; p <= 4; p++) {
+	for (p = 1; p <= programCount; p++) {
 		server = programs[p] (load == "idle" ? ".idle" : programs[p] == "dnsmasq" ? ".plain" : ".dns64")
 		printf " %s |", (load ? cell(server, load, name, format) : sprintf(format, highest(server, name) / scale))
 	}
@@ -60,7 +63,8 @@ function server_row(heading, name, load, format, scale,    p, server) {
 }
 
 function server_table() {
-	print "| | gate64 | dnsmasq, plain | Unbound | BIND |\n|---|--:|--:|--:|--:|"
+	print "| | JVM |" (hasNative ? " native |" : "") " dnsmasq, plain | Unbound | BIND |"
+	print "|---|--:|--:|--:|--:|" (hasNative ? "--:|" : "")
 	server_row("peak resident MiB, in the worst load", "peak", "", "%.1f", 1024)
 	server_row("anonymous MiB, in the worst load", "anonymous", "", "%.1f", 1024)
 	server_row("wake-ups a second when idle", "wakeups", "idle", "%.1f")
@@ -72,25 +76,25 @@ function server_table() {
 	server_row("% lost or failed, in the worst load", "loss", "", "%.2f", 1)
 }
 
-function draw_bars(load, variant, first, second, left, top,    bar, b, cost, longest, y, width) {
-	split("gate64 " first " " second, bar, " ")
-	for (b = 1; b <= 3; b++) if ((cost[b] = figure(bar[b] "." variant, load, "cpu")) > longest) longest = cost[b]
-	for (b = 1; b <= 3; b++) {
+function draw_bars(load, variant, first, second, left, top,    bar, bars, b, cost, longest, y, width) {
+	bars = split("gate64 " (hasNative ? "native " : "") first " " second, bar, " ")
+	for (b = 1; b <= bars; b++) if ((cost[b] = figure(bar[b] "." variant, load, "cpu")) > longest) longest = cost[b]
+	for (b = 1; b <= bars; b++) {
 		y = top + 18 * b
 		width = 220 * cost[b] / longest
 		printf "<text x='%d' y='%d'>%s</text>", left, y, label[bar[b]] > chart
-		printf "<rect x='%d' y='%d' width='%.0f' height='14' fill='%s'/>", left + 70, y - 12, width, (b == 1 ? "#1769aa" : "#b0b7bd") > chart
+		printf "<rect x='%d' y='%d' width='%.0f' height='14' fill='%s'/>", left + 70, y - 12, width, (b <= bars - 2 ? "#1769aa" : "#b0b7bd") > chart
 		printf "<text x='%.0f' y='%d'>%.1f</text>\n", left + 76 + width, y, cost[b] > chart
 	}
 }
 
 function draw(    l, top) {
-	printf "<svg xmlns='http://www.w3.org/2000/svg' width='740' height='%d' font-family='sans-serif' font-size='13'>\n", 84 * loadCount + 56 > chart
+	printf "<svg xmlns='http://www.w3.org/2000/svg' width='740' height='%d' font-family='sans-serif' font-size='13'>\n", 102 * loadCount + 56 > chart
 	print "<rect width='100%' height='100%' fill='white'/>" > chart
-	print "<text x='10' y='20'>CPU microseconds a query, household load. Shorter is better; each group has its own scale.</text>" > chart
+	print "<text x='10' y='20'>CPU microseconds a query: gate64's flavours and its peers. Shorter is better; each group has its own scale.</text>" > chart
 	print "<text x='90' y='44'>as a DNS64</text><text x='450' y='44'>as a plain forwarder</text>" > chart
 	for (l = 1; l <= loadCount; l++) {
-		top = 68 + 84 * (l - 1)
+		top = 68 + 102 * (l - 1)
 		printf "<text x='10' y='%d' font-weight='bold'>%s</text>\n", top, title[loads[l]] > chart
 		draw_bars(loads[l], "dns64", "unbound", "bind", 20, top)
 		draw_bars(loads[l], "plain", "unbound", "dnsmasq", 380, top)
@@ -110,12 +114,14 @@ function feature_table(    l, load) {
 {
 	key = $1 " " $2 " " $3
 	value[key, ++count[key]] = $4 + 0
+	if ($1 == "native.dns64") hasNative = 1
 	if ($2 != "idle" && !seen[$2]++) loads[++loadCount] = $2
 }
 
 END {
-	split("gate64 dnsmasq unbound bind", programs, " ")
-	label["gate64"] = "gate64"
+	programCount = split("gate64 " (hasNative ? "native " : "") "dnsmasq unbound bind", programs, " ")
+	label["gate64"] = "JVM"
+	label["native"] = "native"
 	label["dnsmasq"] = "dnsmasq"
 	label["unbound"] = "Unbound"
 	label["bind"] = "BIND"

@@ -21,12 +21,20 @@ launch_gate64() {
 	esac
 	case $1 in
 	*.queries) lines+=("option keep_queries '1000'") ;;
-	*.list) lines+=("config blocking 'blocking'" "list file '$work/gate64.names'") ;;
+	*.list) lines+=("config blocking 'blocking'" "list file '$work/${1%%.*}.names'") ;;
 	esac
 	! is_dns64 "$1" || lines+=("config dns64 'dns64'" "option mode 'on'")
 	configure "${lines[@]}"
 	mv gate64.uci "$1.uci"
 	launch "$1" "$gate64" run --config "$1.uci"
+}
+
+native_launcher=${GATE64_NATIVE_TREE:-${tree_of[native]}}/bin/gate64
+flavours=(gate64)
+[ ! -x "$native_launcher" ] || flavours+=(native)
+
+launch_native() {
+	gate64=$native_launcher launch_gate64 "$1"
 }
 
 launch_dnsmasq() {
@@ -70,8 +78,8 @@ microseconds() {
 # launch SERVER COMMAND...
 launch() {
 	need "$2"
-	launched_at=$(microseconds)
-	spawn "$1" taskset -c 0 "${@:2}"
+	# shellcheck disable=SC2016 # for the inner shell
+	spawn "$1" taskset -c 0 bash -c 'echo "${EPOCHREALTIME/[.,]/}" >launched-at && exec "$@"' - "${@:2}"
 }
 
 ask_server() {
@@ -86,13 +94,34 @@ await_reply() {
 	done
 }
 
+# answers SERVER: with NOERROR, for start.site0.example. dig would take longer to start than most servers do.
+answers() {
+	local LC_ALL=C header
+	{
+		printf 'id\1\0\0\1\0\0\0\0\0\0\5start\5site0\7example\0\0\1\0\1' >&0 && read -r -t 1 -N 4 header
+	} <>"/dev/udp/127.0.0.1/${port[$1]}" 2>/dev/null && [ "$header" = $'id\x81\x80' ]
+}
+
+note_first_answer() {
+	local deadline=$((SECONDS + 120))
+	until answers "$1"; do
+		[ $SECONDS -lt $deadline ] || cannot_run "$1 gave no answer: $(tail "$1.log")"
+		read -r -t 0.002 -u "$silence"
+	done
+	microseconds >answered-at
+}
+
 # Notes the time from the launch to the first forwarded answer.
 start_server() {
 	[ -n "${port[$1]:-}" ] || port[$1]=$((5401 + ${#port[@]}))
+	# From before the launch, which itself returns late.
+	note_first_answer "$1" &
+	local asker=$!
 	"launch_${1%%.*}" "$1"
+	wait $asker || exit
 	await_reply "$1" start.site0.example 93.184.0.0
 	# shellcheck disable=SC2034 # for the caller
-	startup_ms[$1]=$((($(microseconds) - launched_at) / 1000))
+	startup_ms[$1]=$((($(cat answered-at) - $(cat launched-at)) / 1000))
 	if is_dns64 "$1" && [ "$(ask_server "$1" +short start.site0.example AAAA)" != 64:ff9b::5db8:0 ]; then
 		cannot_run "$1 does not synthesize"
 	fi
