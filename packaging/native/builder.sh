@@ -36,7 +36,7 @@ list_exports() {
 			sed "s|.*|--add-exports=$module/&=$readers|"
 	done
 	printf -- '--add-exports=org.graalvm.nativeimage.builder/%s=ALL-UNNAMED\n' com.oracle.svm.{core,core.heap,core.feature,hosted.code,hosted.meta}
-	echo --add-opens=java.base/java.security=ALL-UNNAMED
+	printf -- '--add-opens=java.base/%s=ALL-UNNAMED\n' java.security sun.security.ssl
 }
 
 prepare_builder() {

@@ -76,7 +76,9 @@ compile_image() {
 		--upgrade-module-path "$SVM/compiler-$SVM_VERSION.jar" --module-path "$builder_jars" \
 		--module org.graalvm.nativeimage.builder/com.oracle.svm.hosted.NativeImageGeneratorRunner \
 		-imagecp "$classpath" "-H:Path=$out" "-H:TempDirectory=$out" "-H:CLibraryPath=$WORK/clibraries" \
-		-H:Features=aot.ClientCryptographyOnly -H:ImageBuildID=00000000-0000-0000-0000-000000000064 \
+		-H:Features=aot.ClientCryptographyOnly,aot.HybridKeyExchange \
+		"-H:AdditionalSecurityProviders=sun.security.ssl.HybridProvider\$ProviderImpl" \
+		-H:ImageBuildID=00000000-0000-0000-0000-000000000064 \
 		-H:+ExitAfterRelocatableImageWrite "${target[@]}" >"$out/log" 2>&1 ||
 		toolchain_failed "the image builder failed for $1:"$'\n'"$(grep -v "^ - .-H:" "$out/log" | tail -n 40)"
 	mv "$out"/SVM-*/gate64.o "$out/"

@@ -75,11 +75,22 @@ fails_with() {
 	answers_with rsa-pss -groups P-256
 }
 
+# Debian's Java 17 does not offer it.
+# bats test_tags=native
+@test "TLS 1.3, with a finite field" {
+	answers_with P-256 -groups ffdhe2048
+}
+
 @test "TLS 1.2" {
 	answers_with P-256 -tls1_2 -cipher ECDHE-ECDSA-AES128-GCM-SHA256
 	answers_with P-256 -tls1_2 -cipher ECDHE-ECDSA-AES256-SHA384
 	answers_with rsa -tls1_2 -cipher ECDHE-RSA-CHACHA20-POLY1305 -sigalgs RSA+SHA256
 	answers_with rsa -tls1_2 -cipher ECDHE-RSA-AES128-SHA
+}
+
+@test "a server may ask for a client certificate, if it does not insist" {
+	answers_with P-256 -verify 1 -CAfile root.pem
+	answers_with P-256 -verify 1 -CAfile root.pem -tls1_2
 }
 
 @test "a wildcard covers the server's name" {
