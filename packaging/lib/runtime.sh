@@ -44,6 +44,19 @@ copy_system_libraries() {
 use_bundled_loader() {
 	patchelf --set-interpreter "$RUNTIME_ON_ROUTER/lib/${LOADER[$1]}" "$2"
 	patchelf --force-rpath --set-rpath "$RUNTIME_ON_ROUTER/lib" "$2"
+	drop_property_header "$2"
+}
+
+# patchelf 0.14 moves the note of CPU features, and leaves its header pointing at other bytes.
+# Only the 64-bit programs have one. Type 0 is a header that loaders pass over.
+drop_property_header() {
+	local offset
+
+	offset=$(LC_ALL=C readelf -lW "$1" | awk '
+		/starting at offset/ { offset = $NF }
+		$1 == "GNU_PROPERTY" { print offset }
+		$2 ~ /^0x/ { offset += 56 }')
+	[ -z "$offset" ] || dd if=/dev/zero of="$1" bs=1 count=4 seek="$offset" conv=notrunc status=none
 }
 
 # build_runtime CPU DEBIAN_ROOT RUNTIME
