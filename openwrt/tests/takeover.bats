@@ -3,7 +3,8 @@
 load lib/router
 
 assert_spare_port_is_hidden() {
-	assert_equal "$(ask gateway 127.0.0.1 -p "$1" www.example.org)" "$PUBLIC_ADDRESS"
+	# gate64 may answer before dnsmasq is back.
+	eventually assert_gets gateway 127.0.0.1 "$PUBLIC_ADDRESS" -p "$1" www.example.org
 	refute ask provider 203.0.113.2 -p "$1" +time=1 www.example.org
 	refute ask provider 203.0.113.2 -p "$1" +time=1 +tcp www.example.org
 	refute ask lan 192.168.1.1 -p "$1" +time=1 www.example.org
