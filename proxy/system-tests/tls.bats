@@ -73,12 +73,8 @@ fails_with() {
 	answers_with ed25519 -groups X448
 	answers_with rsa -groups X25519
 	answers_with rsa-pss -groups P-256
-}
-
-# Debian's Java 17 does not offer it.
-# bats test_tags=native
-@test "TLS 1.3, with a finite field" {
-	answers_with P-256 -groups ffdhe2048
+	# Java 17 may have finite fields switched off.
+	[ "$flavour" = jvm ] || answers_with P-256 -groups ffdhe2048
 }
 
 @test "TLS 1.2" {
