@@ -60,7 +60,7 @@ list_cost() {
 	wait "$client"
 	rm paced
 
-	awk -v program="$1" -v count="$2" -v added="$added" -v peak=$(($(memory_kib "$server" VmHWM) - bare)) -v took="$took" '
+	awk -v program="${1/gate64/JVM}" -v count="$2" -v added="$added" -v peak=$(($(memory_kib "$server" VmHWM) - bare)) -v took="$took" '
 		/Queries lost/ { lost = $3 }
 		/Average Latency/ { longest = $NF * 1000 }
 		END {
