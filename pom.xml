@@ -93,7 +93,7 @@
                 <arg>-XDignore.symbol.file</arg>
                 <!-- Concatenation by invokedynamic generates classes at run time, which costs memory. -->
                 <arg>-XDstringConcat=inline</arg>
-                <arg>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=gate64</arg>
+                <arg>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=gate64,aot</arg>
               </compilerArgs>
             </configuration>
           </execution>

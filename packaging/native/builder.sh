@@ -48,9 +48,8 @@ prepare_builder() {
 	mkdir -p "$JDK/lib/svm/builder/lib"
 	compile_c x86_64 -shared -o "$JDK/lib/svm/builder/lib/libreporterchelper.so" packaging/native/c/progress-reporter.c
 	list_exports >"$WORK/exports"
-	"$JDK/bin/javac" -proc:none -Xlint:all,-classfile -Werror -cp "$SVM/*" -d "$WORK/substitutions" \
-		--add-modules jdk.internal.vm.ci --add-exports jdk.internal.vm.ci/jdk.vm.ci.meta=ALL-UNNAMED \
-		packaging/native/java/aot/*.java
+	builder_maven compile >"$WORK/additions.log" 2>&1 ||
+		toolchain_failed "packaging/native/java does not compile:"$'\n'"$(cat "$WORK/additions.log")"
 }
 
 # compile_c CPU ARGUMENT...

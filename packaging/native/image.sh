@@ -61,7 +61,7 @@ compile_image() {
 	list_metadata_options >"$out/options"
 	mapfile -t -O ${#target[@]} target <"$out/options"
 	builder_jars=$(find "$SVM" -maxdepth 1 -name '*.jar' ! -name 'compiler-*' | sort | paste -sd:)
-	classpath=$(find "$DAEMON_TREE/lib" -name '*.jar' | sort | paste -sd:):$WORK/substitutions
+	classpath=$(find "$DAEMON_TREE/lib" -name '*.jar' | sort | paste -sd:):$WORK/additions/classes
 
 	# The image keeps the builder's encoding for file names.
 	LC_ALL=C.UTF-8 "$JDK/bin/java" -Xmx5g -Xss10m -Xshare:off -XX:+UseParallelGC \

@@ -60,14 +60,19 @@ check_hotspot_imports() {
 		misfit "it calls other functions of its VM than $TESTED_JDK does (their checksum is $found)"
 }
 
+builder_maven() {
+	mvn -B --no-transfer-progress -f packaging/native/pom.xml "-Dsvm.version=$SVM_VERSION" "-Dwork=$WORK/additions" \
+		"-Djdk=$JDK" "-Djdk.release=$JDK_RELEASE" "$@"
+}
+
 download_builder() {
-	local maven=(mvn -q -B -f packaging/native/pom.xml "-Dsvm.version=$SVM_VERSION") artifact
+	local artifact
 
 	[ ! -d "$SVM" ] || return 0
-	"${maven[@]}" "-DoutputDirectory=$WORK/svm" dependency:copy-dependencies
+	builder_maven -q "-DoutputDirectory=$WORK/svm" dependency:copy-dependencies
 	# Only the source files carry the notices of their two licences.
 	for artifact in org.graalvm.sdk:word org.graalvm.nativeimage:native-image-base; do
-		"${maven[@]}" "-DoutputDirectory=$WORK/svm/sources" "-Dartifact=$artifact:$SVM_VERSION:jar:sources" dependency:copy
+		builder_maven -q "-DoutputDirectory=$WORK/svm/sources" "-Dartifact=$artifact:$SVM_VERSION:jar:sources" dependency:copy
 	done
 	mv "$WORK/svm" "$SVM"
 }

@@ -1,14 +1,17 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Names the image builder, so that Maven can download it. It builds nothing. -->
+<!-- Downloads the image builder, and compiles our additions to it under the parent's checks. build-native runs it. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0"
          xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
          xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 http://maven.apache.org/xsd/maven-4.0.0.xsd">
   <modelVersion>4.0.0</modelVersion>
 
-  <groupId>gate64</groupId>
+  <parent>
+    <groupId>gate64</groupId>
+    <artifactId>gate64-parent</artifactId>
+    <version>0.3.0</version>
+    <relativePath>../../pom.xml</relativePath>
+  </parent>
   <artifactId>image-builder</artifactId>
-  <version>0</version>
-  <packaging>pom</packaging>
 
   <dependencies>
     <dependency>
@@ -19,10 +22,26 @@
   </dependencies>
 
   <build>
+    <sourceDirectory>java</sourceDirectory>
+    <directory>${work}</directory>
     <plugins>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <version>3.8.1</version>
+      </plugin>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <executable>${jdk}/bin/javac</executable>
+          <source>${jdk.release}</source>
+          <target>${jdk.release}</target>
+          <compilerArgs combine.children="append">
+            <arg>--add-modules=jdk.internal.vm.ci</arg>
+            <arg>--add-exports=jdk.internal.vm.ci/jdk.vm.ci.meta=ALL-UNNAMED</arg>
+            <!-- The builder's classes bear annotations that its jars lack. -->
+            <arg>-Xlint:-classfile</arg>
+          </compilerArgs>
+        </configuration>
       </plugin>
     </plugins>
   </build>

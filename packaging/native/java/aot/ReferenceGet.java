@@ -15,6 +15,7 @@ final class ReferenceGet {
   private ReferenceGet() {}
 
   @Substitute
+  @SuppressWarnings("UnusedMethod") // The builder puts it in the place of the JDK's.
   private Object get0() {
     Reference<?> reference = SubstrateUtil.cast(this, Reference.class);
     return ReferenceInternals.getReferent(reference);
