@@ -12,7 +12,7 @@ setup_file() {
 differential() {
 	run java -XX:TieredStopAtLevel=1 -XX:+UseSerialGC \
 		-cp "$repo/proxy/target/classes:$repo/proxy/target/test-classes:$(cat "$repo/proxy/target/test-classpath")" \
-		gate64.dnsmasq.Differential "$gate64" "$@"
+		gate64.config.dnsmasq.Differential "$gate64" "$@"
 	assert_success
 	refute_output --partial 'internal error'
 	assert_line '0 differences'

@@ -6,9 +6,9 @@ import gate64.config.ConfigException;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.config.SettingsWriter;
+import gate64.config.dnsmasq.Findings;
 import gate64.daemon.Setup;
-import gate64.dnsmasq.Findings;
-import gate64.text.Text;
+import gate64.dns.text.Text;
 import java.io.File;
 import java.io.PrintStream;
 

@@ -1,14 +1,14 @@
 package gate64.cli;
 
-import gate64.log.Log;
-import gate64.net.Descriptors;
-import gate64.net.KernelRandom;
-import gate64.net.LoopClock;
-import gate64.net.Platform;
-import gate64.net.Transport;
-import gate64.net.Workers;
-import gate64.text.Text;
-import gate64.time.Clock;
+import gate64.dns.text.Text;
+import gate64.system.KernelRandom;
+import gate64.system.Platform;
+import gate64.system.SystemClock;
+import gate64.system.Workers;
+import gate64.system.log.Log;
+import gate64.system.net.Descriptors;
+import gate64.system.net.Transport;
+import gate64.system.time.Clock;
 import java.io.IOException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +27,7 @@ final class Faults implements Consumer<Throwable> {
     Faults faults = new Faults();
     NettyLogger.install(faults);
     Transport transport = Transport.best();
-    Clock clock = new LoopClock(transport.loop(), faults);
+    Clock clock = new SystemClock(transport.loop(), faults);
     Log log = new Log(clock, info, warnings);
     faults.survivable = log::bug;
     return new Platform(

@@ -2,9 +2,9 @@ package gate64.cli;
 
 import gate64.config.ConfigException;
 import gate64.daemon.Version;
-import gate64.server.ListenException;
-import gate64.text.Spelling;
-import gate64.text.Text;
+import gate64.dns.text.Spelling;
+import gate64.dns.text.Text;
+import gate64.resolve.server.ListenException;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.List;

@@ -1,11 +1,11 @@
 package gate64.cli;
 
 import gate64.config.ConfigException;
-import gate64.files.TextFile;
-import gate64.status.Json;
-import gate64.status.JsonReader;
-import gate64.status.StatusFile;
-import gate64.text.Text;
+import gate64.dns.text.Text;
+import gate64.report.status.Json;
+import gate64.report.status.JsonReader;
+import gate64.report.status.StatusFile;
+import gate64.system.files.TextFile;
 import java.io.File;
 import java.io.IOException;
 import java.io.PrintStream;

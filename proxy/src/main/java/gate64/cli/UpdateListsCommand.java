@@ -1,13 +1,13 @@
 package gate64.cli;
 
-import gate64.blocking.BlockingRules;
-import gate64.blocking.DownloadTool;
-import gate64.blocking.Downloads;
-import gate64.blocking.ListSource;
 import gate64.config.ConfigException;
 import gate64.config.SettingsReader;
-import gate64.net.WallClock;
-import gate64.text.Text;
+import gate64.dns.text.Text;
+import gate64.resolve.blocking.BlockingRules;
+import gate64.resolve.blocking.DownloadTool;
+import gate64.resolve.blocking.Downloads;
+import gate64.resolve.blocking.ListSource;
+import gate64.system.WallClock;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.List;

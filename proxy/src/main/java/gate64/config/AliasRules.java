@@ -1,7 +1,7 @@
 package gate64.config;
 
-import gate64.text.Text;
-import gate64.wire.Name;
+import gate64.dns.text.Text;
+import gate64.dns.wire.Name;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,10 +1,10 @@
 package gate64.config;
 
-import gate64.blocking.BlockingRules;
-import gate64.blocking.ListSource;
-import gate64.domains.SuffixMap;
-import gate64.files.FileStamp;
-import gate64.wire.Name;
+import gate64.dns.domains.SuffixMap;
+import gate64.dns.wire.Name;
+import gate64.resolve.blocking.BlockingRules;
+import gate64.resolve.blocking.ListSource;
+import gate64.system.files.FileStamp;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;

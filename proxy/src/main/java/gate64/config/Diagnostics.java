@@ -1,6 +1,6 @@
 package gate64.config;
 
-import gate64.text.Text;
+import gate64.dns.text.Text;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;

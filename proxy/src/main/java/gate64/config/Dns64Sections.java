@@ -1,10 +1,10 @@
 package gate64.config;
 
-import gate64.address.Prefix;
-import gate64.dns64.Dns64Rules;
-import gate64.dns64.Ipv4Only;
-import gate64.dns64.Nat64Prefix;
-import gate64.pref64.Pref64Watch;
+import gate64.dns.address.Nat64Prefix;
+import gate64.dns.address.Prefix;
+import gate64.report.pref64.Pref64Watch;
+import gate64.resolve.dns64.Dns64Rules;
+import gate64.resolve.dns64.Ipv4Only;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

@@ -1,7 +1,7 @@
 package gate64.config;
 
-import gate64.text.Spelling;
-import gate64.text.Text;
+import gate64.dns.text.Spelling;
+import gate64.dns.text.Text;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.HashSet;

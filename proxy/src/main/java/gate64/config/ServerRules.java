@@ -1,10 +1,10 @@
 package gate64.config;
 
-import gate64.net.ServerAddress;
-import gate64.text.Spelling;
-import gate64.text.Text;
-import gate64.upstream.Forwarder;
-import gate64.wire.Name;
+import gate64.dns.text.Spelling;
+import gate64.dns.text.Text;
+import gate64.dns.wire.Name;
+import gate64.resolve.upstream.Forwarder;
+import gate64.system.net.ServerAddress;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;

@@ -1,13 +1,13 @@
 package gate64.config;
 
-import gate64.address.Endpoint;
-import gate64.address.Prefix;
-import gate64.blocking.BlockingRules;
-import gate64.dns64.Dns64Rules;
-import gate64.dns64.Nat64Prefix;
-import gate64.server.ListenRules;
-import gate64.wire.Name;
-import gate64.zones.ZoneRules;
+import gate64.dns.address.Endpoint;
+import gate64.dns.address.Nat64Prefix;
+import gate64.dns.address.Prefix;
+import gate64.dns.wire.Name;
+import gate64.resolve.blocking.BlockingRules;
+import gate64.resolve.dns64.Dns64Rules;
+import gate64.resolve.server.ListenRules;
+import gate64.resolve.zones.ZoneRules;
 import java.io.File;
 import java.util.List;
 import java.util.Locale;

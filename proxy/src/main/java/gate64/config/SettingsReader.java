@@ -1,14 +1,14 @@
 package gate64.config;
 
-import gate64.address.Endpoint;
-import gate64.cache.AnswerStore;
-import gate64.files.TextFile;
-import gate64.server.ListenRules;
-import gate64.text.Spelling;
-import gate64.text.Text;
-import gate64.wire.ResourceRecord;
-import gate64.zones.BuiltInZones;
-import gate64.zones.ZoneRules;
+import gate64.dns.address.Endpoint;
+import gate64.dns.text.Spelling;
+import gate64.dns.text.Text;
+import gate64.dns.wire.ResourceRecord;
+import gate64.resolve.cache.AnswerStore;
+import gate64.resolve.server.ListenRules;
+import gate64.resolve.zones.BuiltInZones;
+import gate64.resolve.zones.ZoneRules;
+import gate64.system.files.TextFile;
 import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;

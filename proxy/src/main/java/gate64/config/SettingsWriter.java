@@ -1,10 +1,10 @@
 package gate64.config;
 
-import gate64.dns64.Dns64Rules;
-import gate64.net.ServerAddress;
-import gate64.pref64.Pref64Watch;
-import gate64.wire.Name;
-import gate64.zones.ZoneRules;
+import gate64.dns.wire.Name;
+import gate64.report.pref64.Pref64Watch;
+import gate64.resolve.dns64.Dns64Rules;
+import gate64.resolve.zones.ZoneRules;
+import gate64.system.net.ServerAddress;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,11 +1,11 @@
 package gate64.config;
 
-import gate64.address.Endpoint;
-import gate64.address.Prefix;
-import gate64.dns64.Nat64Prefix;
-import gate64.rules.AddressRule;
-import gate64.text.Text;
-import gate64.wire.Name;
+import gate64.dns.address.Endpoint;
+import gate64.dns.address.Nat64Prefix;
+import gate64.dns.address.Prefix;
+import gate64.dns.text.Text;
+import gate64.dns.wire.Name;
+import gate64.resolve.rules.AddressRule;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,18 +1,19 @@
 package gate64.daemon;
 
-import gate64.address.Endpoint;
-import gate64.blocking.BlockLists;
 import gate64.config.ConfigException;
+import gate64.config.Configuration;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
-import gate64.log.Log;
-import gate64.net.Platform;
-import gate64.server.AccessControl;
-import gate64.server.Arrivals;
-import gate64.server.ListenException;
-import gate64.server.Listeners;
-import gate64.server.Reception;
-import gate64.text.Text;
+import gate64.dns.address.Endpoint;
+import gate64.dns.text.Text;
+import gate64.resolve.blocking.BlockLists;
+import gate64.resolve.server.AccessControl;
+import gate64.resolve.server.Arrivals;
+import gate64.resolve.server.ListenException;
+import gate64.resolve.server.Listeners;
+import gate64.resolve.server.Reception;
+import gate64.system.Platform;
+import gate64.system.log.Log;
 import java.io.File;
 import java.util.List;
 import java.util.Map;
@@ -79,7 +80,7 @@ public final class Daemon {
   }
 
   private Reception.Service service() {
-    Plan plan = view.plan();
+    Configuration plan = view.plan();
     arrivals.follow(view.interfaces(), view.routes());
     AccessControl access =
         new AccessControl(plan.listen(), plan.reach(), plan.settings.allow(), arrivals);

@@ -1,7 +1,7 @@
 package gate64.daemon;
 
-import gate64.blocking.BlockLists;
-import gate64.net.Platform;
+import gate64.resolve.blocking.BlockLists;
+import gate64.system.Platform;
 import java.util.function.BiConsumer;
 
 /** Has the surroundings looked at once a second. Only a change wakes the event loop again. */

@@ -1,10 +1,10 @@
 package gate64.daemon;
 
 import gate64.config.Settings;
-import gate64.nat64.Nat64State;
-import gate64.nat64.PrefixTracker;
-import gate64.net.Platform;
-import gate64.text.Text;
+import gate64.dns.text.Text;
+import gate64.resolve.discovery.PrefixTracker;
+import gate64.system.Platform;
+import gate64.system.nat64.Nat64State;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 

@@ -1,28 +1,30 @@
 package gate64.daemon;
 
-import gate64.admission.Admission;
-import gate64.blocking.BlockLists;
-import gate64.blocking.Blocking;
-import gate64.cache.AnswerStore;
-import gate64.cache.Cache;
+import gate64.config.Configuration;
 import gate64.config.Settings;
-import gate64.dns64.Dns64;
-import gate64.dns64.Site;
-import gate64.dnsmasq.DnsmasqRoute;
-import gate64.dnsmasq.Patience;
-import gate64.nat64.Nat64State;
-import gate64.net.Interfaces;
-import gate64.net.Platform;
-import gate64.rebind.RebindFilter;
-import gate64.replies.FinishedReplies;
-import gate64.stage.Query;
-import gate64.stage.Resolver;
-import gate64.time.Clock;
-import gate64.upstream.Forwarder;
-import gate64.zones.Aliases;
-import gate64.zones.LanHosts;
-import gate64.zones.LocalNames;
-import gate64.zones.MulticastDomain;
+import gate64.resolve.admission.Admission;
+import gate64.resolve.blocking.BlockLists;
+import gate64.resolve.blocking.Blocking;
+import gate64.resolve.cache.AnswerStore;
+import gate64.resolve.cache.Cache;
+import gate64.resolve.dns64.Dns64;
+import gate64.resolve.dns64.Site;
+import gate64.resolve.dnsmasq.DnsmasqRetry;
+import gate64.resolve.dnsmasq.DnsmasqRoute;
+import gate64.resolve.rebind.RebindFilter;
+import gate64.resolve.rebind.UpstreamPrefixes;
+import gate64.resolve.replies.FinishedReplies;
+import gate64.resolve.stage.Query;
+import gate64.resolve.stage.Resolver;
+import gate64.resolve.upstream.Forwarder;
+import gate64.resolve.zones.Aliases;
+import gate64.resolve.zones.LanHosts;
+import gate64.resolve.zones.LocalNames;
+import gate64.resolve.zones.MulticastDomain;
+import gate64.system.Platform;
+import gate64.system.nat64.Nat64State;
+import gate64.system.net.Interfaces;
+import gate64.system.time.Clock;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +40,7 @@ final class Pipeline {
 
   final FinishedReplies replies;
   final Blocking blocking;
-  private final Plan plan;
+  private final Configuration plan;
   private final Lasting lasting;
   private final Platform platform;
   private final UpstreamPrefixes upstreamPrefixes;
@@ -48,7 +50,7 @@ final class Pipeline {
   private final Dns64 dns64;
 
   /** Builds the stages from the last to the first; Reception stands before them all. */
-  Pipeline(Plan plan, Lasting lasting, boolean keepsReplies, Platform platform) {
+  Pipeline(Configuration plan, Lasting lasting, boolean keepsReplies, Platform platform) {
     this.plan = plan;
     this.lasting = lasting;
     this.platform = platform;
@@ -58,7 +60,7 @@ final class Pipeline {
 
     cache = new Cache(lasting.store(), settings.serveStale(), clock, admitted(lasting.forwarder()));
     Resolver filtered = plan.filtersRebinding() ? filtered(cache, false) : cache;
-    route = new DnsmasqRoute(plan.dnsmasq, plan.rules, waysToDnsmasq(), filtered);
+    route = new DnsmasqRoute(plan.dnsmasq.scope(), plan.rules, waysToDnsmasq(), filtered);
     blocking = new Blocking(settings.blocking(), lasting.lists(), plan.neverBlocked(), route);
     localNames =
         new LocalNames(
@@ -85,7 +87,7 @@ final class Pipeline {
     if (plan.settings.dnsmasq().server() == null) {
       return null;
     }
-    Resolver patient = admitted(new Patience(platform.clock(), lasting.toDnsmasq()));
+    Resolver patient = admitted(new DnsmasqRetry(platform.clock(), lasting.toDnsmasq()));
     Resolver prompt = admitted(lasting.toDnsmasq());
     // Where dnsmasq filters by itself, what it lets through is what the owner wants.
     return plan.filtersRebinding() && !plan.dnsmasq.has("stop-dns-rebind")
@@ -96,7 +98,8 @@ final class Pipeline {
   private LocalNames.Dnsmasq dnsmasqNames() {
     return route.forLocalNames(
         plan.inheritsFlag("domainneeded", "domain-needed"),
-        plan.inheritsFlag("localise_queries", "localise-queries"));
+        plan.inheritsFlag("localise_queries", "localise-queries"),
+        plan.dnsmasq.localTtl());
   }
 
   private int rulesFor(Query query) {

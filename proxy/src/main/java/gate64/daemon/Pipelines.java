@@ -1,13 +1,14 @@
 package gate64.daemon;
 
-import gate64.admission.Admission;
-import gate64.blocking.BlockLists;
-import gate64.cache.AnswerStore;
-import gate64.net.Platform;
-import gate64.net.ServerAddress;
-import gate64.text.Text;
-import gate64.upstream.Forwarder;
-import gate64.upstream.Upstream;
+import gate64.config.Configuration;
+import gate64.dns.text.Text;
+import gate64.resolve.admission.Admission;
+import gate64.resolve.blocking.BlockLists;
+import gate64.resolve.cache.AnswerStore;
+import gate64.resolve.upstream.Forwarder;
+import gate64.resolve.upstream.Upstream;
+import gate64.system.Platform;
+import gate64.system.net.ServerAddress;
 import java.io.File;
 import java.util.List;
 import java.util.Set;
@@ -18,13 +19,13 @@ import java.util.Set;
 final class Pipelines {
   private final Platform platform;
   private final boolean keepsReplies;
-  private Plan plan;
+  private Configuration plan;
   private Pipeline.Lasting lasting;
   private Pipeline current;
   private List<ServerAddress> defaultServers = List.of();
   private Set<ServerAddress> cachedFrom = Set.of();
 
-  Pipelines(Plan plan, BlockLists lists, boolean keepsReplies, Platform platform) {
+  Pipelines(Configuration plan, BlockLists lists, boolean keepsReplies, Platform platform) {
     this.plan = plan;
     this.keepsReplies = keepsReplies;
     this.platform = platform;
@@ -64,7 +65,7 @@ final class Pipelines {
         plan.cacheSize(), platform.random().next64(), platform.random().next64());
   }
 
-  void setPlan(Plan newPlan) {
+  void setPlan(Configuration newPlan) {
     plan = newPlan;
     boolean resized = plan.cacheSize() != lasting.store().capacity();
     lasting = lasting(resized ? newStore() : lasting.store(), lasting.ledger(), lasting.lists());

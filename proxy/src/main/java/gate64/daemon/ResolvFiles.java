@@ -1,10 +1,10 @@
 package gate64.daemon;
 
-import gate64.files.FollowedPath;
-import gate64.files.WatchedFile;
-import gate64.log.Log;
-import gate64.net.ServerAddress;
-import gate64.upstream.ResolvConf;
+import gate64.resolve.upstream.ResolvConf;
+import gate64.system.files.FollowedPath;
+import gate64.system.files.WatchedFile;
+import gate64.system.log.Log;
+import gate64.system.net.ServerAddress;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;

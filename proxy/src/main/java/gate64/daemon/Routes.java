@@ -1,15 +1,16 @@
 package gate64.daemon;
 
-import gate64.address.Address;
-import gate64.address.Endpoint;
-import gate64.net.Interfaces;
-import gate64.net.Platform;
-import gate64.net.ServerAddress;
-import gate64.rules.Verdict;
-import gate64.stage.Query;
-import gate64.stage.Resolver;
-import gate64.upstream.Forwarder;
-import gate64.wire.Name;
+import gate64.config.Configuration;
+import gate64.dns.address.Address;
+import gate64.dns.address.Endpoint;
+import gate64.dns.wire.Name;
+import gate64.resolve.rules.Verdict;
+import gate64.resolve.stage.Query;
+import gate64.resolve.stage.Resolver;
+import gate64.resolve.upstream.Forwarder;
+import gate64.system.Platform;
+import gate64.system.net.Interfaces;
+import gate64.system.net.ServerAddress;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -20,7 +21,7 @@ import java.util.Set;
 
 /** The upstream servers that follow from the settings and the state of the network. */
 final class Routes {
-  private final Plan plan;
+  private final Configuration plan;
   private final Interfaces interfaces;
   private final Platform platform;
   private final List<ServerAddress> learned;
@@ -28,7 +29,11 @@ final class Routes {
   private final List<ServerAddress> dnsmasq;
   private final List<ServerAddress> defaults;
 
-  Routes(Plan plan, List<ServerAddress> fromResolvFile, Interfaces interfaces, Platform platform) {
+  Routes(
+      Configuration plan,
+      List<ServerAddress> fromResolvFile,
+      Interfaces interfaces,
+      Platform platform) {
     this.plan = plan;
     this.interfaces = interfaces;
     this.platform = platform;

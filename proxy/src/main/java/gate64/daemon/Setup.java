@@ -1,9 +1,9 @@
 package gate64.daemon;
 
 import gate64.config.Settings;
-import gate64.dnsmasq.Findings;
-import gate64.dnsmasq.FollowedConf;
-import gate64.log.Log;
+import gate64.config.dnsmasq.Findings;
+import gate64.config.dnsmasq.FollowedConf;
+import gate64.system.log.Log;
 import java.util.Optional;
 
 /** One configuration, with all that is slow to get ready for it. It is made off the event loop. */

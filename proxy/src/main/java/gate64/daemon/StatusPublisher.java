@@ -1,8 +1,8 @@
 package gate64.daemon;
 
-import gate64.net.Platform;
-import gate64.net.Worker;
-import gate64.status.StatusFile;
+import gate64.report.status.StatusFile;
+import gate64.system.Platform;
+import gate64.system.Worker;
 import java.io.File;
 import java.util.Map;
 import java.util.function.Supplier;

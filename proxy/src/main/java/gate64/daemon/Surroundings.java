@@ -1,17 +1,18 @@
 package gate64.daemon;
 
+import gate64.config.Configuration;
 import gate64.config.Settings;
-import gate64.dnsmasq.DnsmasqSetup;
-import gate64.dnsmasq.FollowedConf;
-import gate64.log.Log;
-import gate64.nat64.Nat64State;
-import gate64.nat64.Translators;
-import gate64.net.Interfaces;
-import gate64.net.RouteWatch;
-import gate64.pref64.Pref64Watch;
-import gate64.text.Text;
-import gate64.zones.Host;
-import gate64.zones.LanFiles;
+import gate64.config.dnsmasq.DnsmasqSetup;
+import gate64.config.dnsmasq.FollowedConf;
+import gate64.dns.text.Text;
+import gate64.report.pref64.Pref64Watch;
+import gate64.resolve.zones.Host;
+import gate64.resolve.zones.LanFiles;
+import gate64.system.log.Log;
+import gate64.system.nat64.Nat64State;
+import gate64.system.nat64.Translators;
+import gate64.system.net.Interfaces;
+import gate64.system.net.RouteWatch;
 import java.io.File;
 import java.net.SocketException;
 import java.util.List;
@@ -26,7 +27,7 @@ final class Surroundings {
   private final Supplier<Nat64State> translator;
   private final RouteWatch routes = new RouteWatch();
   private final Pref64Watch pref64;
-  private Plan plan;
+  private Configuration plan;
   private ResolvFiles resolvFiles;
   private LanFiles lanFiles;
   private Interfaces interfaces = new Interfaces(List.of());
@@ -48,18 +49,19 @@ final class Surroundings {
             : () -> fixed;
     pref64 = new Pref64Watch(nat64.announcePref64(), nat64.pref64Report(), log);
     dnsmasq = followDnsmasq(settings);
-    adopt(dnsmasq == null ? Plan.ownRules(settings) : dnsmasq.setup());
+    adopt(dnsmasq == null ? Configuration.ownRules(settings) : dnsmasq.setup());
   }
 
   static @Nullable FollowedConf followDnsmasq(Settings settings) {
     File conf = settings.dnsmasq().conf();
     return conf == null
         ? null
-        : new FollowedConf(conf, settings.dnsmasq().copies(), () -> Plan.ownRules(settings));
+        : new FollowedConf(
+            conf, settings.dnsmasq().copies(), () -> Configuration.ownRules(settings));
   }
 
   private void adopt(DnsmasqSetup setup) {
-    plan = new Plan(settings, setup);
+    plan = new Configuration(settings, setup);
     File copies = settings.dnsmasq().copies();
     boolean needsResolvers =
         plan.usesResolvFile() || settings.nat64().mode() == Settings.Mode.DISCOVER;

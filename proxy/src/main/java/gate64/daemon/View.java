@@ -1,19 +1,20 @@
 package gate64.daemon;
 
-import gate64.nat64.Nat64State;
-import gate64.net.Interfaces;
-import gate64.net.RouteTable;
-import gate64.net.ServerAddress;
-import gate64.pref64.Pref64Report;
-import gate64.zones.LanHosts;
-import gate64.zones.Sinks;
+import gate64.config.Configuration;
+import gate64.report.pref64.Pref64Report;
+import gate64.resolve.zones.LanHosts;
+import gate64.resolve.zones.Sinks;
+import gate64.system.nat64.Nat64State;
+import gate64.system.net.Interfaces;
+import gate64.system.net.RouteTable;
+import gate64.system.net.ServerAddress;
 import java.util.List;
 
 /**
  * What a look at the surroundings found. A part that has not changed is the same object as before.
  */
 record View(
-    Plan plan,
+    Configuration plan,
     Interfaces interfaces,
     RouteTable routes,
     List<ServerAddress> resolvers,

@@ -1,6 +1,6 @@
 package gate64.daemon;
 
-import gate64.log.Log;
+import gate64.system.log.Log;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;

@@ -4,8 +4,8 @@ import static gate64.testing.Command.assertContains;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.status.Json;
-import gate64.status.JsonReader;
+import gate64.report.status.Json;
+import gate64.report.status.JsonReader;
 import gate64.testing.Command;
 import gate64.testing.Rig;
 import java.io.IOException;

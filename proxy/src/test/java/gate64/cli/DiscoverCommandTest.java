@@ -4,7 +4,7 @@ import static gate64.testing.Dns.has;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
-import gate64.status.JsonReader;
+import gate64.report.status.JsonReader;
 import gate64.testing.Command;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;

@@ -3,7 +3,7 @@ package gate64.config;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
-import gate64.files.TextFile;
+import gate64.system.files.TextFile;
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;

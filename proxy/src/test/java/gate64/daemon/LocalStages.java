@@ -1,13 +1,14 @@
 package gate64.daemon;
 
+import gate64.config.Configuration;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
-import gate64.dnsmasq.DnsmasqRoute;
-import gate64.stage.Resolver;
+import gate64.resolve.dnsmasq.DnsmasqRoute;
+import gate64.resolve.stage.Resolver;
+import gate64.resolve.zones.Aliases;
+import gate64.resolve.zones.LocalNames;
+import gate64.system.time.Clock;
 import gate64.testing.Dns;
-import gate64.time.Clock;
-import gate64.zones.Aliases;
-import gate64.zones.LocalNames;
 import java.io.File;
 import java.util.function.Consumer;
 
@@ -20,7 +21,8 @@ public final class LocalStages {
                   "fuzz",
                   "config gate64\noption domain lan\noption domainneeded 1\nlist address '/*x.example/10.0.0.1'",
                   warning -> {}));
-  private static final Plan PLAN = new Plan(SETTINGS, Plan.ownRules(SETTINGS));
+  private static final Configuration PLAN =
+      new Configuration(SETTINGS, Configuration.ownRules(SETTINGS));
 
   private LocalStages() {}
 
@@ -35,7 +37,7 @@ public final class LocalStages {
             () ->
                 SettingsReader.parse(
                     "fuzz", "config gate64\noption dnsmasq_conf " + conf, warning -> {}));
-    Plan plan = new Plan(settings, Surroundings.followDnsmasq(settings).setup());
+    Configuration plan = new Configuration(settings, Surroundings.followDnsmasq(settings).setup());
     try {
       use.accept(above(plan, next, clock));
     } finally {
@@ -43,14 +45,14 @@ public final class LocalStages {
     }
   }
 
-  private static Resolver above(Plan plan, Resolver next, Clock clock) {
-    DnsmasqRoute route = new DnsmasqRoute(plan.dnsmasq, plan.rules, null, next);
+  private static Resolver above(Configuration plan, Resolver next, Clock clock) {
+    DnsmasqRoute route = new DnsmasqRoute(plan.dnsmasq.scope(), plan.rules, null, next);
     LocalNames names =
         new LocalNames(
             plan.settings.zones(),
             plan.rules,
             plan.recordOwners(),
-            route.forLocalNames(true, true),
+            route.forLocalNames(true, true, 0),
             clock,
             route);
     return new Aliases(plan.aliases, names);

@@ -5,7 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
 
-import gate64.status.JsonReader;
+import gate64.report.status.JsonReader;
 import io.netty.channel.ChannelHandler;
 import java.nio.file.Files;
 import java.nio.file.Path;

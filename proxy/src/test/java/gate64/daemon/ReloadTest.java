@@ -5,7 +5,7 @@ import static gate64.testing.Dns.assertNegative;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.status.JsonReader;
+import gate64.report.status.JsonReader;
 import gate64.testing.Client;
 import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;

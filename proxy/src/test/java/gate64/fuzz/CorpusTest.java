@@ -2,7 +2,7 @@ package gate64.fuzz;
 
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
-import gate64.files.TextFile;
+import gate64.system.files.TextFile;
 import java.io.File;
 import java.nio.file.Files;
 import java.util.List;

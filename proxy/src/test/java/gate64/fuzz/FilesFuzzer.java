@@ -3,12 +3,12 @@ package gate64.fuzz;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
-import gate64.files.TextFile;
-import gate64.nat64.JoolProbe;
-import gate64.nat64.TaygaConfig;
-import gate64.net.ServerAddress;
-import gate64.upstream.ResolvConf;
-import gate64.zones.HostsProbe;
+import gate64.resolve.upstream.ResolvConf;
+import gate64.resolve.zones.HostsProbe;
+import gate64.system.files.TextFile;
+import gate64.system.nat64.JoolProbe;
+import gate64.system.nat64.TaygaConfig;
+import gate64.system.net.ServerAddress;
 import java.util.Optional;
 
 /** Jazzer's target for the files of other programs: tayga, Jool, resolvers, leases and hosts. */

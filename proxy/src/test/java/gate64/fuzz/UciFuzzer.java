@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import gate64.config.ConfigException;
 import gate64.config.SettingsReader;
 import gate64.config.SettingsWriter;
-import gate64.files.TextFile;
+import gate64.system.files.TextFile;
 
 /** Jazzer's target for the configuration: an error with its line, or settings that read back. */
 public final class UciFuzzer {

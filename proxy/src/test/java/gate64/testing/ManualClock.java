@@ -1,6 +1,6 @@
 package gate64.testing;
 
-import gate64.time.Clock;
+import gate64.system.time.Clock;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.TreeSet;

@@ -1,0 +1,140 @@
+package gate64.config.dnsmasq;
+
+import gate64.dns.text.Text;
+import gate64.dns.wire.Types;
+import java.util.List;
+import java.util.Set;
+
+/** Sorts each of dnsmasq's directives: done here, not about answers, or left to dnsmasq. */
+final class Directives {
+  private static final Set<String> NOT_ABOUT_ANSWERS =
+      Set.copyOf(
+          Text.words(
+              """
+      all-servers auth-peer auth-sec-servers auth-soa auth-ttl bind-dynamic bind-interfaces bootp-dynamic
+      bridge-interface cache-rr clear-on-reload connmark-allowlist dns-forward-max dns-loop-detect
+      dnssec-check-unsigned dnssec-debug dnssec-limits dnssec-no-timecheck dnssec-timestamp dumpfile dumpmask
+      edns-packet-max enable-ra enable-tftp enable-ubus fast-dns-retry group keep-in-foreground max-port
+      max-tcp-connections min-port mx-target no-daemon no-dhcp-interface no-dhcpv4-interface no-dhcpv6-interface
+      no-ident no-ping no-poll no-round-robin pid-file port port-limit query-port ra-param read-ethers script-arp
+      script-on-renewal shared-network tag-if trust-anchor use-stale-cache user enable-dbus
+      """));
+  private static final List<String> FAMILIES_NOT_ABOUT_ANSWERS =
+      List.of("dhcp-", "tftp-", "pxe-", "log-", "quiet-");
+
+  private Directives() {}
+
+  static boolean mayStandInServersFile(ConfLine line) {
+    return line.name().equals("server") || line.name().equals("rev-server");
+  }
+
+  static void apply(ConfLine line, DnsmasqSetup setup, ConfFiles files) {
+    if (doHere(line, setup, files)) {
+      setup.findings.doneHere(line);
+    } else if (!isNotAboutAnswers(line.name())) {
+      handOver(line, setup);
+    }
+  }
+
+  private static boolean doHere(ConfLine line, DnsmasqSetup setup, ConfFiles files) {
+    switch (line.name()) {
+      case "conf-file" -> files.includeFile(line);
+      case "conf-dir" -> files.includeFolder(line);
+      case "servers-file" -> files.includeServers(line);
+      case "server", "local" -> setup.domains.server(line);
+      case "address" -> setup.domains.address(line);
+      case "rev-server" -> setup.domains.reverseServer(line);
+      case "rebind-domain-ok" -> setup.domains.rebindOk(line);
+      case "domain", "domain-suffix" -> setup.hosts.domain(line);
+      case "addn-hosts", "hostsdir" -> setup.hosts.hostsFile(line);
+      case "dhcp-leasefile" -> setup.hosts.leaseFile(line);
+      case "dhcp-range" -> setup.hosts.dhcpRange(line);
+      case "host-record" -> setup.hosts.hostRecord(line);
+      case "interface-name" -> setup.hosts.interfaceName(line);
+      case "cname" -> setup.hosts.alias(line);
+      case "interface",
+          "except-interface",
+          "listen-address",
+          "local-service",
+          "resolv-file",
+          "no-resolv",
+          "cache-size",
+          "local-ttl",
+          "dhcp-ttl",
+          "no-hosts",
+          "expand-hosts",
+          "dhcp-fqdn",
+          "domain-needed",
+          "localise-queries",
+          "stop-dns-rebind",
+          "rebind-localhost-ok",
+          "log-queries" ->
+          setup.remember(line);
+      // gate64 does these anyway.
+      case "bogus-priv", "strict-order", "proxy-dnssec", "strip-mac", "strip-subnet" -> {}
+      default -> {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static boolean isNotAboutAnswers(String name) {
+    for (String family : FAMILIES_NOT_ABOUT_ANSWERS) {
+      if (name.startsWith(family)) {
+        return true;
+      }
+    }
+    return NOT_ABOUT_ANSWERS.contains(name);
+  }
+
+  private static void handOver(ConfLine line, DnsmasqSetup setup) {
+    Handover handover = setup.handover;
+    switch (line.name()) {
+      case "srv-host" -> setup.hosts.service(line);
+      case "mx-host" -> handover.record(line, line.field(0), Handover.MX);
+      case "txt-record" -> handover.record(line, line.field(0), Types.TXT);
+      case "ptr-record" -> handover.record(line, line.field(0), Types.PTR);
+      case "naptr-record" -> handover.record(line, line.field(0), Handover.NAPTR);
+      case "caa-record" -> handover.record(line, line.field(0), Handover.CAA);
+      case "dns-rr" ->
+          handover.record(line, line.field(0), (int) Text.number(line.field(1), 65535));
+      case "synth-domain" -> setup.domains.madeUpByDnsmasq(line);
+      case "ipset", "nftset" -> handover.fillsSets(line);
+      case "filter-A" -> {
+        handover.types(line, Types.A);
+        setup.findings.lostWithDns64(
+            line, "without A records, DNS64 has nothing to synthesize from");
+      }
+      case "filter-AAAA" -> handover.types(line, Types.AAAA);
+      case "filterwin2k" -> handover.types(line, Types.SOA, Handover.SRV);
+      case "dnssec",
+          "filter-rr",
+          "alias",
+          "bogus-nxdomain",
+          "ignore-address",
+          "add-cpe-id",
+          "no-negcache",
+          "neg-ttl",
+          "max-ttl",
+          "min-cache-ttl",
+          "max-cache-ttl" ->
+          handover.forwarded(line);
+      case "add-mac", "add-subnet", "umbrella", "conntrack" -> {
+        handover.forwarded(line);
+        if (line.value().indexOf('.') < 0 && line.value().indexOf(':') < 0) {
+          setup.findings.lost(
+              line, "dnsmasq sees gate64 as its only client, so it cannot tell upstream who asked");
+        }
+      }
+      case "connmark-allowlist-enable" ->
+          setup.findings.lost(
+              line, "dnsmasq sees gate64 as its only client, so it cannot filter by client");
+      case "auth-server" ->
+          setup.findings.lost(
+              line, "gate64 is no authoritative server; dnsmasq is one only on its own port");
+      // conf-script is among the rest. It is a shell command, which gate64 never runs.
+      default -> handover.everything(line);
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package gate64.config.dnsmasq;
+
+import gate64.dns.domains.DomainPattern;
+import gate64.dns.domains.DomainTable;
+import gate64.dns.text.Text;
+import gate64.dns.wire.Name;
+import gate64.resolve.dnsmasq.DnsmasqRoute;
+import gate64.resolve.rules.Rule;
+import gate64.system.net.ServerAddress;
+import java.io.File;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What dnsmasq's files say. It is filled on one thread, and no longer changes once finished. */
+public final class DnsmasqSetup {
+  private static final int MAX_VALUES = 256;
+
+  final Findings findings = new Findings();
+  final OwnChoices own;
+  final Handover handover;
+  final DomainLines domains;
+  final HostLines hosts = new HostLines(this);
+  private final @Nullable File conf;
+  private final DomainTable.Builder<Rule> rules;
+  private final Map<String, List<String>> options = new HashMap<>();
+
+  /**
+   * A set-up that says nothing yet.
+   *
+   * @param conf null if there is no dnsmasq to follow
+   * @param rules gets the lines about domains, behind the rules that it has
+   */
+  public DnsmasqSetup(@Nullable File conf, OwnChoices own, DomainTable.Builder<Rule> rules) {
+    this.conf = conf;
+    this.own = own;
+    this.rules = rules;
+    handover = new Handover(own, findings);
+    domains = new DomainLines(rules, own, handover, findings);
+  }
+
+  /** For the directives that need no more than to be looked up later. */
+  void remember(ConfLine line) {
+    List<String> values = options.computeIfAbsent(line.name(), key -> new ArrayList<>());
+    for (String value : line.name().equals("resolv-file") ? List.of(line.value()) : line.fields()) {
+      if (!value.isEmpty() && values.size() < MAX_VALUES) {
+        values.add(value);
+      }
+    }
+  }
+
+  void finish() {
+    ConfLine origin = new ConfLine(Objects.requireNonNull(conf), 0, "dnsmasq_conf", "", List.of());
+    domains.finish(!has("no-resolv"));
+    hosts.finish();
+    handover.finish(origin);
+    if (!rules.finish()) {
+      handover.unreadable(origin, "more rules than gate64 can hold");
+    }
+  }
+
+  public boolean isFollowed() {
+    return conf != null;
+  }
+
+  public boolean has(String directive) {
+    return options.containsKey(directive);
+  }
+
+  /** The values of all the lines with that directive. */
+  public List<String> values(String directive) {
+    return options.getOrDefault(directive, List.of());
+  }
+
+  /** The last value. */
+  public int number(String directive, int fallback) {
+    List<String> values = values(directive);
+    long number =
+        values.isEmpty() ? -1 : Text.number(values.get(values.size() - 1), Integer.MAX_VALUE);
+    return number < 0 ? fallback : (int) number;
+  }
+
+  public DnsmasqRoute.Scope scope() {
+    return handover;
+  }
+
+  public int localTtl() {
+    return number("local-ttl", 0);
+  }
+
+  /** The rules of both files. */
+  public DomainTable.Builder<Rule> rules() {
+    return rules;
+  }
+
+  public List<ServerAddress> defaultServers() {
+    return domains.defaults;
+  }
+
+  public Set<ServerAddress> domainServers() {
+    return domains.domainServers;
+  }
+
+  /** The built-in zones that lie below a domain with a server. */
+  public Set<Name> forwardedZones() {
+    return domains.forwardedZones;
+  }
+
+  public List<DomainPattern> rebindOk() {
+    return domains.rebindOk;
+  }
+
+  public HostLines hosts() {
+    return hosts;
+  }
+
+  /** The names of the records that only dnsmasq can give. */
+  public Set<Name> recordOwners() {
+    return handover.recordOwners();
+  }
+
+  public Findings findings() {
+    return findings;
+  }
+
+  /** Gives back the memory outside the heap, once no query needs it. */
+  public void free() {
+    rules.table().free();
+    handover.free();
+  }
+}

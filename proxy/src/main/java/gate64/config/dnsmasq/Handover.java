@@ -1,0 +1,194 @@
+package gate64.config.dnsmasq;
+
+import gate64.dns.domains.DomainPattern;
+import gate64.dns.domains.DomainTable;
+import gate64.dns.text.Text;
+import gate64.dns.wire.Name;
+import gate64.dns.wire.Types;
+import gate64.resolve.dnsmasq.DnsmasqRoute;
+import gate64.resolve.stage.Query;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Which queries go through dnsmasq, for the lines that gate64 cannot follow itself. */
+final class Handover implements DnsmasqRoute.Scope {
+  static final int MX = 15;
+  static final int SRV = 33;
+  static final int NAPTR = 35;
+  static final int CAA = 257;
+  private static final int MAX_RECORDS = 5000;
+
+  private final OwnChoices own;
+  private final Findings findings;
+  private final Map<Name, Set<Integer>> records = new HashMap<>();
+  private final Set<Integer> types = new HashSet<>();
+  private final DomainTable.Builder<Boolean> inSets = new DomainTable.Builder<>();
+
+  private boolean allForwarded;
+  private boolean doubtsRules;
+  private boolean anyForwarded;
+
+  Handover(OwnChoices own, Findings findings) {
+    this.own = own;
+    this.findings = findings;
+  }
+
+  /** For a line that might affect any name. */
+  void everything(ConfLine line) {
+    doubtsRules = true;
+    allForwarded = true;
+    note(line, "all names", Name.ROOT);
+  }
+
+  void unreadable(ConfLine line, String reason) {
+    findings.lost(line, reason + "; only dnsmasq can follow what stands there");
+    everything(line);
+  }
+
+  /** For a line that gives local names which gate64 does not know. */
+  void localNames(ConfLine line) {
+    doubtsRules = true;
+    note(line, "local names that gate64 does not know", Name.ROOT);
+  }
+
+  void forwarded(ConfLine line) {
+    allForwarded = true;
+    note(line, "all forwarded names", Name.ROOT);
+  }
+
+  void types(ConfLine line, int... affected) {
+    List<String> names = new ArrayList<>();
+    for (int type : affected) {
+      types.add(type);
+      names.add(Types.name(type));
+    }
+    types.add(Types.ANY);
+    note(line, "forwarded queries of type " + Text.join(names), Name.ROOT);
+  }
+
+  /** dnsmasq answers these without forwarding, so they may go there even beside TLS. */
+  void record(ConfLine line, String owner, int type) {
+    Name name = DomainPattern.name(owner).orElse(null);
+    if (name == null || type < 0 || records.size() == MAX_RECORDS) {
+      everything(line);
+    } else if (isPossible(line)) {
+      records.computeIfAbsent(name, key -> new HashSet<>()).add(type);
+      findings.handedOver(line, name + " " + Types.name(type));
+    }
+  }
+
+  /** A set fills only from the replies that dnsmasq sees. */
+  void fillsSets(ConfLine line) {
+    for (String text : line.domains()) {
+      DomainPattern pattern =
+          text.isEmpty() ? DomainPattern.ALL : DomainPattern.parse(text).orElse(null);
+      if (pattern == null) {
+        continue;
+      }
+      if (!inSets.add(pattern, true)) {
+        forwarded(line);
+      }
+      domain(line, pattern);
+    }
+    findings.lostWithDns64(
+        line,
+        "the sets never hold synthesized addresses, so IPv6 rules miss traffic through NAT64");
+  }
+
+  /** Notes that a domain goes through dnsmasq. False if it cannot. */
+  boolean domain(ConfLine line, DomainPattern pattern) {
+    return note(
+        line, pattern.isAll() ? "all forwarded names" : pattern + " and below", pattern.domain());
+  }
+
+  /** The same for a domain that the owner has sent to a clear-text server anyway. */
+  boolean routedDomain(ConfLine line, DomainPattern pattern) {
+    boolean possible = isPossible(line);
+    if (possible) {
+      anyForwarded = true;
+      findings.handedOver(
+          line, pattern.toString().isEmpty() ? "names of one label" : pattern + " and below");
+    }
+    return possible;
+  }
+
+  private boolean note(ConfLine line, String names, Name domain) {
+    if (!isPossible(line)) {
+      return false;
+    }
+    anyForwarded = true;
+    if (own.encrypts(domain)) {
+      findings.lost(
+          line,
+          "not applied to "
+              + names
+              + ": through dnsmasq they would leave in clear text, so they stay on gate64's TLS servers");
+      return false;
+    }
+    List<Name> kept = own.routedBelow(domain);
+    if (!kept.isEmpty()) {
+      findings.lost(
+          line,
+          "not applied to "
+              + Text.join(kept)
+              + ", which stay with gate64's own servers, in TLS where those have it");
+    }
+    findings.handedOver(
+        line, names + (own.hasDefaultServers() ? ", to dnsmasq's servers and not gate64's" : ""));
+    return true;
+  }
+
+  private boolean isPossible(ConfLine line) {
+    if (!own.hasDnsmasqServer()) {
+      findings.lost(line, "only dnsmasq can do this; set dnsmasq_server to hand it over");
+    }
+    return own.hasDnsmasqServer();
+  }
+
+  void finish(ConfLine origin) {
+    if (!inSets.finish()) {
+      forwarded(origin);
+    }
+  }
+
+  Set<Name> recordOwners() {
+    return records.keySet();
+  }
+
+  @Override
+  public boolean hasRecord(Query query) {
+    Set<Integer> known = records.isEmpty() ? null : records.get(query.name());
+    return known != null
+        && (known.contains(query.type())
+            || known.contains(Types.CNAME)
+            || query.type() == Types.ANY);
+  }
+
+  @Override
+  public boolean takesAnyForwarded() {
+    return anyForwarded;
+  }
+
+  @Override
+  public boolean takesForwarded(Query query) {
+    return allForwarded || types.contains(query.type()) || inSets.table().covers(query.name());
+  }
+
+  @Override
+  public boolean encrypts(Name name) {
+    return own.encrypts(name);
+  }
+
+  @Override
+  public boolean doubtsRules() {
+    return doubtsRules;
+  }
+
+  void free() {
+    inSets.table().free();
+  }
+}

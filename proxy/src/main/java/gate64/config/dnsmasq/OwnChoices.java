@@ -1,0 +1,43 @@
+package gate64.config.dnsmasq;
+
+import gate64.dns.wire.Name;
+import gate64.system.net.ServerAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What gate64's own file says, as far as that bears on reading dnsmasq's.
+ *
+ * @param hasDnsmasqServer whether anything can be handed over
+ * @param servers the default servers under the root, and those of each domain
+ */
+public record OwnChoices(boolean hasDnsmasqServer, Map<Name, List<ServerAddress>> servers) {
+  boolean hasDefaultServers() {
+    return !servers.getOrDefault(Name.ROOT, List.of()).isEmpty();
+  }
+
+  /** Whether the domain's own name goes out over TLS. */
+  boolean encrypts(Name domain) {
+    for (Name suffix = domain; ; suffix = suffix.parent()) {
+      List<ServerAddress> group = servers.getOrDefault(suffix, List.of());
+      if (!group.isEmpty() || suffix.isRoot()) {
+        return !group.isEmpty() && group.get(0).isTls();
+      }
+    }
+  }
+
+  /**
+   * The domains at or below this one that have servers of their own, which dnsmasq does not know.
+   */
+  List<Name> routedBelow(Name domain) {
+    List<Name> routed = new ArrayList<>(0);
+    servers.forEach(
+        (name, group) -> {
+          if (!name.isRoot() && !group.isEmpty() && name.isAtOrBelow(domain)) {
+            routed.add(name);
+          }
+        });
+    return routed;
+  }
+}

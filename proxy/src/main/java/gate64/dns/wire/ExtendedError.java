@@ -1,0 +1,49 @@
+package gate64.dns.wire;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import gate64.dns.text.Text;
+
+/** The Extended DNS Errors that gate64 gives (RFC 8914 section 4). */
+public enum ExtendedError {
+  OTHER(0),
+  STALE_ANSWER(3),
+  BLOCKED(15),
+  PROHIBITED(18),
+  STALE_NXDOMAIN(19),
+  NOT_SUPPORTED(21),
+  NO_REACHABLE_AUTHORITY(22),
+  NETWORK_ERROR(23);
+
+  static final int OPTION_CODE = 15;
+  private static final int MAX_TEXT = 200;
+
+  private final int code;
+
+  ExtendedError(int code) {
+    this.code = code;
+  }
+
+  /** This error as an EDNS option. */
+  public byte[] option(String explanation) {
+    byte[] text = Text.printable(explanation).getBytes(US_ASCII);
+    int length = Math.min(text.length, MAX_TEXT);
+    byte[] option = new byte[6 + length];
+    Bytes.put16(option, 0, OPTION_CODE);
+    Bytes.put16(option, 2, 2 + length);
+    Bytes.put16(option, 4, code);
+    System.arraycopy(text, 0, option, 6, length);
+    return option;
+  }
+
+  /** Whether one of the options says that DNSSEC validation failed. */
+  public static boolean reportsFailedValidation(byte[] options) {
+    for (int at = 0; at < options.length; at += 4 + Bytes.u16(options, at + 2)) {
+      int code = Bytes.u16(options, at + 4);
+      if (code == 1 || code == 2 || (code >= 5 && code <= 12) || code == 25 || code == 27) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

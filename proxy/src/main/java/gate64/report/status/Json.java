@@ -1,0 +1,56 @@
+package gate64.report.status;
+
+import gate64.dns.text.Text;
+import java.util.Collection;
+import java.util.Map;
+
+/**
+ * Writes JSON in ASCII. Maps, collections, numbers and booleans are themselves; the rest is text.
+ */
+public final class Json {
+  public static final Object NULL = new Object();
+
+  /** Text that is JSON already. */
+  public record Verbatim(String text) {}
+
+  private Json() {}
+
+  public static String write(Object value) {
+    StringBuilder out = new StringBuilder();
+    write(value, "\n", out);
+    return out.append('\n').toString();
+  }
+
+  private static void write(Object value, String newline, StringBuilder out) {
+    String inner = newline + "  ";
+    String separator = "";
+    if (value instanceof Map<?, ?> map) {
+      out.append('{');
+      for (Map.Entry<?, ?> entry : map.entrySet()) {
+        string(entry.getKey().toString(), out.append(separator).append(inner));
+        write(entry.getValue(), inner, out.append(": "));
+        separator = ",";
+      }
+      out.append(map.isEmpty() ? "" : newline).append('}');
+    } else if (value instanceof Collection<?> items) {
+      out.append('[');
+      for (Object item : items) {
+        write(item, inner, out.append(separator).append(inner));
+        separator = ",";
+      }
+      out.append(items.isEmpty() ? "" : newline).append(']');
+    } else if (value instanceof Verbatim verbatim) {
+      out.append(verbatim.text());
+    } else if (value == NULL || value instanceof Number || value instanceof Boolean) {
+      out.append(value == NULL ? "null" : value);
+    } else {
+      string(value.toString(), out);
+    }
+  }
+
+  private static void string(String text, StringBuilder out) {
+    out.append('"')
+        .append(Text.printable(text.replace("\\", "\\\\").replace("\"", "\\\"")))
+        .append('"');
+  }
+}

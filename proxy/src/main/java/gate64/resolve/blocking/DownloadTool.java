@@ -1,0 +1,115 @@
+package gate64.resolve.blocking;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import gate64.dns.text.Text;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+
+/**
+ * The system's own program for downloads. The limits are ours, as the programs differ in theirs.
+ */
+public final class DownloadTool {
+  private static final int MAX_SILENT_SECONDS = 30;
+  private static final int MAX_SECONDS = 180;
+  private static final int MAX_REMARK = 200;
+
+  // Each writes to its standard output, and takes the URL as the next argument.
+  private static final List<String> COMMANDS =
+      List.of(
+          "uclient-fetch -O -",
+          "curl --disable --fail --silent --show-error --globoff --location --proto =http,https",
+          "wget -t 1 -O -");
+
+  private final List<String> command;
+  private final LongSupplier millis;
+
+  private DownloadTool(List<String> command, LongSupplier millis) {
+    this.command = command;
+    this.millis = millis;
+  }
+
+  /** The first of the programs that one of the folders has, which are given as in PATH. */
+  public static DownloadTool find(String path, LongSupplier millis) throws IOException {
+    for (String line : COMMANDS) {
+      List<String> command = Text.words(line);
+      for (String folder : Text.split(path, ':')) {
+        File program = new File(folder, command.get(0));
+        if (!folder.isEmpty() && program.canExecute()) {
+          command.set(0, program.getPath());
+          return new DownloadTool(command, millis);
+        }
+      }
+    }
+    throw new IOException("none of uclient-fetch, curl and wget is installed");
+  }
+
+  void fetch(String url, OutputStream target, long maxBytes) throws IOException {
+    List<String> words = new ArrayList<>(command);
+    words.add(url);
+    Process process = new ProcessBuilder(words).start();
+    try {
+      process.getOutputStream().close();
+      String remark = copy(process, target, maxBytes);
+      if (process.exitValue() != 0) {
+        String program = new File(command.get(0)).getName();
+        throw new IOException(
+            program
+                + " ended with status "
+                + process.exitValue()
+                + (remark.isEmpty() ? "" : ": " + remark));
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted");
+    } finally {
+      // The program may be a script around another.
+      List<ProcessHandle> children = process.descendants().toList();
+      process.destroyForcibly();
+      children.forEach(ProcessHandle::destroyForcibly);
+    }
+  }
+
+  /** Returns the last line of the program's standard error, once it has ended. */
+  private String copy(Process process, OutputStream target, long maxBytes)
+      throws IOException, InterruptedException {
+    long startedAt = millis.getAsLong();
+    long heardAt = startedAt;
+    long total = 0;
+    String remarks = "";
+    while (true) {
+      boolean ended = !process.isAlive();
+      remarks += new String(waiting(process.getErrorStream()), UTF_8);
+      remarks = remarks.substring(Math.max(0, remarks.length() - MAX_REMARK));
+      byte[] data = waiting(process.getInputStream());
+      total += data.length;
+      long now = millis.getAsLong();
+      heardAt = data.length > 0 ? now : heardAt;
+      if (total > maxBytes) {
+        throw new IOException("larger than the limit of " + (maxBytes >> 20) + " MiB");
+      }
+      target.write(data);
+      if (ended && data.length == 0) {
+        remarks = remarks.replace('\r', '\n').strip();
+        return remarks.substring(remarks.lastIndexOf('\n') + 1).strip();
+      } else if (now - heardAt > 1000L * MAX_SILENT_SECONDS) {
+        throw new IOException("nothing came for " + MAX_SILENT_SECONDS + " s");
+      } else if (now - startedAt > 1000L * MAX_SECONDS) {
+        throw new IOException("not done after " + MAX_SECONDS + " s");
+      } else if (data.length == 0) {
+        TimeUnit.MILLISECONDS.sleep(5);
+      }
+    }
+  }
+
+  private static byte[] waiting(InputStream pipe) throws IOException {
+    return pipe.readNBytes(pipe.available());
+  }
+}

@@ -1,0 +1,76 @@
+package gate64.resolve.blocking;
+
+import gate64.dns.text.Text;
+import java.io.File;
+import java.util.List;
+
+/**
+ * Where a list comes from.
+ *
+ * @param name what clients are told, so it gives away neither a path nor a key
+ * @param url without its user and password; empty unless the file is a download
+ */
+public record ListSource(String name, File file, String url) {
+  private static final String ENDING = ".download";
+  private static final int MAX_NAME = 60;
+
+  static ListSource of(File file) {
+    return new ListSource(file.getName(), file, "");
+  }
+
+  /** Two URLs may end alike, so the file's name also holds a hash (FNV-1a) of the whole. */
+  public static ListSource downloaded(String url, File folder) {
+    long hash = 0xcbf29ce484222325L;
+    for (int i = 0; i < url.length(); i++) {
+      hash = (hash ^ url.charAt(i)) * 0x100000001b3L;
+    }
+    int host = url.indexOf("//") + 2;
+    String rest = url.substring(host);
+    rest = rest.substring(Text.before(rest, '/').lastIndexOf('@') + 1);
+    List<String> parts = Text.split(Text.before(Text.before(rest, '?'), '#'), '/');
+    parts.removeIf(String::isEmpty);
+    String last = parts.isEmpty() ? "list" : parts.get(parts.size() - 1);
+    StringBuilder name = new StringBuilder();
+    for (int i = 0; i < Math.min(last.length(), MAX_NAME); i++) {
+      char c = last.charAt(i);
+      name.append(Character.isLetterOrDigit(c) || (i > 0 && (c == '.' || c == '-')) ? c : '_');
+    }
+    File file = new File(folder, name + "." + Long.toHexString(hash | Long.MIN_VALUE) + ENDING);
+    return new ListSource(name.toString(), file, url.substring(0, host) + rest);
+  }
+
+  /** No tool can take such a text for an option or a local file. */
+  public static boolean isUrl(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (text.charAt(i) <= ' ' || text.charAt(i) > '~') {
+        return false;
+      }
+    }
+    int host = text.startsWith("https://") ? 8 : text.startsWith("http://") ? 7 : text.length();
+    return host < text.length() && "/?#".indexOf(text.charAt(host)) < 0;
+  }
+
+  /** Whether update-lists made a file of this name: a download, or a hidden one beside it. */
+  static boolean isFromDownload(String fileName) {
+    int end = fileName.lastIndexOf(ENDING);
+    boolean hasHash = end > 17 && fileName.lastIndexOf('.', end - 1) == end - 17;
+    return hasHash && (fileName.startsWith(".") || fileName.endsWith(ENDING));
+  }
+
+  boolean isDownload() {
+    return !url.isEmpty();
+  }
+
+  String describe(String news) {
+    return "block list " + (isDownload() ? url : file) + ": " + news;
+  }
+
+  File hiddenFile(String ending) {
+    return new File(file.getParentFile(), "." + file.getName() + "." + ending);
+  }
+
+  /** Where update-lists tells the daemon why the last download failed. */
+  File problemFile() {
+    return hiddenFile("problem");
+  }
+}

@@ -1,0 +1,156 @@
+package gate64.resolve.cache;
+
+import static gate64.resolve.cache.Entry.ERRORS_LENGTH;
+import static gate64.resolve.cache.Entry.HASH;
+import static gate64.resolve.cache.Entry.HITS;
+import static gate64.resolve.cache.Entry.MESSAGE;
+import static gate64.resolve.cache.Entry.MESSAGE_LENGTH;
+import static gate64.resolve.cache.Entry.NEXT;
+
+import gate64.dns.wire.Bytes;
+import gate64.resolve.stage.Query;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Answers as bytes, in one block outside the heap: the collector never sees them, so a larger cache
+ * costs no time. The oldest entry goes first, unless it was used, which earns it another round.
+ */
+public final class AnswerStore {
+  private static final int ABSENT = -1;
+  public static final int BYTES_PER_ENTRY = 192;
+  private static final int MIN_BYTES = 256 * 1024;
+  private static final int MAX_MESSAGE = 16 * 1024;
+  private static final int MAX_REPRIEVES = 256;
+  private static final byte REMOVED = -1;
+
+  private final int capacity;
+  private final ByteBuffer block;
+  private final int bucketsStart;
+  private final int bucketCount;
+  private final Ring ring;
+  private final SipHash sipHash;
+  private final Entry view;
+
+  private int entries;
+  private int usedBytes;
+
+  /** The two random numbers key the hash. */
+  public AnswerStore(int capacity, long secret0, long secret1) {
+    this.capacity = capacity;
+    bucketsStart = entryBytes(capacity);
+    bucketCount = capacity + 1;
+    block = ByteBuffer.allocateDirect(bucketsStart + 4 * bucketCount);
+    view = new Entry(block);
+    ring = new Ring(bucketsStart);
+    sipHash = new SipHash(secret0, secret1);
+    clear();
+  }
+
+  /** The memory for the entries of a cache of that capacity. */
+  public static int entryBytes(int capacity) {
+    return capacity == 0 ? 0 : Math.max(MIN_BYTES, capacity * BYTES_PER_ENTRY);
+  }
+
+  public int capacity() {
+    return capacity;
+  }
+
+  public int entries() {
+    return entries;
+  }
+
+  public int usedBytes() {
+    return usedBytes;
+  }
+
+  public void clear() {
+    for (int i = 0; i < bucketCount; i++) {
+      block.putInt(bucketsStart + 4 * i, ABSENT);
+    }
+    ring.clear();
+    entries = 0;
+    usedBytes = 0;
+  }
+
+  @Nullable Entry find(Query query) {
+    int hash = hash(query);
+    for (int at = block.getInt(bucket(hash)); at != ABSENT; at = view.next()) {
+      if (view.load(at, hash, query)) {
+        return view;
+      }
+    }
+    return null;
+  }
+
+  /** The name's hash is the secret multiplier of a multiply-shift hash over the rest. */
+  private int hash(Query query) {
+    long rest = (long) query.type() << 18 | (long) query.dnsClass() << 2 | Entry.variant(query);
+    return (int) (((sipHash.hash(query.name()) | 1) * (2 * rest + 1)) >>> 32);
+  }
+
+  private int bucket(int hash) {
+    return bucketsStart + 4 * (int) ((Integer.toUnsignedLong(hash) * bucketCount) >>> 32);
+  }
+
+  /** Replaces the query's entry. With a lifetime of 0, it only removes the old one. */
+  void put(Query query, byte[] message, byte[] errors, int lifetimeSeconds, long now) {
+    Entry old = find(query);
+    if (old != null) {
+      unlink(old.offset());
+    }
+    if (lifetimeSeconds == 0 || capacity == 0 || message.length > MAX_MESSAGE) {
+      return;
+    }
+    byte[] bytes = Entry.encode(hash(query), query, message, errors, lifetimeSeconds, now);
+    link(makeRoom(bytes.length), bytes);
+  }
+
+  private int makeRoom(int size) {
+    for (int round = 0; ; round++) {
+      int entry = entries < capacity ? ring.take(size) : Ring.FULL;
+      if (entry != Ring.FULL) {
+        return entry;
+      }
+      evictOldest(round < MAX_REPRIEVES);
+    }
+  }
+
+  private void evictOldest(boolean mayReprieve) {
+    int entry = ring.oldest();
+    int size = size(entry);
+    byte hits = block.get(entry + HITS);
+    if (hits != REMOVED) {
+      unlink(entry);
+    }
+    ring.releaseOldest(size);
+    int moved = hits > 0 && mayReprieve ? ring.take(size) : Ring.FULL;
+    if (moved != Ring.FULL) {
+      link(moved, Entry.copy(block, entry, size));
+    }
+  }
+
+  private int size(int entry) {
+    return MESSAGE + block.getChar(entry + MESSAGE_LENGTH) + block.getChar(entry + ERRORS_LENGTH);
+  }
+
+  private void link(int entry, byte[] bytes) {
+    int bucket = bucket(Bytes.s32(bytes, HASH));
+    Bytes.put32(bytes, NEXT, block.getInt(bucket));
+    bytes[HITS] = 0;
+    block.put(entry, bytes).putInt(bucket, entry);
+    entries++;
+    usedBytes += bytes.length;
+  }
+
+  private void unlink(int entry) {
+    int link = bucket(block.getInt(entry + HASH));
+    while (block.getInt(link) != entry) {
+      link = block.getInt(link) + NEXT;
+    }
+    block.putInt(link, block.getInt(entry + NEXT));
+    block.put(entry + HITS, REMOVED);
+    entries--;
+    usedBytes -= size(entry);
+  }
+}

@@ -1,0 +1,212 @@
+package gate64.resolve.cache;
+
+import gate64.dns.wire.Bytes;
+import gate64.dns.wire.ExtendedError;
+import gate64.dns.wire.Header;
+import gate64.dns.wire.Rcodes;
+import gate64.report.activity.Source;
+import gate64.resolve.stage.Answer;
+import gate64.resolve.stage.Query;
+import gate64.resolve.stage.Question;
+import gate64.resolve.stage.Resolver;
+import gate64.system.time.Clock;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The stage that remembers what upstream said, refreshes it, and serves it stale (RFC 8767). */
+public final class Cache implements Resolver {
+  // RFC 8767 section 5 suggests 1.8 s; this leaves time to deliver within that.
+  private static final long STALE_AFTER_MILLIS = 1700;
+  private static final int STALE_TTL = 30;
+  private static final int FAILURE_RECHECK_SECONDS = 30;
+  private static final int MAX_STALE_SECONDS = 86_400;
+  // Clients that wait for the refresh that another has started, and so pass no admission.
+  private static final int MAX_BYSTANDERS = 128;
+
+  private static final int MIN_REFRESHED_LIFETIME = 10;
+
+  private final AnswerStore store;
+  private final boolean serveStale;
+  private final Clock clock;
+  private final RecentFailures failures;
+  private final Intake intake;
+  private final Map<Question, Refresh> refreshes = new HashMap<>();
+  private int bystanders;
+
+  public Cache(AnswerStore store, boolean serveStale, Clock clock, Resolver next) {
+    this.store = store;
+    this.serveStale = serveStale;
+    this.clock = clock;
+    failures = new RecentFailures(store.capacity(), clock);
+    intake = new Intake(store, failures, clock, next);
+  }
+
+  /** Lets go of the store: answers that are still on their way belong to the old settings. */
+  public void retire() {
+    intake.retire();
+  }
+
+  @Override
+  public void resolve(Query query, Consumer<Answer> callback) {
+    Entry entry = find(query);
+    if (entry == null) {
+      miss(query, callback);
+      return;
+    }
+    entry.countHit();
+    long ageMillis = clock.millis() - entry.storedAt();
+    if (ageMillis < 1000L * entry.lifetime()) {
+      serveFresh(query, entry, ageMillis, callback);
+    } else if (serveStale && ageMillis < 1000L * (entry.lifetime() + MAX_STALE_SECONDS)) {
+      refreshOrServeStale(query, entry, ageMillis, callback);
+    } else {
+      miss(query, callback);
+    }
+  }
+
+  private void miss(Query query, Consumer<Answer> callback) {
+    if (intake.isRetired() || !failures.answer(query, callback)) {
+      intake.fetch(query, callback);
+    }
+  }
+
+  private static boolean isInLastTenth(long ageMillis, int lifetime) {
+    return lifetime >= MIN_REFRESHED_LIFETIME && ageMillis >= 900L * lifetime;
+  }
+
+  private @Nullable Entry find(Query query) {
+    return intake.isRetired() || store.entries() == 0 ? null : store.find(query);
+  }
+
+  private void serveFresh(Query query, Entry entry, long ageMillis, Consumer<Answer> callback) {
+    int lifetime = entry.lifetime();
+    long storedAt = entry.storedAt();
+    Answer answer = remembered(entry.message(), entry.errors());
+    Ttls.age(answer.message(), (int) (ageMillis / 1000));
+    boolean popular = entry.hits() + 1 >= Entry.POPULAR;
+    if (popular
+        && isInLastTenth(ageMillis, lifetime)
+        && query.recursionDesired()
+        && entry.quietUntilAge() == 0) {
+      entry.setQuietUntilAge(lifetime);
+      intake.fetch(query, refreshed -> {});
+    }
+    long refreshFrom = (lifetime < MIN_REFRESHED_LIFETIME ? 1000L : 900L) * lifetime;
+    callback.accept(answer.repeatableUntil(storedAt + refreshFrom));
+  }
+
+  /** RFC 8767 section 5. Only the first of the clients that wait for a refresh goes upstream. */
+  private void refreshOrServeStale(
+      Query query, Entry entry, long ageMillis, Consumer<Answer> callback) {
+    if (ageMillis / 1000 < entry.quietUntilAge() || failures.covers(query)) {
+      callback.accept(stale(entry.message()));
+      return;
+    }
+    Question question = new Question(query);
+    Refresh running = refreshes.get(question);
+    // The wait counts from the client's query, which DNS64 may have spent on another lookup.
+    long patience = query.receivedAt() + STALE_AFTER_MILLIS - clock.millis();
+    boolean waits = patience > 0 && (running == null || running.hasRoomFor(patience));
+    Answer atOnce = waits ? null : stale(entry.message());
+    Refresh refresh =
+        running != null ? running : new Refresh(question, waits ? patience : STALE_AFTER_MILLIS);
+    if (waits) {
+      refresh.join(callback, running != null);
+    }
+    if (running == null) {
+      refreshes.put(question, refresh);
+      intake.fetch(query, refresh);
+    }
+    if (atOnce != null) {
+      callback.accept(atOnce);
+    }
+  }
+
+  private static Answer stale(byte[] message) {
+    Ttls.setAll(message, STALE_TTL);
+    boolean nameError = (Header.flags(message) & Header.RCODE) == Rcodes.NXDOMAIN;
+    ExtendedError mark = nameError ? ExtendedError.STALE_NXDOMAIN : ExtendedError.STALE_ANSWER;
+    return remembered(message, mark.option(""));
+  }
+
+  private static Answer remembered(byte[] message, byte[] errors) {
+    Bytes.put16(message, Header.FLAGS, Header.flags(message) & ~Header.AA);
+    return new Answer(message, errors, Source.CACHE);
+  }
+
+  /** Takes an answer for which no client waits any more. */
+  public void storeLate(Query query, Answer answer) {
+    intake.takeLate(query, answer);
+  }
+
+  /** Gives its clients the refreshed answer, or the stale one if that fails or takes too long. */
+  private final class Refresh implements Consumer<Answer> {
+    private final Question question;
+    private final long fallBackAt;
+    private final Clock.Timer timer;
+    private final List<Consumer<Answer>> waiters = new ArrayList<>(1);
+    private int ownBystanders;
+
+    Refresh(Question question, long patienceMillis) {
+      this.question = question;
+      fallBackAt = clock.millis() + patienceMillis;
+      timer = clock.after(patienceMillis, () -> fallBack(true));
+    }
+
+    boolean hasRoomFor(long patience) {
+      return bystanders < MAX_BYSTANDERS && fallBackAt <= clock.millis() + patience;
+    }
+
+    void join(Consumer<Answer> callback, boolean bystander) {
+      waiters.add(callback);
+      ownBystanders += bystander ? 1 : 0;
+      bystanders += bystander ? 1 : 0;
+    }
+
+    @Override
+    public void accept(Answer answer) {
+      timer.cancel();
+      refreshes.remove(question, this);
+      if (!Intake.isVerdict(answer)) {
+        // Our own refusal of a client that asks too much says nothing about upstream.
+        fallBack(answer.source() != Source.LOCAL || answer.rcode() != Rcodes.REFUSED);
+      }
+      deliver(answer);
+    }
+
+    /**
+     * The entry is fetched only now, so that waiting queries hold no copies. It may be gone, or
+     * have been refreshed by another lookup.
+     */
+    private void fallBack(boolean upstreamFailed) {
+      refreshes.remove(question, this);
+      Entry entry = find(question.query());
+      if (entry == null) {
+        return;
+      }
+      long ageMillis = clock.millis() - entry.storedAt();
+      if (ageMillis < 1000L * entry.lifetime()) {
+        serveFresh(question.query(), entry, ageMillis, this::deliver);
+        return;
+      }
+      if (upstreamFailed && ageMillis / 1000 >= entry.quietUntilAge()) {
+        entry.setQuietUntilAge((int) (ageMillis / 1000) + FAILURE_RECHECK_SECONDS);
+      }
+      deliver(stale(entry.message()));
+    }
+
+    private void deliver(Answer answer) {
+      List<Consumer<Answer>> waiting = List.copyOf(waiters);
+      waiters.clear();
+      bystanders -= ownBystanders;
+      ownBystanders = 0;
+      for (Consumer<Answer> waiter : waiting) {
+        waiter.accept(answer);
+      }
+    }
+  }
+}

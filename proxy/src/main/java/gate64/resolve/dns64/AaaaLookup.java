@@ -1,0 +1,178 @@
+package gate64.resolve.dns64;
+
+import gate64.dns.wire.AliasChain;
+import gate64.dns.wire.Rcodes;
+import gate64.dns.wire.Sections;
+import gate64.dns.wire.Types;
+import gate64.report.activity.Source;
+import gate64.resolve.stage.Answer;
+import gate64.resolve.stage.Query;
+import gate64.resolve.stage.Resolver;
+import gate64.system.time.Clock;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** One AAAA query through the steps of RFC 6147 section 5.1. */
+final class AaaaLookup implements Consumer<Answer> {
+  // Long enough for two retransmissions, and short enough to leave the A query one of its own.
+  private static final long AAAA_PATIENCE_MILLIS = 2400;
+
+  private final Query query;
+  private final int aliasesBefore;
+  // The bytes that this lookup may hold while it waits.
+  private final int room;
+  private final Policy policy;
+  private final Clock clock;
+  private final Resolver next;
+  private final Consumer<Answer> callback;
+  private Clock.Timer timer = Clock.Timer.NONE;
+  private @Nullable Answer aaaa;
+  private @Nullable Answer a;
+  private boolean askedA;
+  private boolean done;
+
+  AaaaLookup(Query query, Policy policy, Clock clock, Resolver next, Consumer<Answer> callback) {
+    this(query, 0, HeldAnswers.MAX_BYTES, policy, clock, next, callback);
+  }
+
+  private AaaaLookup(
+      Query query,
+      int aliasesBefore,
+      int room,
+      Policy policy,
+      Clock clock,
+      Resolver next,
+      Consumer<Answer> callback) {
+    this.query = query;
+    this.aliasesBefore = aliasesBefore;
+    this.room = room;
+    this.policy = policy;
+    this.clock = clock;
+    this.next = next;
+    this.callback = callback;
+  }
+
+  void start() {
+    next.resolve(query, this);
+    if (!done && aaaa == null) {
+      timer = clock.after(AAAA_PATIENCE_MILLIS, this::askA);
+    }
+  }
+
+  /** Both lookups end here. Lambdas would each cost a native call to allocate. */
+  @Override
+  public void accept(Answer answer) {
+    if (done) {
+      return;
+    }
+    if (answer.questionType() == Types.A) {
+      onA(answer);
+    } else {
+      onAaaa(answer);
+    }
+  }
+
+  private void onAaaa(Answer received) {
+    timer.cancel();
+    Answer answer = Synthesis.withoutExcluded(query, received, policy);
+    aaaa = answer;
+    if (isFinal(answer)) {
+      finish(answer);
+    } else if (a != null) {
+      onA(a);
+    } else {
+      askA();
+      aaaa = done ? null : HeldAnswers.within(room, query, answer);
+    }
+  }
+
+  /** Sections 5.1.1 and 5.1.2. Synthesis must also be no way around DNSSEC (section 5.5). */
+  private boolean isFinal(Answer answer) {
+    if (answer.isFailure()) {
+      return answer.failedValidation();
+    }
+    return answer.rcode() != Rcodes.NOERROR
+        || (answer.hasAnswerRecords() && answer.sections().answers(Types.AAAA));
+  }
+
+  private void askA() {
+    if (!askedA) {
+      askedA = true;
+      next.resolve(query.asking(query.name(), Types.A), this);
+    }
+  }
+
+  private void onA(Answer answer) {
+    a = answer;
+    if (answer.source() == Source.BLOCKED && answer.rcode() == Rcodes.NXDOMAIN) {
+      Answer denial = Answer.of(query, answer.rcode(), answer.sections(), Source.BLOCKED);
+      finish(denial.withErrors(answer.errors()));
+      return;
+    }
+    AliasChain chain = AliasChain.follow(query.name(), answer.sections().answer());
+    boolean wanted = policy.appliesTo(query) && !policy.ignores(query.name(), chain);
+    if (wanted && aliasesBefore + chain.aliases().size() > AliasChain.MAX_LENGTH) {
+      finish(Synthesis.chainTooLong(query));
+      return;
+    }
+    Answer synthesized = wanted ? Synthesis.synthesize(query, aaaa, answer, chain, policy) : null;
+    if (synthesized != null) {
+      finish(synthesized);
+    } else if (aaaa == null) {
+      // With nothing to synthesize, a late AAAA answer is still the best that can come.
+      a = HeldAnswers.within(room, query.asking(query.name(), Types.A), answer);
+    } else if (!wanted) {
+      finish(aaaa);
+    } else if (endsInTheAir(answer, chain)) {
+      follow(answer, chain);
+    } else {
+      finish(Synthesis.negative(query, aaaa, answer, chain));
+    }
+  }
+
+  /** Whether upstream gave aliases, but neither data nor a denial for their target. */
+  private static boolean endsInTheAir(Answer answer, AliasChain chain) {
+    Sections sections = answer.sections();
+    return answer.rcode() == Rcodes.NOERROR
+        && !chain.aliases().isEmpty()
+        && sections.soa() == null
+        && !sections.answers(Types.A)
+        && answer.errors().length == 0;
+  }
+
+  /** Section 5.1.5. */
+  private void follow(Answer answer, AliasChain chain) {
+    Answer aliases = HeldAnswers.within(room, query, answer);
+    if (aliases.isFailure()) {
+      finish(aliases);
+      return;
+    }
+    end();
+    new AaaaLookup(
+            query.asking(chain.end(), Types.AAAA),
+            aliasesBefore + chain.aliases().size(),
+            room - HeldAnswers.size(aliases),
+            policy,
+            clock,
+            next,
+            rest -> callback.accept(Synthesis.joined(query, aliases, rest)))
+        .start();
+  }
+
+  private void finish(Answer answer) {
+    // Once it was asked for, the A answer has had a say in the outcome.
+    Answer outcome =
+        a == null
+            ? answer
+            : answer.repeatableUntil(Math.min(answer.repeatableUntil(), a.repeatableUntil()));
+    end();
+    callback.accept(outcome);
+  }
+
+  /** A query that upstream has yet to answer keeps this object alive, so it lets its answers go. */
+  private void end() {
+    done = true;
+    aaaa = null;
+    a = null;
+  }
+}

@@ -1,0 +1,66 @@
+package gate64.resolve.dns64;
+
+import gate64.dns.address.Nat64Prefix;
+import gate64.dns.wire.Types;
+import gate64.resolve.stage.Answer;
+import gate64.resolve.stage.Query;
+import gate64.resolve.stage.Resolver;
+import gate64.system.time.Clock;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** The DNS64 stage (RFC 6147 section 5). Without prefixes it passes every query on untouched. */
+public final class Dns64 implements Resolver {
+
+  private final Policy policy;
+  private final Clock clock;
+  private final Resolver next;
+
+  public Dns64(Dns64Rules rules, Clock clock, Resolver next) {
+    this.policy = new Policy(rules);
+    this.clock = clock;
+    this.next = next;
+  }
+
+  /** Takes effect at once, for queries in flight too. */
+  public void setPrefixes(List<Nat64Prefix> prefixes) {
+    policy.setPrefixes(prefixes);
+  }
+
+  /**
+   * Takes effect at once too.
+   *
+   * @param sparesGateway whether the gateway's own queries get no synthesis, as its packets would
+   *     not be translated. A list of clients that holds its address has the last word.
+   */
+  public void setSite(Site site, boolean sparesGateway) {
+    policy.setSite(site, sparesGateway);
+  }
+
+  /** Whether this query's client gets synthesis. */
+  public boolean serves(Query query) {
+    return policy.appliesTo(query);
+  }
+
+  /** Every prefix in use, those of the ranges included. */
+  public List<Nat64Prefix> allPrefixes() {
+    return policy.allPrefixes();
+  }
+
+  @Override
+  public void resolve(Query query, Consumer<Answer> callback) {
+    // Section 5.5: a client that sets both validates, and would reject what we made.
+    boolean validates = query.dnssecOk() && query.checkingDisabled();
+    if (!policy.appliesTo(query)) {
+      next.resolve(query, callback);
+    } else if (Ipv4Only.covers(query)) {
+      callback.accept(Ipv4Only.answer(query, policy));
+    } else if (ReverseLookup.covers(query) && !validates) {
+      ReverseLookup.resolve(query, policy, next, callback);
+    } else if (query.type() == Types.AAAA && !validates) {
+      new AaaaLookup(query, policy, clock, next, callback).start();
+    } else {
+      next.resolve(query, callback);
+    }
+  }
+}

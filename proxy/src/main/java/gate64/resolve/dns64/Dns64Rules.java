@@ -1,0 +1,38 @@
+package gate64.resolve.dns64;
+
+import gate64.dns.address.Address;
+import gate64.dns.address.Nat64Prefix;
+import gate64.dns.address.Prefix;
+import gate64.dns.wire.Name;
+import java.util.ArrayList;
+import java.util.List;
+
+/** What the configuration says about synthesis, wherever the prefixes come from. */
+public record Dns64Rules(
+    List<Range> ranges, List<Prefix> exclude, List<Prefix> clients, List<Name> ignoredDomains) {
+
+  /** IPv4 networks with a prefix of their own (RFC 7050 section 5.1). */
+  public record Range(Nat64Prefix prefix, List<Prefix> ipv4) {}
+
+  /** RFC 6147 section 5.1.4. */
+  boolean excludes(Address ipv6) {
+    return ipv6.unmapped().isIpv4() || Prefix.anyContains(exclude, ipv6);
+  }
+
+  /** The prefixes of the most specific range that holds the address, or else the general ones. */
+  List<Nat64Prefix> prefixesFor(Address ipv4, List<Nat64Prefix> general) {
+    List<Nat64Prefix> chosen = general;
+    int longest = -1;
+    for (int i = 0; i < ranges.size(); i++) {
+      Range range = ranges.get(i);
+      for (Prefix network : range.ipv4()) {
+        if (network.length() >= longest && network.contains(ipv4)) {
+          chosen = new ArrayList<>(network.length() > longest ? List.of() : chosen);
+          chosen.add(range.prefix());
+          longest = network.length();
+        }
+      }
+    }
+    return chosen;
+  }
+}

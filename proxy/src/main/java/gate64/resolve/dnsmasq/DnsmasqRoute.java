@@ -1,0 +1,175 @@
+package gate64.resolve.dnsmasq;
+
+import gate64.dns.wire.AliasChain;
+import gate64.dns.wire.Header;
+import gate64.dns.wire.Name;
+import gate64.dns.wire.Rcodes;
+import gate64.dns.wire.Sections;
+import gate64.dns.wire.Types;
+import gate64.resolve.rules.DomainRules;
+import gate64.resolve.rules.Rule;
+import gate64.resolve.stage.Answer;
+import gate64.resolve.stage.Query;
+import gate64.resolve.stage.Resolver;
+import gate64.resolve.zones.Aliases;
+import gate64.resolve.zones.LanHosts;
+import gate64.resolve.zones.LocalNames;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The stage that sends through dnsmasq what only dnsmasq can do. Nothing on that way is cached
+ * here: dnsmasq has a cache, knows when to empty it, and must see each query to fill its sets.
+ */
+public final class DnsmasqRoute implements Resolver {
+
+  /** Two ways to dnsmasq: one that waits out a restart, and one that fails at once. */
+  public record Ways(Resolver patient, Resolver prompt) {}
+
+  /** What dnsmasq's files leave to dnsmasq itself. */
+  public interface Scope {
+    /** False if no query that is forwarded goes through dnsmasq. */
+    boolean takesAnyForwarded();
+
+    boolean takesForwarded(Query query);
+
+    /** Whether the query is for a record that only dnsmasq can give. */
+    boolean hasRecord(Query query);
+
+    /** Whether a line that gate64 cannot read may overrule the local and address lines. */
+    boolean doubtsRules();
+
+    /** Whether gate64's own servers take the name over TLS, which keeps it from dnsmasq. */
+    boolean encrypts(Name name);
+  }
+
+  private final Scope scope;
+  private final DomainRules rules;
+  private final @Nullable Ways dnsmasq;
+
+  private final Resolver next;
+  private boolean lacksHosts;
+
+  /** Without a way to dnsmasq, everything goes to the next stage. */
+  public DnsmasqRoute(Scope scope, DomainRules rules, @Nullable Ways dnsmasq, Resolver next) {
+    this.scope = scope;
+    this.rules = rules;
+    this.dnsmasq = dnsmasq;
+    this.next = next;
+  }
+
+  /** While one of dnsmasq's hosts files cannot be read whole, any name might be in it. */
+  public void setHosts(LanHosts hosts) {
+    lacksHosts = false;
+    for (LanHosts.Problem problem : hosts.problems()) {
+      lacksHosts |= problem.ofDnsmasq();
+    }
+  }
+
+  @Override
+  public void resolve(Query query, Consumer<Answer> callback) {
+    if (dnsmasq != null && (lacksHosts || scope.takesAnyForwarded()) && takes(query)) {
+      ask(query, callback);
+    } else {
+      next.resolve(query, callback);
+    }
+  }
+
+  private boolean takes(Query query) {
+    Rule.Kind kind = rules.decide(query).kind();
+    if (kind == Rule.Kind.DNSMASQ || kind == Rule.Kind.OWN_SERVER) {
+      return kind == Rule.Kind.DNSMASQ;
+    }
+    boolean encrypted = kind != Rule.Kind.SERVER && scope.encrypts(Name.ROOT);
+    return !encrypted && (lacksHosts || scope.takesForwarded(query));
+  }
+
+  private Resolver patient() {
+    return Objects.requireNonNull(dnsmasq).patient();
+  }
+
+  private void ask(Query query, Consumer<Answer> callback) {
+    patient().resolve(query, answer -> complete(query, answer, callback));
+  }
+
+  /** For an alias of its own to an outside name, dnsmasq gives the bare CNAME. */
+  private void complete(Query query, Answer answer, Consumer<Answer> callback) {
+    Sections sections = answer.sections();
+    AliasChain chain = AliasChain.follow(query.name(), sections.answer());
+    Query rest = query.asking(chain.end(), query.type());
+    if (answer.rcode() != Rcodes.NOERROR
+        || !answer.has(Header.AA)
+        || chain.aliases().isEmpty()
+        || chain.isTooLong()
+        || sections.soa() != null
+        || sections.answers(query.type())
+        || query.type() == Types.ANY) {
+      callback.accept(answer);
+    } else {
+      (takes(rest) ? patient() : next)
+          .resolve(rest, target -> callback.accept(Aliases.joined(query, chain.aliases(), target)));
+    }
+  }
+
+  /** What the stage for local names needs to know of dnsmasq. */
+  public LocalNames.Dnsmasq forLocalNames(boolean needsDomain, boolean localises, int localTtl) {
+    return new ForLocalNames(needsDomain, localises, localTtl);
+  }
+
+  private final class ForLocalNames implements LocalNames.Dnsmasq {
+    private final boolean needsDomain;
+    private final boolean localises;
+    private final int localTtl;
+
+    ForLocalNames(boolean needsDomain, boolean localises, int localTtl) {
+      this.needsDomain = needsDomain;
+      this.localises = localises;
+      this.localTtl = localTtl;
+    }
+
+    @Override
+    public boolean needsDomain() {
+      return needsDomain;
+    }
+
+    @Override
+    public boolean localises() {
+      return localises;
+    }
+
+    @Override
+    public int localTtl() {
+      return localTtl;
+    }
+
+    @Override
+    public boolean answersFromRecords(Query query, Consumer<Answer> callback) {
+      boolean has = query.dnsClass() == Types.CLASS_IN && scope.hasRecord(query);
+      if (has) {
+        ask(query, callback);
+      }
+      return has;
+    }
+
+    /** While dnsmasq is down, our own reading of the rule is the best there is. */
+    @Override
+    public void confirm(Query query, Answer answer, Consumer<Answer> callback) {
+      if (dnsmasq == null || !(lacksHosts || scope.doubtsRules()) || scope.encrypts(query.name())) {
+        callback.accept(answer);
+        return;
+      }
+      dnsmasq
+          .prompt()
+          .resolve(
+              query,
+              said -> {
+                if (said.isFailure()) {
+                  callback.accept(answer);
+                } else {
+                  complete(query, said, callback);
+                }
+              });
+    }
+  }
+}

@@ -1,0 +1,98 @@
+package gate64.resolve.rebind;
+
+import gate64.dns.address.Nat64Prefix;
+import gate64.resolve.discovery.PrefixTracker;
+import gate64.resolve.dns64.Ipv4Only;
+import gate64.resolve.stage.Resolver;
+import gate64.system.net.ServerAddress;
+import gate64.system.time.Clock;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+
+/** The NAT64 prefixes for rebind protection: ours, and those that each default server uses. */
+public final class UpstreamPrefixes implements RebindFilter.Prefixes {
+  private static final long PATIENCE_MILLIS = 500;
+
+  private final Clock clock;
+  private final Runnable onChange;
+  private final Map<ServerAddress, PrefixTracker> trackers = new HashMap<>();
+  private final Set<ServerAddress> unheard = new HashSet<>();
+  private final List<Runnable> waiting = new ArrayList<>();
+  private Clock.Timer patience = Clock.Timer.NONE;
+  private List<Nat64Prefix> own = List.of();
+  private List<Nat64Prefix> known = List.of(Nat64Prefix.WELL_KNOWN);
+
+  public UpstreamPrefixes(Clock clock, Runnable onChange) {
+    this.onChange = onChange;
+    this.clock = clock;
+  }
+
+  public void setOwn(List<Nat64Prefix> prefixes) {
+    own = prefixes;
+    update();
+  }
+
+  public void follow(Map<ServerAddress, Resolver> servers) {
+    for (ServerAddress gone : new ArrayList<>(trackers.keySet())) {
+      if (!servers.containsKey(gone)) {
+        Objects.requireNonNull(trackers.remove(gone)).setServers(Map.of());
+      }
+    }
+    for (Map.Entry<ServerAddress, Resolver> server : servers.entrySet()) {
+      ServerAddress address = server.getKey();
+      PrefixTracker tracker = trackers.get(address);
+      if (tracker == null) {
+        tracker = new PrefixTracker(Ipv4Only.NAME, clock, () -> heardFrom(address));
+        trackers.put(address, tracker);
+        unheard.add(address);
+        patience.cancel();
+        patience = clock.after(PATIENCE_MILLIS, this::stopWaiting);
+      }
+      tracker.setServers(Map.of(address, server.getValue()));
+    }
+  }
+
+  private void heardFrom(ServerAddress server) {
+    unheard.remove(server);
+    update();
+  }
+
+  private void stopWaiting() {
+    unheard.clear();
+    update();
+  }
+
+  private void update() {
+    List<Nat64Prefix> prefixes = new ArrayList<>(own);
+    prefixes.add(Nat64Prefix.WELL_KNOWN);
+    for (PrefixTracker tracker : trackers.values()) {
+      prefixes.addAll(tracker.state().prefixes());
+    }
+    if (!prefixes.equals(known)) {
+      known = prefixes;
+      onChange.run();
+    }
+    while (unheard.isEmpty() && !waiting.isEmpty()) {
+      waiting.remove(waiting.size() - 1).run();
+    }
+  }
+
+  @Override
+  public List<Nat64Prefix> known() {
+    return known;
+  }
+
+  @Override
+  public void whenSettled(Runnable task) {
+    if (unheard.isEmpty()) {
+      task.run();
+    } else {
+      waiting.add(task);
+    }
+  }
+}

@@ -1,0 +1,146 @@
+package gate64.resolve.replies;
+
+import gate64.dns.wire.Edns;
+import gate64.dns.wire.Name;
+import gate64.dns.wire.RecordCursor;
+import gate64.report.activity.Source;
+import gate64.resolve.stage.Answer;
+import gate64.resolve.stage.Query;
+import gate64.resolve.stage.Resolver;
+import gate64.system.time.Clock;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one short cut: answers a repeated query by copying the bytes that the stages gave before. It
+ * keeps only what they call repeatable, which is made of fresh cache entries alone.
+ */
+public final class FinishedReplies implements Resolver {
+  private static final int MAX_ENTRIES = 4096;
+  private static final int MAX_MESSAGE_BYTES = 512 * 1024;
+
+  /** Tells clients apart as far as the stages do. */
+  public interface ClientRules {
+    /** A bit for each per-client rule that applies. */
+    int applyingTo(Query query);
+  }
+
+  private record Key(Name name, long rest) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Key that && rest == that.rest && name.equals(that.name);
+    }
+
+    @Override
+    public int hashCode() {
+      return 31 * name.hashCode() + Long.hashCode(rest);
+    }
+  }
+
+  private record Kept(byte[] message, Source source, long second, long until) {
+    Answer at(long now) {
+      byte[] aged = Arrays.copyOf(message, message.length);
+      int age = (int) (secondOf(now) - second);
+      for (RecordCursor record = new RecordCursor(aged); record.next(); ) {
+        record.setTtl(record.ttl() - age);
+      }
+      return new Answer(aged, Edns.NO_OPTIONS, source);
+    }
+  }
+
+  private final int capacity;
+  private final ClientRules clientRules;
+  private final Clock clock;
+  private final Resolver next;
+  // The oldest comes first.
+  private final Map<Key, Kept> kept = new LinkedHashMap<>();
+  private int messageBytes;
+  private int generation;
+
+  public FinishedReplies(int capacity, ClientRules clientRules, Clock clock, Resolver next) {
+    this.capacity = Math.min(capacity, MAX_ENTRIES);
+    this.clientRules = clientRules;
+    this.clock = clock;
+    this.next = next;
+  }
+
+  public int entries() {
+    return kept.size();
+  }
+
+  /** For whenever anything changes that decides a reply. Lookups under way then add nothing. */
+  public void clear() {
+    kept.clear();
+    messageBytes = 0;
+    generation++;
+  }
+
+  @Override
+  public void resolve(Query query, Consumer<Answer> callback) {
+    Key key = keyOf(query);
+    Kept reply = kept.get(key);
+    if (reply != null && query.receivedAt() < reply.until()) {
+      callback.accept(reply.at(query.receivedAt()));
+    } else {
+      next.resolve(query, new Keeper(key, query.receivedAt(), callback));
+    }
+  }
+
+  /** The EDNS size and the AD bit are no part of it: the reception fits each reply to those. */
+  private Key keyOf(Query query) {
+    int rules = clientRules.applyingTo(query) << 1 | (query.dnssecOk() ? 1 : 0);
+    return new Key(
+        query.name(),
+        (long) rules << 48
+            | (long) query.flags() << 32
+            | (long) query.dnsClass() << 16
+            | query.type());
+  }
+
+  private static long secondOf(long millis) {
+    return Math.floorDiv(millis, 1000);
+  }
+
+  private void put(Key key, Kept reply) {
+    remove(key);
+    kept.put(key, reply);
+    messageBytes += reply.message().length;
+    while (kept.size() > capacity || messageBytes > MAX_MESSAGE_BYTES) {
+      remove(kept.keySet().iterator().next());
+    }
+  }
+
+  private void remove(Key key) {
+    Kept removed = kept.remove(key);
+    messageBytes -= removed == null ? 0 : removed.message().length;
+  }
+
+  private final class Keeper implements Consumer<Answer> {
+    private final Key key;
+    private final long askedAt;
+    private final Consumer<Answer> callback;
+    private final int askedIn = generation;
+
+    Keeper(Key key, long askedAt, Consumer<Answer> callback) {
+      this.key = key;
+      this.askedAt = askedAt;
+      this.callback = callback;
+    }
+
+    @Override
+    public void accept(Answer answer) {
+      long second = secondOf(askedAt);
+      // Across a full second, nobody could tell which of the TTLs have fallen already.
+      if (answer.repeatableUntil() > askedAt
+          && askedIn == generation
+          && answer.errors().length == 0
+          && secondOf(clock.millis()) == second) {
+        put(key, new Kept(answer.message(), answer.source(), second, answer.repeatableUntil()));
+      }
+      callback.accept(answer);
+    }
+  }
+}

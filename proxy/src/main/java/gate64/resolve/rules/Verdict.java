@@ -1,0 +1,38 @@
+package gate64.resolve.rules;
+
+import gate64.dns.wire.Name;
+import gate64.system.net.ServerAddress;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * What the domain rules make of a query.
+ *
+ * @param rule the one that decides
+ * @param apex the end of the name that it matched; the root where no rule did
+ * @param rivals all the rules of that domain
+ * @param nameExists whether a rule gives the name records of another type
+ */
+public record Verdict(Rule rule, Name apex, List<Rule> rivals, boolean nameExists) {
+  public Rule.Kind kind() {
+    return rule.kind();
+  }
+
+  public boolean isLocal() {
+    return kind() == Rule.Kind.ADDRESS || kind().compareTo(Rule.Kind.LAN_DOMAIN) >= 0;
+  }
+
+  /** The domain's own servers. Beside one with TLS, none in clear text is used. */
+  public List<ServerAddress> servers() {
+    List<ServerAddress> servers = new ArrayList<>(rivals.size());
+    for (Rule rival : rivals) {
+      ServerAddress server = rival.server();
+      if (server != null
+          && !servers.contains(server)
+          && (servers.isEmpty() || servers.get(0).isTls() == server.isTls())) {
+        servers.add(server);
+      }
+    }
+    return servers;
+  }
+}

@@ -1,0 +1,198 @@
+package gate64.resolve.server;
+
+import gate64.dns.address.Address;
+import gate64.dns.address.Endpoint;
+import gate64.system.Platform;
+import gate64.system.net.Interfaces;
+import gate64.system.net.Sockets;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelException;
+import io.netty.channel.ChannelFuture;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The sockets on which gate64 serves: a UDP and a TCP one for each address. */
+public final class Listeners {
+
+  private record Listener(InetSocketAddress bound, Channel udp, Channel tcp) {}
+
+  private record Failure(Endpoint endpoint, String reason) {
+    boolean isTaken() {
+      return reason.contains("in use");
+    }
+
+    boolean isForbidden() {
+      return reason.contains("Permission denied");
+    }
+
+    String text() {
+      String advice = reason;
+      if (isTaken()) {
+        advice =
+            "the port is in use; stop the program that holds it (netstat -lnpu shows which), or set another port";
+      } else if (isForbidden()) {
+        advice =
+            "port "
+                + endpoint.port()
+                + " needs root or CAP_NET_BIND_SERVICE; grant that, or set a port above 1023";
+      }
+      return "cannot listen on " + endpoint + ": " + advice;
+    }
+  }
+
+  private final Reception reception;
+  private final Platform platform;
+  private final TcpConnections connections;
+  private final Map<Endpoint, Listener> open = new LinkedHashMap<>();
+  private @Nullable ListenRules inForce;
+  private List<String> problems = List.of();
+  private boolean complete = true;
+
+  public Listeners(Reception reception, Platform platform) {
+    this.reception = reception;
+    this.platform = platform;
+    connections = new TcpConnections(reception, platform);
+  }
+
+  public Set<Endpoint> endpoints() {
+    return open.keySet();
+  }
+
+  /** False while an address is waited for. */
+  public boolean isComplete() {
+    return complete;
+  }
+
+  /** The addresses that cannot be had and the devices that are missing, in words. */
+  public List<String> problems() {
+    return problems;
+  }
+
+  public int tcpConnections() {
+    return connections.count();
+  }
+
+  /**
+   * Opens and closes sockets to match the rules, and leaves alone those that stay.
+   *
+   * @param strict for a start or a reload: rules that cannot work at all are refused, and change
+   *     nothing. Whatever else fails is a problem, and the next update tries it again.
+   */
+  public void update(ListenRules rules, Interfaces interfaces, boolean strict)
+      throws ListenException {
+    Set<Endpoint> wanted = rules.endpoints(interfaces);
+    Map<Endpoint, Listener> added = new LinkedHashMap<>();
+    List<Failure> failures = new ArrayList<>();
+    Set<Integer> servedPorts = new HashSet<>();
+    for (Endpoint endpoint : wanted) {
+      InetSocketAddress address = interfaces.socketAddress(endpoint);
+      closeIfDeviceWasReplaced(endpoint, address);
+      try {
+        if (address != null) {
+          if (!open.containsKey(endpoint)) {
+            added.put(endpoint, listen(endpoint.address(), address));
+          }
+          servedPorts.add(endpoint.port());
+        }
+      } catch (IOException e) {
+        failures.add(new Failure(endpoint, Sockets.reason(e)));
+      }
+    }
+    for (Failure failure : failures) {
+      if (strict && isFatal(failure, servedPorts)) {
+        added.values().forEach(Listeners::close);
+        throw new ListenException(failure.text());
+      }
+    }
+    for (Endpoint endpoint : new ArrayList<>(open.keySet())) {
+      if (!wanted.contains(endpoint)) {
+        close(Objects.requireNonNull(open.remove(endpoint)));
+      }
+    }
+    open.putAll(added);
+    inForce = rules;
+    complete = open.size() == wanted.size();
+    report(MissingDevices.problems(rules, interfaces), failures, interfaces);
+  }
+
+  /** What was wrong before a reload is never a reason to refuse it. */
+  private boolean isFatal(Failure failure, Set<Integer> servedPorts) {
+    int port = failure.endpoint().port();
+    boolean newPort = inForce == null || !inForce.usesPort(port);
+    if (!failure.isTaken()) {
+      return failure.isForbidden() && newPort;
+    }
+    if (inForce == null) {
+      return servedPorts.isEmpty();
+    }
+    return newPort ? !servedPorts.contains(port) : servedPorts.isEmpty() && !open.isEmpty();
+  }
+
+  private void report(List<String> missing, List<Failure> failures, Interfaces interfaces) {
+    List<String> standing = new ArrayList<>(missing);
+    for (Failure failure : failures) {
+      // A new IPv6 address cannot be bound for its first second or two.
+      boolean tentative =
+          failure.reason().contains("assign") && interfaces.isOwn(failure.endpoint().address());
+      if (!tentative) {
+        standing.add(failure.text() + "; trying again");
+      }
+    }
+    for (String problem : standing) {
+      if (!problems.contains(problem)) {
+        platform.log().warn(problem);
+      }
+    }
+    problems = List.copyOf(standing);
+  }
+
+  /** A link-local socket is tied to the index of its device, which a new device does not have. */
+  private void closeIfDeviceWasReplaced(Endpoint endpoint, @Nullable InetSocketAddress address) {
+    Listener listener = open.get(endpoint);
+    if (listener != null
+        && (address == null || Sockets.scope(listener.bound()) != Sockets.scope(address))) {
+      open.remove(endpoint);
+      close(listener);
+    }
+  }
+
+  private Listener listen(Address gateway, InetSocketAddress address) throws IOException {
+    Channel udp = null;
+    try {
+      udp = bind(UdpListener.newChannel(gateway, reception, platform), address);
+      return new Listener(address, udp, bind(connections.newListener(gateway.isIpv4()), address));
+    } catch (IOException | ChannelException | UnsupportedOperationException e) {
+      if (udp != null) {
+        udp.close();
+      }
+      throw new IOException(e);
+    }
+  }
+
+  /** On the event loop, registering and binding are done when they return. */
+  private Channel bind(Channel channel, InetSocketAddress address) throws IOException {
+    ChannelFuture registered = platform.register(channel);
+    if (!registered.isSuccess()) {
+      throw new IOException(registered.cause());
+    }
+    ChannelFuture bound = channel.bind(address);
+    if (!bound.isSuccess()) {
+      channel.close();
+      throw new IOException(bound.cause());
+    }
+    return channel;
+  }
+
+  private static void close(Listener listener) {
+    listener.udp().close();
+    listener.tcp().close();
+  }
+}

@@ -1,0 +1,234 @@
+package gate64.resolve.upstream;
+
+import gate64.dns.text.Text;
+import gate64.dns.wire.Bytes;
+import gate64.dns.wire.Header;
+import gate64.dns.wire.MalformedMessageException;
+import gate64.dns.wire.Rcodes;
+import gate64.dns.wire.Sections;
+import gate64.report.activity.Source;
+import gate64.resolve.stage.Answer;
+import gate64.resolve.stage.Query;
+import gate64.system.Platform;
+import gate64.system.net.SocketBudget;
+import gate64.system.net.Sockets;
+import gate64.system.net.Transport;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** One message to one server, one way. It tells its listener what kind of reply has come. */
+final class Attempt implements Transport.Receiver, SocketBudget.Holder {
+  // A malformed reply this long was probably cut at 512 bytes, or at the last record before that.
+  private static final int LIKELY_CUT = 400;
+
+  interface Listener {
+    /** With any response code. */
+    void answered(Attempt attempt, Answer answer);
+
+    void truncated(Attempt attempt);
+
+    /** The attempt goes on listening, so that a forger's damaged reply ends nothing. */
+    void damaged(Attempt attempt, String damage, boolean cut);
+
+    void failed(Attempt attempt, String reason);
+  }
+
+  private final Listener listener;
+  private final Query query;
+  private final Upstream server;
+  private final Way way;
+  private final Platform platform;
+  private long sentAt;
+  private boolean unsent;
+  private boolean pending = true;
+  private boolean damaged;
+  private boolean hadOpt;
+  private int id;
+  private Transport.@Nullable OneUseSocket socket;
+  private @Nullable StreamConnection connection;
+
+  Attempt(Listener listener, Query query, Upstream server, Way way, Platform platform) {
+    this.listener = listener;
+    this.query = query;
+    this.server = server;
+    this.way = way;
+    this.platform = platform;
+  }
+
+  Way way() {
+    return way;
+  }
+
+  long sentAt() {
+    return sentAt;
+  }
+
+  /** Whether it waits for its connection to be set up. */
+  boolean isConnecting() {
+    return pending && unsent;
+  }
+
+  /** Whether a usable reply may still be expected. */
+  boolean isHopeful() {
+    return pending && !damaged;
+  }
+
+  boolean hadOpt() {
+    return hadOpt;
+  }
+
+  /** Where sockets are short, this message is lost rather than another's reply. */
+  void sendIfThereIsRoom() {
+    if (way.overStream || server.sockets().hasRoom(platform.transport().closing())) {
+      send();
+    } else {
+      sentAt = platform.clock().millis();
+    }
+  }
+
+  void send() {
+    release();
+    server.asked();
+    sentAt = platform.clock().millis();
+    byte[] message = QueryEncoder.encode(query, way.edns, server.address().isTls());
+    try {
+      if (way.overStream) {
+        unsent = true;
+        connection = server.stream().connection();
+        id = connection.send(message, this);
+      } else {
+        // RFC 5452 section 9.2: a random ID, from a random port.
+        id = platform.random().next16();
+        Bytes.put16(message, Header.ID, id);
+        server.sockets().take(this);
+        socket = sendDatagram(message);
+      }
+    } catch (IOException e) {
+      failed(e);
+    }
+  }
+
+  /** The process may have fewer descriptors than it had when the budget was made. */
+  private Transport.OneUseSocket sendDatagram(byte[] message) throws IOException {
+    try {
+      return platform.transport().send(server.socketAddress(), message, this);
+    } catch (IOException e) {
+      SocketBudget budget = platform.descriptors().querySockets();
+      server.sockets().giveBack(this);
+      if (!Sockets.isShortage(Sockets.reason(e)) || !budget.evictOne()) {
+        throw e;
+      }
+      server.sockets().take(this);
+      return platform.transport().send(server.socketAddress(), message, this);
+    }
+  }
+
+  /** Its connection has taken the message. */
+  void written() {
+    unsent = false;
+    sentAt = platform.clock().millis();
+  }
+
+  void sendAgain() {
+    if (pending) {
+      send();
+    }
+  }
+
+  /** RFC 5452 section 9.1: whatever does not match is ignored, and the wait goes on. */
+  @Override
+  public void received(byte[] reply) {
+    if (!pending
+        || reply.length < Header.LENGTH
+        || Bytes.u16(reply, Header.ID) != id
+        || (Header.flags(reply) & (Header.QR | Header.OPCODE)) != Header.QR) {
+      return;
+    }
+    boolean bare = reply.length == Header.LENGTH || Bytes.u16(reply, Header.QUESTIONS) == 0;
+    if (!bare && !query.isQuestionOf(reply)) {
+      return;
+    }
+    server.health().replied();
+    if (!way.overStream
+        && ((Header.flags(reply) & Header.TC) != 0 || reply.length == Transport.MAX_DATAGRAM)) {
+      cancel();
+      listener.truncated(this);
+    } else if (bare) {
+      acceptBare(Header.flags(reply) & Header.RCODE);
+    } else {
+      accept(reply);
+    }
+  }
+
+  /** A server that turns a query down may not echo it. Such a reply says nothing about the name. */
+  private void acceptBare(int rcode) {
+    Answer answer = Answer.of(query, rcode, Sections.EMPTY, Source.UPSTREAM);
+    if (rcode == Rcodes.NOERROR || !answer.isFailure()) {
+      reportDamage("a reply without a question", false);
+    } else {
+      cancel();
+      listener.answered(this, answer);
+    }
+  }
+
+  private void accept(byte[] reply) {
+    Answer answer;
+    try {
+      answer = Answer.relayed(query, reply);
+    } catch (MalformedMessageException e) {
+      reportDamage(
+          "a malformed reply (" + e.getMessage() + ")",
+          !way.overStream && reply.length >= LIKELY_CUT);
+      return;
+    }
+    hadOpt = Bytes.u16(reply, Header.ADDITIONALS) > Bytes.u16(answer.message(), Header.ADDITIONALS);
+    // Cut with its counts put right, a reply shows only by the lack of the OPT at its end.
+    boolean lostItsOpt = way == Way.UDP && !hadOpt && server.ways().speaksEdns();
+    if (lostItsOpt && reply.length >= LIKELY_CUT && reply.length <= Ways.SMALL_REPLY) {
+      reportDamage("a reply that was cut short", true);
+    } else {
+      cancel();
+      listener.answered(this, answer);
+    }
+  }
+
+  private void reportDamage(String damage, boolean cut) {
+    if (!damaged) {
+      damaged = true;
+      listener.damaged(this, damage, cut);
+    }
+  }
+
+  @Override
+  public void failed(IOException error) {
+    if (pending) {
+      cancel();
+      listener.failed(
+          this, error instanceof StreamFailure ? Text.reason(error) : Sockets.reason(error));
+    }
+  }
+
+  /** To the listener, this is a lost packet. */
+  @Override
+  public void evict() {
+    release();
+  }
+
+  void cancel() {
+    pending = false;
+    release();
+  }
+
+  private void release() {
+    if (socket != null) {
+      socket.close();
+      socket = null;
+    }
+    server.sockets().giveBack(this);
+    StreamConnection left = connection;
+    if (left != null) {
+      connection = null;
+      left.forget(id, this);
+    }
+  }
+}

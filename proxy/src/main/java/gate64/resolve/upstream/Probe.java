@@ -1,0 +1,69 @@
+package gate64.resolve.upstream;
+
+import gate64.resolve.stage.Answer;
+import gate64.resolve.stage.Query;
+import gate64.system.Platform;
+import gate64.system.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Finds out whether a server answers one way. It asks twice if need be, and no client waits. */
+final class Probe implements Attempt.Listener {
+  private static final int TRIES = 2;
+
+  private final Query query;
+  private final Upstream server;
+  private final Way way;
+  private final Platform platform;
+  private final Consumer<Boolean> onEnd;
+  private final List<Attempt> attempts = new ArrayList<>(TRIES);
+  private Clock.Timer timer = Clock.Timer.NONE;
+
+  Probe(Query query, Upstream server, Way way, Platform platform, Consumer<Boolean> onEnd) {
+    this.query = query;
+    this.server = server;
+    this.way = way;
+    this.platform = platform;
+    this.onEnd = onEnd;
+  }
+
+  void start() {
+    if (attempts.size() == TRIES) {
+      end(false);
+      return;
+    }
+    timer = platform.clock().after(server.patience(way), this::start);
+    Attempt attempt = new Attempt(this, query, server, way, platform);
+    attempts.add(attempt);
+    attempt.send();
+  }
+
+  @Override
+  public void answered(Attempt attempt, Answer answer) {
+    end(Dialogue.isVerdict(answer));
+  }
+
+  @Override
+  public void truncated(Attempt attempt) {
+    end(true);
+  }
+
+  @Override
+  public void damaged(Attempt attempt, String damage, boolean cut) {
+    end(false);
+  }
+
+  @Override
+  public void failed(Attempt attempt, String reason) {
+    end(false);
+  }
+
+  private void end(boolean worked) {
+    timer.cancel();
+    for (Attempt attempt : attempts) {
+      attempt.cancel();
+    }
+    onEnd.accept(worked);
+  }
+}

@@ -1,0 +1,37 @@
+package gate64.resolve.upstream;
+
+import gate64.dns.address.Endpoint;
+import gate64.dns.text.Text;
+import gate64.system.net.ServerAddress;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Reads the servers of a resolv.conf file. */
+public final class ResolvConf {
+  public static final int MAX_BYTES = 64 * 1024;
+
+  private ResolvConf() {}
+
+  /** Lines that name no usable server are skipped, as the C library does. */
+  public static List<ServerAddress> parse(String text) {
+    Set<ServerAddress> servers = new LinkedHashSet<>();
+    Text.forEachLine(
+        text,
+        line -> {
+          List<String> words = Text.words(Text.before(line, ';'));
+          if (words.size() >= 2 && words.get(0).equalsIgnoreCase("nameserver")) {
+            // OpenWrt's own files have no ports, but dnsmasq's syntax for one does no harm.
+            String word = words.get(1);
+            Endpoint endpoint =
+                Endpoint.parse(word, Endpoint.DNS_PORT)
+                    .or(() -> Endpoint.parse(Text.before(word, '#'), Endpoint.DNS_PORT))
+                    .orElse(null);
+            if (endpoint != null && !endpoint.lacksZone()) {
+              servers.add(new ServerAddress(endpoint, null));
+            }
+          }
+        });
+    return List.copyOf(servers);
+  }
+}

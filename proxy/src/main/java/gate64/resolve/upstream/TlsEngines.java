@@ -1,0 +1,50 @@
+package gate64.resolve.upstream;
+
+import gate64.dns.wire.Name;
+import gate64.system.Platform;
+import gate64.system.Worker;
+import java.io.File;
+import java.security.GeneralSecurityException;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLParameters;
+import javax.net.ssl.TrustManager;
+import org.jspecify.annotations.Nullable;
+
+/** Makes TLS sessions with one server, under the strict profile of RFC 8310 section 5. */
+final class TlsEngines {
+  private final Name certificateName;
+  private final int port;
+  private final File caFile;
+  private final Platform platform;
+  private @Nullable SSLContext context;
+
+  TlsEngines(Name certificateName, int port, File caFile, Platform platform) {
+    this.certificateName = certificateName;
+    this.port = port;
+    this.caFile = caFile;
+    this.platform = platform;
+  }
+
+  /** An engine with its first message ready. This is slow, so it runs on the TLS worker. */
+  SSLEngine create() throws GeneralSecurityException, SSLException {
+    if (context == null) {
+      SSLContext fresh = SSLContext.getInstance("TLS");
+      CaFile authorities = new CaFile(caFile, platform.workers().of(Worker.TRUST));
+      TrustManager trust = new CaFileTrust(authorities, platform.clock(), platform.log());
+      fresh.init(new KeyManager[0], new TrustManager[] {trust}, null);
+      fresh.getClientSessionContext().setSessionCacheSize(2);
+      context = fresh;
+    }
+    SSLEngine engine = context.createSSLEngine(certificateName.toString(), port);
+    engine.setUseClientMode(true);
+    SSLParameters parameters = engine.getSSLParameters();
+    parameters.setProtocols(new String[] {"TLSv1.3", "TLSv1.2"});
+    parameters.setEndpointIdentificationAlgorithm("HTTPS");
+    engine.setSSLParameters(parameters);
+    engine.beginHandshake();
+    return engine;
+  }
+}

@@ -1,0 +1,120 @@
+package gate64.resolve.upstream;
+
+import gate64.dns.text.Text;
+import gate64.system.Platform;
+import gate64.system.Worker;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.DecoderException;
+import io.netty.handler.ssl.NotSslRecordException;
+import io.netty.handler.ssl.SslCloseCompletionEvent;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslHandshakeCompletionEvent;
+import java.nio.channels.ClosedChannelException;
+import java.security.GeneralSecurityException;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLException;
+
+/**
+ * Puts Netty's SslHandler on a connection, with all slow work on the TLS worker. The handlers above
+ * see the channel become active only once the server is verified, so no query can leave before
+ * that.
+ */
+final class TlsHandshake extends ChannelInboundHandlerAdapter {
+  private static final int MAX_HANDSHAKE_BYTES = 128 * 1024;
+
+  private final TlsEngines engines;
+  private final Platform platform;
+  private boolean verified;
+
+  TlsHandshake(TlsEngines engines, Platform platform) {
+    this.engines = engines;
+    this.platform = platform;
+  }
+
+  @Override
+  public void channelActive(ChannelHandlerContext context) {
+    platform.<Runnable>offLoop(
+        Worker.TLS,
+        () -> {
+          try {
+            SSLEngine engine = engines.create();
+            return () -> begin(context, engine);
+          } catch (GeneralSecurityException | SSLException e) {
+            return () -> fail(context, Text.reason(e));
+          }
+        },
+        step -> {
+          if (context.channel().isActive()) {
+            step.run();
+          }
+        });
+  }
+
+  private void begin(ChannelHandlerContext context, SSLEngine engine) {
+    SslHandler tls = new SslHandler(engine, platform.workers().of(Worker.TLS));
+    // The connection keeps the time.
+    tls.setHandshakeTimeoutMillis(0);
+    context.pipeline().addFirst(new SizeLimit(), tls);
+    // The engine's first message is ready, and leaves with a flush.
+    context.flush();
+  }
+
+  @Override
+  public void channelRead(ChannelHandlerContext context, Object data) {
+    if (verified) {
+      context.fireChannelRead(data);
+    } else {
+      ((ByteBuf) data).release();
+      fail(context, "the server spoke before the handshake");
+    }
+  }
+
+  @Override
+  public void userEventTriggered(ChannelHandlerContext context, Object event) {
+    if (event instanceof SslHandshakeCompletionEvent handshake) {
+      Throwable error = handshake.cause();
+      if (error == null) {
+        verified = true;
+        context.fireChannelActive();
+      } else if (!(error instanceof ClosedChannelException)) {
+        exceptionCaught(context, error);
+      }
+    } else if (event instanceof SslCloseCompletionEvent closed && closed.isSuccess()) {
+      context.fireExceptionCaught(new StreamFailure("it closed the connection"));
+    }
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
+    Throwable wrapped = error instanceof DecoderException ? error.getCause() : null;
+    Throwable cause = wrapped == null ? error : wrapped;
+    if (cause instanceof NotSslRecordException) {
+      // Its message is a dump of all that came.
+      fail(context, "the server does not speak TLS on this port");
+    } else if (cause instanceof SSLException) {
+      fail(context, Text.reason(cause));
+    } else {
+      context.fireExceptionCaught(cause);
+    }
+  }
+
+  private static void fail(ChannelHandlerContext context, String reason) {
+    context.fireExceptionCaught(new StreamFailure("TLS: " + reason));
+  }
+
+  /** SslHandler keeps whatever arrives while the worker is busy. */
+  private final class SizeLimit extends ChannelInboundHandlerAdapter {
+    private long received;
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object data) {
+      received += ((ByteBuf) data).readableBytes();
+      context.fireChannelRead(data);
+      if (!verified && received > MAX_HANDSHAKE_BYTES) {
+        fail(context, "the handshake is too large");
+      }
+    }
+  }
+}

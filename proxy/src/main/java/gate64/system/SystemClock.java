@@ -1,0 +1,44 @@
+package gate64.system;
+
+import gate64.system.time.Clock;
+import io.netty.channel.EventLoop;
+import io.netty.util.concurrent.ScheduledFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/** Real time, with timers on the event loop. */
+public final class SystemClock implements Clock {
+  private final EventLoop loop;
+  private final Consumer<Throwable> faults;
+
+  public SystemClock(EventLoop loop, Consumer<Throwable> faults) {
+    this.loop = loop;
+    this.faults = faults;
+  }
+
+  @Override
+  public long millis() {
+    return System.nanoTime() / 1_000_000;
+  }
+
+  @Override
+  public long epochSeconds() {
+    return WallClock.epochSeconds();
+  }
+
+  @Override
+  public Timer after(long delayMillis, Runnable task) {
+    ScheduledFuture<?> scheduled =
+        loop.schedule(() -> run(task), delayMillis, TimeUnit.MILLISECONDS);
+    return () -> scheduled.cancel(false);
+  }
+
+  // Netty would hide what a task throws in a future that nobody reads.
+  private void run(Runnable task) {
+    try {
+      task.run();
+    } catch (RuntimeException | Error e) {
+      faults.accept(e);
+    }
+  }
+}

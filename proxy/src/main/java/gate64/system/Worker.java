@@ -1,0 +1,21 @@
+package gate64.system;
+
+/** The kinds of slow work. Each has a thread of its own, so one that hangs holds up no other. */
+public enum Worker {
+  /** Reads the configuration, and looks at files and devices. */
+  FILES("files"),
+  /** Writes the status file and its kin. */
+  STATUS("status"),
+  /** Does the arithmetic of TLS handshakes, and touches no disk. */
+  TLS("tls"),
+  /** Reads the CA file. */
+  TRUST("trust"),
+  /** Builds block lists, which may take minutes. */
+  LISTS("lists");
+
+  final String threadName;
+
+  Worker(String threadName) {
+    this.threadName = threadName;
+  }
+}

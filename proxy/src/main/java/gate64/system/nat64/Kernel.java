@@ -1,0 +1,127 @@
+package gate64.system.nat64;
+
+import gate64.dns.address.Prefix;
+import gate64.dns.text.Text;
+import gate64.system.files.TextFile;
+import java.io.File;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What Linux says about devices and routes. Anybody may read it. */
+final class Kernel {
+  private static final int IFF_UP = 1;
+  private static final String LOWER = "lower_";
+
+  private final File root;
+
+  /** The root is the folder that holds sys and proc. */
+  Kernel(File root) {
+    this.root = root;
+  }
+
+  private File attribute(String device, String name) {
+    return new File(root, "sys/class/net/" + device + "/" + name);
+  }
+
+  private String read(String device, String name) {
+    return TextFile.readOrEmpty(attribute(device, name));
+  }
+
+  /** Whether the device exists but cannot be read about, as when we are out of descriptors. */
+  boolean isUnreadable(String device) {
+    return attribute(device, "flags").canRead() && read(device, "flags").isEmpty();
+  }
+
+  /** Why no program is translating on the TUN device, or null if one is. */
+  @Nullable String whyIdle(String device) {
+    if (!attribute(device, "tun_flags").canRead()) {
+      return attribute(device, "flags").canRead() ? "is no TUN device" : "does not exist";
+    }
+    // A TUN device has carrier only while a program holds it open.
+    if (read(device, "carrier").equals("1")) {
+      return null;
+    }
+    String flags = read(device, "flags");
+    boolean up =
+        !flags.isEmpty() && (Character.digit(flags.charAt(flags.length() - 1), 16) & IFF_UP) != 0;
+    return up ? "is up, but tayga is not attached" : "is down";
+  }
+
+  /** A text that changes whenever a program attaches to the device. */
+  String attachment(String device) {
+    return read(device, "ifindex") + "/" + read(device, "carrier_changes");
+  }
+
+  boolean hasIpv4DefaultRoute(String device) {
+    for (List<String> route : rows("proc/net/route", 8)) {
+      if (route.get(0).equals(device)
+          && route.get(1).equals("00000000")
+          && route.get(7).equals("00000000")) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether a route leads the prefix into the device. */
+  boolean routes(Prefix prefix, String device) {
+    for (Route route : covering(prefix)) {
+      if (route.device().equals(device)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** The routes that packets for the prefix take: more than one only if they are equally good. */
+  List<Route> bestRoutes(Prefix prefix) {
+    List<Route> best = new ArrayList<>();
+    for (Route route : covering(prefix)) {
+      best.removeIf(route::beats);
+      if (best.isEmpty() || !best.get(0).beats(route)) {
+        best.add(route);
+      }
+    }
+    return best;
+  }
+
+  private List<Route> covering(Prefix prefix) {
+    List<Route> routes = new ArrayList<>();
+    for (List<String> row : rows("proc/net/ipv6_route", Route.COLUMNS)) {
+      Route route = Route.of(row);
+      if (route.covers(prefix)) {
+        routes.add(route);
+      }
+    }
+    return routes;
+  }
+
+  /** Whether the device has this index, or is a bridge, a VLAN or the like on one that has. */
+  boolean restsOn(String device, String index) {
+    if (read(device, "ifindex").equals(index)) {
+      return true;
+    }
+    String[] entries = attribute(device, "").list();
+    for (String entry : entries == null ? new String[0] : entries) {
+      if (entry.startsWith(LOWER) && restsOn(entry.substring(LOWER.length()), index)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Since boot. Unlike the wall clock it never jumps, and a shell script can read it too. */
+  long uptimeSeconds() {
+    return Text.number(
+        Text.before(TextFile.readOrEmpty(new File(root, "proc/uptime")), '.'), Long.MAX_VALUE);
+  }
+
+  private List<List<String>> rows(String table, int columns) {
+    List<List<String>> rows = new ArrayList<>();
+    Text.forEachLine(
+        TextFile.readOrEmpty(new File(root, table)), line -> rows.add(Text.words(line)));
+    rows.removeIf(row -> row.size() < columns);
+    return rows;
+  }
+}

@@ -1,0 +1,145 @@
+package gate64.system.net;
+
+import gate64.dns.address.Address;
+import gate64.dns.address.Endpoint;
+import gate64.dns.address.Prefix;
+import gate64.dns.text.Text;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.InterfaceAddress;
+import java.net.NetworkInterface;
+import java.net.SocketException;
+import java.net.UnknownHostException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** This machine's addresses at one moment. */
+public final class Interfaces {
+  public static final String LOOPBACK = "lo";
+
+  /** One address of a network device, with the subnet that it stands in. */
+  public record Assignment(String device, int index, Address address, Prefix subnet) {
+    public Endpoint endpoint(int port) {
+      return new Endpoint(address, address.isIpv6LinkLocal() ? device : "", port);
+    }
+
+    /** Whether its subnet holds no other address, as is usual on a VPN's device. */
+    public boolean isLone() {
+      return subnet.length() == 8 * address.length();
+    }
+
+    boolean sameAs(Assignment other) {
+      return index == other.index
+          && device.equals(other.device)
+          && address.equals(other.address)
+          && subnet.equals(other.subnet);
+    }
+  }
+
+  private final List<Assignment> assignments;
+
+  public Interfaces(List<Assignment> assignments) {
+    this.assignments = assignments;
+  }
+
+  public static Interfaces scan() throws SocketException {
+    List<Assignment> found = new ArrayList<>();
+    for (NetworkInterface device : Collections.list(NetworkInterface.getNetworkInterfaces())) {
+      for (InterfaceAddress assigned : device.getInterfaceAddresses()) {
+        Address address = Address.of(assigned.getAddress());
+        int length = assigned.getNetworkPrefixLength();
+        int bits = 8 * address.length();
+        Prefix subnet = new Prefix(address, length > 0 && length <= bits ? length : bits);
+        found.add(new Assignment(device.getName(), device.getIndex(), address, subnet));
+      }
+    }
+    return new Interfaces(found);
+  }
+
+  public List<Assignment> assignments() {
+    return assignments;
+  }
+
+  /** The devices that have an address. */
+  public Set<String> devices() {
+    Set<String> devices = new LinkedHashSet<>();
+    for (Assignment assignment : assignments) {
+      devices.add(assignment.device());
+    }
+    return devices;
+  }
+
+  public List<Address> addresses() {
+    List<Address> addresses = new ArrayList<>();
+    for (Assignment assignment : assignments) {
+      addresses.add(assignment.address());
+    }
+    return addresses;
+  }
+
+  public List<Prefix> subnets() {
+    List<Prefix> subnets = new ArrayList<>();
+    for (Assignment assignment : assignments) {
+      subnets.add(assignment.subnet());
+    }
+    return subnets;
+  }
+
+  /** Whether the address lies in the subnet of any device. */
+  public boolean isAttached(Address address) {
+    for (Assignment assignment : assignments) {
+      if (assignment.subnet().contains(address)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  public boolean sameAs(Interfaces other) {
+    boolean same = assignments.size() == other.assignments.size();
+    for (int i = 0; same && i < assignments.size(); i++) {
+      same = assignments.get(i).sameAs(other.assignments.get(i));
+    }
+    return same;
+  }
+
+  public boolean isOwn(Address address) {
+    for (Assignment assignment : assignments) {
+      if (assignment.address().equals(address)) {
+        return true;
+      }
+    }
+    return address.isLoopback();
+  }
+
+  /** Null while the device of the endpoint's zone is missing. */
+  public @Nullable InetSocketAddress socketAddress(Endpoint endpoint) {
+    byte[] bytes = endpoint.address().toBytes();
+    try {
+      if (!endpoint.address().isIpv6LinkLocal()) {
+        return new InetSocketAddress(InetAddress.getByAddress(bytes), endpoint.port());
+      }
+      int index = indexOf(endpoint.zone());
+      return index < 0
+          ? null
+          : new InetSocketAddress(Inet6Address.getByAddress(null, bytes, index), endpoint.port());
+    } catch (UnknownHostException e) {
+      throw new IllegalArgumentException("an address of " + bytes.length + " bytes", e);
+    }
+  }
+
+  /** The index of the device with that name or number, or -1. */
+  public int indexOf(String zone) {
+    for (Assignment assignment : assignments) {
+      if (assignment.device().equals(zone)) {
+        return assignment.index();
+      }
+    }
+    return (int) Text.number(zone, Integer.MAX_VALUE);
+  }
+}

@@ -1,0 +1,143 @@
+package gate64.report.pref64;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotSame;
+import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import gate64.dns.address.Nat64Prefix;
+import gate64.dns.address.Prefix;
+import gate64.resolve.dns64.Dns64Rules;
+import gate64.system.log.Log;
+import gate64.testing.ManualClock;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class Pref64StatusTest {
+  private static final String FIRST = "2001:db8:64::/96";
+  private static final List<Nat64Prefix> IN_FORCE = List.of(prefix(FIRST), Nat64Prefix.WELL_KNOWN);
+  private static final Dns64Rules PLAIN = rules(List.of());
+  private static final String READY = "odhcpd running\nnetwork lan ready\n";
+
+  private static Nat64Prefix prefix(String text) {
+    return Nat64Prefix.parse(text).orElseThrow();
+  }
+
+  private static Dns64Rules rules(List<Dns64Rules.Range> ranges, String... clients) {
+    return new Dns64Rules(ranges, List.of(), Prefix.listOf(clients), List.of());
+  }
+
+  private static Dns64Rules range(String prefix) {
+    return rules(List.of(new Dns64Rules.Range(prefix(prefix), Prefix.listOf("10.0.0.0/8"))));
+  }
+
+  private static Pref64Status status(Dns64Rules rules, String report) {
+    return new Pref64Status(true, IN_FORCE, rules, Pref64Report.parse(report));
+  }
+
+  private static void assertWarns(String words, Pref64Status status) {
+    assertEquals(1, status.warnings().size(), status.warnings()::toString);
+    assertTrue(status.warnings().get(0).contains(words), status.warnings()::toString);
+  }
+
+  @Test
+  void wantsTheFirstPrefixAndShowsWhereItIsAnnounced() {
+    assertEquals(FIRST, status(PLAIN, READY).fields().get("prefix"));
+    assertEquals(List.of(), status(PLAIN, READY).fields().get("announced"));
+    assertEquals(
+        "waiting to see that the prefix lasts", status(PLAIN, READY).fields().get("reason"));
+
+    Pref64Status status = status(PLAIN, READY + "network guest announced " + FIRST);
+    assertEquals(
+        List.of(Map.of("network", "guest", "prefix", FIRST, "source", "gate64")),
+        status.fields().get("announced"));
+    assertEquals(List.of(), status.warnings());
+  }
+
+  @Test
+  void wantsNothingWhenOffOrNoDns64() {
+    Pref64Status off = new Pref64Status(false, IN_FORCE, PLAIN, Pref64Report.NONE);
+    assertEquals(
+        Map.of(
+            "enabled",
+            false,
+            "prefix",
+            "",
+            "reason",
+            "announce_pref64 is off",
+            "announced",
+            List.of()),
+        off.fields());
+    assertEquals(List.of(), off.warnings());
+
+    Pref64Report owners = Pref64Report.parse("odhcpd running\nnetwork lan own 64:ff9b::/96");
+    Pref64Status forwarder = new Pref64Status(true, List.of(), PLAIN, owners);
+    assertEquals("", forwarder.fields().get("prefix"));
+    assertEquals(List.of(), forwarder.warnings());
+  }
+
+  @Test
+  void wantsNothingWhereOnePrefixIsWrongForTheNetwork() {
+    Pref64Status someHosts = status(rules(List.of(), "::/0"), READY);
+    assertEquals("", someHosts.fields().get("prefix"));
+    assertWarns("'client'", someHosts);
+
+    Pref64Status someAddresses = status(range("64:ff9b::/96"), READY);
+    assertEquals("", someAddresses.fields().get("prefix"));
+    assertWarns("dns64_range gives 10.0.0.0/8", someAddresses);
+  }
+
+  @Test
+  void rulesThatChangeNothingAreNoObjection() {
+    assertEquals(FIRST, status(range(FIRST), READY).fields().get("prefix"));
+    assertEquals(
+        FIRST, status(rules(List.of(), "::/0", "0.0.0.0/0"), READY).fields().get("prefix"));
+  }
+
+  @Test
+  void warnsOfAnOwnersPrefixOnlyIfItDiffers() {
+    for (String same : List.of("2001:DB8:64:0::/96", "64:ff9b::/96")) {
+      assertEquals(List.of(), status(PLAIN, READY + "network guest own " + same).warnings());
+    }
+    for (String other : List.of("2001:db8:65::/96", "2001:db8:64::/64", "no prefix")) {
+      assertWarns(
+          "of guest in /etc/config/dhcp is " + other + ", but the prefix in force is " + FIRST,
+          status(PLAIN, READY + "network guest own " + other));
+    }
+  }
+
+  @Test
+  void saysWhatKeepsThePrefixFromBeingAnnounced() {
+    assertWarns("gate64-pref64 is not running", status(PLAIN, ""));
+    assertWarns("gate64-pref64 is not running", status(PLAIN, "network\n\0 odhcpd"));
+    assertWarns("sends no advertisements", status(PLAIN, "odhcpd running"));
+    assertWarns("on lan could not be set", status(PLAIN, "odhcpd running\nnetwork lan failed"));
+
+    Pref64Status stopped = status(PLAIN, "odhcpd stopped\nnetwork lan announced " + FIRST);
+    assertWarns("odhcpd is not running", stopped);
+    assertEquals(List.of(), stopped.fields().get("announced"));
+  }
+
+  @Test
+  void theWatchFollowsTheFile(@TempDir Path folder) throws IOException {
+    Path file = folder.resolve("report");
+    Log log = new Log(new ManualClock(), line -> {}, line -> {});
+    Pref64Watch watch = new Pref64Watch(true, file.toFile(), log);
+    assertSame(Pref64Report.NONE, watch.poll());
+
+    Files.writeString(file, READY);
+    Pref64Report first = watch.poll();
+    assertEquals("lan", first.networks().get(0).name());
+    assertSame(first, watch.poll());
+    assertSame(Pref64Report.NONE, new Pref64Watch(false, file.toFile(), log).poll());
+
+    Files.delete(file);
+    assertNotSame(first, watch.poll());
+    assertEquals(List.of(), watch.poll().networks());
+  }
+}

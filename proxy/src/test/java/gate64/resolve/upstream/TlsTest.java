@@ -1,0 +1,225 @@
+package gate64.resolve.upstream;
+
+import static gate64.testing.Dns.assertAnswer;
+import static gate64.testing.Dns.assertRcode;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import gate64.system.Worker;
+import gate64.testing.Client;
+import gate64.testing.Dns;
+import gate64.testing.FakeUpstream;
+import gate64.testing.Rig;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.KeyStore;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.Collections;
+import java.util.List;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.SSLContext;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.xbill.DNS.Rcode;
+
+/** DNS over TLS (RFC 7858). The system tests repeat the main cases against Unbound. */
+class TlsTest {
+  private static final String A = ForwardingTest.A;
+  private static final char[] PASSWORD = "password".toCharArray();
+
+  @TempDir static Path keys;
+  private static SSLContext serverContext;
+
+  @RegisterExtension final Rig rig = new Rig();
+  private final FakeUpstream server = rig.newUpstream("127.0.0.1", serverContext).serve(A);
+
+  /**
+   * The server's certificate holds for 30 days from yesterday, its issuer's from day 2 to day 10.
+   */
+  @BeforeAll
+  static void makeCertificates() throws Exception {
+    // Without tickets the server alone decides whether a session is resumed.
+    System.setProperty("jdk.tls.server.enableSessionTicketExtension", "false");
+    certificate("other", "-dname CN=other");
+    certificate("impostor", "-dname CN=root -ext bc");
+    certificate("root", "-dname CN=root -ext bc");
+    certificate("issuer", "-dname CN=issuer -ext bc -signer root -startdate +2d -validity 8");
+    KeyStore all =
+        certificate(
+            "dns",
+            "-dname CN=dns -ext san=dns:dns.example -signer issuer -startdate -1d -validity 30");
+    KeyStore own = KeyStore.getInstance("JKS");
+    own.load(null, null);
+    own.setKeyEntry(
+        "dns",
+        all.getKey("dns", PASSWORD),
+        PASSWORD,
+        Arrays.copyOf(all.getCertificateChain("dns"), 2));
+    KeyManagerFactory factory = KeyManagerFactory.getInstance("SunX509");
+    factory.init(own, PASSWORD);
+    serverContext = SSLContext.getInstance("TLS");
+    serverContext.init(factory.getKeyManagers(), null, null);
+  }
+
+  private static KeyStore certificate(String alias, String options) throws Exception {
+    Path file = keys.resolve("keys.p12");
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                System.getProperty("java.home") + "/bin/keytool", "-keystore", file.toString()));
+    String fixed = "-J-XX:TieredStopAtLevel=1 -genkeypair -keyalg EC -storepass password -alias ";
+    command.addAll(List.of((fixed + alias + " " + options).split(" ")));
+    assertEquals(0, new ProcessBuilder(command).start().waitFor());
+    KeyStore store = KeyStore.getInstance(file.toFile(), PASSWORD);
+    String base64 =
+        Base64.getMimeEncoder().encodeToString(store.getCertificate(alias).getEncoded());
+    Files.writeString(
+        keys.resolve(alias + ".pem"),
+        "-----BEGIN CERTIFICATE-----\n" + base64 + "\n-----END CERTIFICATE-----\n");
+    return store;
+  }
+
+  /** Clear-text servers stand ready in both places, and must never be asked. */
+  private void start(String name, String caFile) {
+    rig.write("resolv.conf", "nameserver " + rig.upstream.serve(A));
+    rig.start(
+        Rig.server("tls://" + server + "@" + name),
+        "option ca_file '" + keys.resolve(caFile) + "'",
+        "option cachesize 0");
+  }
+
+  @AfterEach
+  void nothingWentInClearText() {
+    assertEquals(List.of(), rig.upstream.questions());
+    assertTrue(server.history().stream().allMatch(FakeUpstream.Received::overTcp));
+  }
+
+  @Test
+  void pipelinesPaddedQueriesOnOneConnection() {
+    start("dns.example", "root.pem");
+    assertAnswer(rig.ask("a.example A"), A);
+    server.hold();
+    Client client = rig.udp().send("slow.example A").send("a.example A");
+    FakeUpstream.Received slow = server.next();
+    server.next().answer(A);
+    assertAnswer(client.receive(), A);
+    slow.answer();
+    assertAnswer(client.receive());
+    assertEquals(1, server.connectionCount());
+    assertEquals(128, slow.query().numBytes());
+  }
+
+  @Test
+  void carriesRepliesLargerThanATlsRecord() {
+    String[] many = Dns.manyAddresses("a.example.", 3000);
+    server.serve(many);
+    start("dns.example", "root.pem");
+    assertAnswer(rig.tcp().ask("a.example A"), many);
+  }
+
+  @Test
+  void reconnectsWithoutLosingAQuery() throws IOException {
+    start("dns.example", "root.pem");
+    assertAnswer(rig.ask("a.example A"), A);
+    server.hold();
+    Client client = rig.udp().send("a.example A");
+    server.next();
+    server.serve(A).dropConnections();
+    assertAnswer(client.receive(), A);
+  }
+
+  @Test
+  void replacesAConnectionThatWentQuiet() {
+    start("dns.example", "root.pem");
+    server.hold();
+    Client client = rig.udp().send("a.example A");
+    server.next();
+    server.serve(A);
+    rig.advance(1100);
+    assertAnswer(client.receive(), A);
+    assertEquals(2, server.connectionCount());
+  }
+
+  @Test
+  void keepsAConnectionThatIsOnlySlow() {
+    start("dns.example", "root.pem");
+    server.hold();
+    for (int i = 0; i < 6; i++) {
+      Client client = rig.udp().send("n" + i + ".example A");
+      FakeUpstream.Received asked = server.next("n" + i + ".example. A");
+      rig.advance(1400);
+      asked.answer();
+      assertAnswer(client.receive());
+      assertEquals(server.history().get(0).from(), asked.from());
+    }
+    // Only the first query, with no round trip known, can have opened a second one.
+    assertTrue(server.connectionCount() <= 2);
+    assertEquals(List.of(), rig.logged("is failing"));
+  }
+
+  @Test
+  void onASlowLinkConnectsAgainBeforeTheNextQuery() throws IOException {
+    start("dns.example", "root.pem");
+    server.hold();
+    Client client = rig.udp().send("a.example A");
+    FakeUpstream.Received asked = server.next();
+    rig.advance(900);
+    asked.answer(A);
+    client.receive();
+    rig.advance(30_000);
+    server.dropConnections();
+    rig.await("a new connection", () -> server.connectionCount() == 2);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "wrong.example, root.pem, 5, not valid for wrong.example",
+    "wrong.example, root.pem, -3650, not valid for wrong.example",
+    "dns.example, other.pem, 5, is not trusted by",
+    "dns.example, other.pem, -3650, is not trusted by",
+    "dns.example, impostor.pem, -3650, the certificate chain is invalid",
+    "dns.example, missing.pem, 5, cannot read the CA file",
+    "dns.example, root.pem, 20, the intermediate certificate CN=issuer expired at",
+    "dns.example, root.pem, 60, the certificate expired"
+  })
+  void namesTheCauseOfACertificateError(String name, String caFile, long clockDays, String cause) {
+    rig.clock.moveWallClock(clockDays * 86_400);
+    start(name, caFile);
+    assertRcode(Rcode.SERVFAIL, rig.ask("a.example A"));
+    rig.awaitLog(cause);
+    assertEquals(List.of(), server.questions());
+    assertEquals(List.of(), rig.logged("accepting"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"-18000, 1", "0, 1", "5, 0"})
+  void acceptsAChainThatIsNotYetValidAndSaysSo(long clockDays, int warnings) {
+    rig.clock.moveWallClock(clockDays * 86_400);
+    start("dns.example", "root.pem");
+    assertAnswer(rig.ask("a.example A"), A);
+    assertEquals(warnings, rig.logged("which is not yet valid").size());
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = "TLS", mode = EnumSource.Mode.EXCLUDE)
+  void aStuckDiskHoldsUpNoHandshake(Worker stuck) throws IOException {
+    start("dns.example", "root.pem");
+    assertAnswer(rig.ask("a.example A"), A);
+    rig.hang(stuck);
+    // A resumed session would need no CA file.
+    Collections.list(serverContext.getServerSessionContext().getIds())
+        .forEach(id -> serverContext.getServerSessionContext().getSession(id).invalidate());
+    server.dropConnections();
+    assertAnswer(rig.ask("a.example A"), A);
+    assertEquals(2, server.connectionCount());
+  }
+}

@@ -1,0 +1,14 @@
+package gate64.system.nat64;
+
+import static org.junit.jupiter.api.Assertions.assertFalse;
+
+import java.io.File;
+
+/** Gives the fuzzer a way to the reader of the watcher's report. */
+public final class JoolProbe {
+  private JoolProbe() {}
+
+  public static void assertGivesAFinding(String text) {
+    assertFalse(JoolReport.parse(text).findings(new Kernel(new File("/dev/null"))).isEmpty());
+  }
+}
