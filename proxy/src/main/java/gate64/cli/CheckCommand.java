@@ -3,12 +3,14 @@ package gate64.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import gate64.config.ConfigException;
+import gate64.config.Configuration;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.config.SettingsWriter;
+import gate64.config.dnsmasq.DnsmasqSetup;
 import gate64.config.dnsmasq.Findings;
-import gate64.daemon.Setup;
 import gate64.dns.text.Text;
+import gate64.system.files.FileSource;
 import java.io.File;
 import java.io.PrintStream;
 
@@ -19,9 +21,10 @@ final class CheckCommand {
   static int run(File configFile, PrintStream out, PrintStream err) throws ConfigException {
     Settings settings = SettingsReader.read(configFile, err::println);
     out.writeBytes(SettingsWriter.write(settings).getBytes(UTF_8));
-    Setup.examineDnsmasq(settings)
-        .ifPresent(
-            findings -> describe(findings, settings.nat64().mode() != Settings.Mode.OFF, out, err));
+    DnsmasqSetup dnsmasq = Configuration.read(settings, FileSource.unwatched()).dnsmasq;
+    if (dnsmasq.isFollowed()) {
+      describe(dnsmasq.findings(), settings.nat64().mode() != Settings.Mode.OFF, out, err);
+    }
     return Main.SUCCESS;
   }
 

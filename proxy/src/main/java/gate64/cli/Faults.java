@@ -4,7 +4,9 @@ import gate64.dns.text.Text;
 import gate64.system.KernelRandom;
 import gate64.system.Platform;
 import gate64.system.SystemClock;
+import gate64.system.Worker;
 import gate64.system.Workers;
+import gate64.system.files.Inotify;
 import gate64.system.log.Log;
 import gate64.system.net.Descriptors;
 import gate64.system.net.Transport;
@@ -30,10 +32,13 @@ final class Faults implements Consumer<Throwable> {
     Clock clock = new SystemClock(transport.loop(), faults);
     Log log = new Log(clock, info, warnings);
     faults.survivable = log::bug;
+    Workers workers = new Workers();
     return new Platform(
         transport,
         clock,
-        new Workers(),
+        new SystemClock(workers.of(Worker.FILES), faults),
+        workers,
+        new Inotify(),
         Descriptors.ofThisProcess(),
         new KernelRandom(),
         log,

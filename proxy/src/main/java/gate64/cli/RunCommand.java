@@ -4,7 +4,6 @@ import gate64.config.ConfigException;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.daemon.Daemon;
-import gate64.daemon.Setup;
 import gate64.resolve.server.ListenException;
 import gate64.system.Platform;
 import io.netty.channel.EventLoop;
@@ -12,9 +11,7 @@ import java.io.File;
 import java.io.IOException;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import sun.misc.Signal;
@@ -42,7 +39,7 @@ final class RunCommand {
     try {
       Platform platform = Faults.newPlatform(lines::info, lines::warn);
       Settings settings = SettingsReader.read(configFile, platform.log()::warn);
-      Daemon daemon = start(new Setup(settings, platform.log()), platform);
+      Daemon daemon = Daemon.start(settings, platform);
       if (deafToHangup) {
         platform
             .log()
@@ -55,24 +52,6 @@ final class RunCommand {
       return Main.FAILURE;
     } finally {
       lines.flush();
-    }
-  }
-
-  private static Daemon start(Setup setup, Platform platform)
-      throws ListenException, InterruptedException {
-    Callable<Daemon> startUp =
-        () -> {
-          Daemon daemon = new Daemon(setup, platform);
-          daemon.start();
-          return daemon;
-        };
-    try {
-      return platform.transport().loop().submit(startUp).get();
-    } catch (ExecutionException e) {
-      if (e.getCause() instanceof ListenException refused) {
-        throw refused;
-      }
-      throw new IllegalStateException(e.getCause());
     }
   }
 

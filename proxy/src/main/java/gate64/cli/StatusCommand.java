@@ -140,6 +140,9 @@ final class StatusCommand {
           "dnsmasq",
           dnsmasq.get("conf") + "; done here: " + Text.join(list(dnsmasq.get("done_here"))));
     }
+    for (Object file : list(dnsmasq.get("reading"))) {
+      row.accept("dnsmasq", "still reading " + file + ", whose lines do not count yet");
+    }
     for (Object entry : list(dnsmasq.get("handed_over"))) {
       Map<?, ?> line = map(entry);
       row.accept(

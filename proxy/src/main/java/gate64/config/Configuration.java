@@ -17,6 +17,7 @@ import gate64.resolve.server.Reach;
 import gate64.resolve.zones.BuiltInZones;
 import gate64.resolve.zones.HostsSource;
 import gate64.resolve.zones.Naming;
+import gate64.system.files.FileSource;
 import gate64.system.net.ServerAddress;
 import java.io.File;
 import java.util.ArrayList;
@@ -36,7 +37,14 @@ public final class Configuration {
   public final DomainRules rules;
   public final Map<Name, ResourceRecord> aliases;
 
-  public Configuration(Settings settings, DnsmasqSetup dnsmasq) {
+  /** Reads dnsmasq's files, if the settings name any. */
+  public static Configuration read(Settings settings, FileSource files) {
+    DnsmasqSetup dnsmasq = ownRules(settings);
+    dnsmasq.read(files.withCopies(settings.dnsmasq().copies()));
+    return new Configuration(settings, dnsmasq);
+  }
+
+  private Configuration(Settings settings, DnsmasqSetup dnsmasq) {
     this.settings = settings;
     this.dnsmasq = dnsmasq;
     for (Name zone : settings.zones().builtInEnabled() ? BuiltInZones.ALL : List.<Name>of()) {
@@ -55,7 +63,7 @@ public final class Configuration {
   }
 
   /** A set-up with gate64's own rules, to which dnsmasq's lines can be added. */
-  public static DnsmasqSetup ownRules(Settings settings) {
+  private static DnsmasqSetup ownRules(Settings settings) {
     DomainTable.Builder<Rule> rules = new DomainTable.Builder<>();
     ServerRules servers = settings.upstreams().servers();
     for (Name domain : servers.forwardedDomains()) {

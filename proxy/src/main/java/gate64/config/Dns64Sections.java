@@ -2,7 +2,7 @@ package gate64.config;
 
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.address.Prefix;
-import gate64.report.pref64.Pref64Watch;
+import gate64.report.pref64.Pref64Report;
 import gate64.resolve.dns64.Dns64Rules;
 import gate64.resolve.dns64.Ipv4Only;
 import java.util.ArrayList;
@@ -45,7 +45,7 @@ final class Dns64Sections {
         dns64.path("jool_report", "/var/run/gate64-jool/report"),
         dns64.single("discovery_name", Syntax.NAME).orElse(Ipv4Only.NAME),
         dns64.scriptFlag("announce_pref64", false),
-        dns64.path("pref64_report", Pref64Watch.DEFAULT_REPORT),
+        dns64.path("pref64_report", Pref64Report.DEFAULT_PATH),
         new Dns64Rules(
             ranges(rangeSections, diagnostics),
             dns64.list("exclude", Syntax.IPV6_NETWORK),

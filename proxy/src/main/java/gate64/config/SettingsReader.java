@@ -157,7 +157,7 @@ public final class SettingsReader {
 
   /** The cache takes all its memory at the start, and may have a quarter of the machine's. */
   public static int maxCacheSize() {
-    long kibibytes = TextFile.field(TextFile.readOrEmpty(new File("/proc/meminfo")), "MemTotal");
+    long kibibytes = Text.field(TextFile.readOrEmpty(new File("/proc/meminfo")), "MemTotal");
     long fitting =
         kibibytes < 0 ? MAX_CACHE_SIZE : kibibytes * 1024 / 4 / AnswerStore.BYTES_PER_ENTRY;
     return (int) Math.min(MAX_CACHE_SIZE, fitting);

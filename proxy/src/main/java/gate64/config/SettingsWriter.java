@@ -1,7 +1,7 @@
 package gate64.config;
 
 import gate64.dns.wire.Name;
-import gate64.report.pref64.Pref64Watch;
+import gate64.report.pref64.Pref64Report;
 import gate64.resolve.dns64.Dns64Rules;
 import gate64.resolve.zones.ZoneRules;
 import gate64.system.net.ServerAddress;
@@ -100,7 +100,7 @@ public final class SettingsWriter {
     option("announce_pref64", nat64.announcePref64() ? "1" : null);
     option(
         "pref64_report",
-        nat64.pref64Report().getPath().equals(Pref64Watch.DEFAULT_REPORT)
+        nat64.pref64Report().getPath().equals(Pref64Report.DEFAULT_PATH)
             ? null
             : nat64.pref64Report());
     for (Dns64Rules.Range range : nat64.rules().ranges()) {

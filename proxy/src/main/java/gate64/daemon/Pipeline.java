@@ -2,142 +2,127 @@ package gate64.daemon;
 
 import gate64.config.Configuration;
 import gate64.config.Settings;
-import gate64.resolve.admission.Admission;
-import gate64.resolve.blocking.BlockLists;
+import gate64.dns.address.Nat64Prefix;
 import gate64.resolve.blocking.Blocking;
-import gate64.resolve.cache.AnswerStore;
-import gate64.resolve.cache.Cache;
 import gate64.resolve.dns64.Dns64;
 import gate64.resolve.dns64.Site;
-import gate64.resolve.dnsmasq.DnsmasqRetry;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
 import gate64.resolve.rebind.RebindFilter;
 import gate64.resolve.rebind.UpstreamPrefixes;
 import gate64.resolve.replies.FinishedReplies;
-import gate64.resolve.stage.Query;
+import gate64.resolve.server.AccessControl;
+import gate64.resolve.server.Arrivals;
+import gate64.resolve.server.Reception;
 import gate64.resolve.stage.Resolver;
-import gate64.resolve.upstream.Forwarder;
 import gate64.resolve.zones.Aliases;
 import gate64.resolve.zones.LanHosts;
 import gate64.resolve.zones.LocalNames;
 import gate64.resolve.zones.MulticastDomain;
 import gate64.system.Platform;
-import gate64.system.nat64.Nat64State;
+import gate64.system.log.Log;
 import gate64.system.net.Interfaces;
 import gate64.system.time.Clock;
-import java.util.Map;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The way of a query. A change of the settings or of the servers builds a new one. */
+/** The way of a query, for one snapshot. Queries in flight finish on the one that they began on. */
 final class Pipeline {
-  /** What outlasts a pipeline. */
-  record Lasting(
-      AnswerStore store,
-      Admission.Ledger ledger,
-      Forwarder forwarder,
-      Forwarder toDnsmasq,
-      BlockLists lists) {}
-
+  final Snapshot snapshot;
+  final Reception.Service service;
   final FinishedReplies replies;
   final Blocking blocking;
-  private final Configuration plan;
-  private final Lasting lasting;
-  private final Platform platform;
-  private final UpstreamPrefixes upstreamPrefixes;
-  private final Cache cache;
-  private final DnsmasqRoute route;
-  private final LocalNames localNames;
-  private final Dns64 dns64;
 
   /** Builds the stages from the last to the first; Reception stands before them all. */
-  Pipeline(Configuration plan, Lasting lasting, boolean keepsReplies, Platform platform) {
-    this.plan = plan;
-    this.lasting = lasting;
-    this.platform = platform;
+  Pipeline(
+      Snapshot snapshot,
+      Forwarding forwarding,
+      UpstreamPrefixes upstreamPrefixes,
+      Arrivals arrivals,
+      int repliesKept,
+      Platform platform) {
+    this.snapshot = snapshot;
+    Configuration config = snapshot.configuration();
+    Settings settings = config.settings;
+    LanHosts hosts = snapshot.hosts();
+    List<Nat64Prefix> prefixes = snapshot.nat64().prefixes();
     Clock clock = platform.clock();
-    Settings settings = plan.settings;
-    upstreamPrefixes = new UpstreamPrefixes(clock, this::forgetReplies);
+    Rebinding rebinding =
+        new Rebinding(
+            config,
+            upstreamPrefixes.after(settings.nat64().rules().allPrefixes(prefixes)),
+            platform.log());
 
-    cache = new Cache(lasting.store(), settings.serveStale(), clock, admitted(lasting.forwarder()));
-    Resolver filtered = plan.filtersRebinding() ? filtered(cache, false) : cache;
-    route = new DnsmasqRoute(plan.dnsmasq.scope(), plan.rules, waysToDnsmasq(), filtered);
-    blocking = new Blocking(settings.blocking(), lasting.lists(), plan.neverBlocked(), route);
-    localNames =
+    Resolver filtered = rebinding.filterUpstream(forwarding.cache);
+    DnsmasqRoute route =
+        new DnsmasqRoute(
+            config.dnsmasq.scope(),
+            config.rules,
+            hosts,
+            rebinding.filterDnsmasq(forwarding.toDnsmasq),
+            filtered);
+    blocking =
+        new Blocking(
+            settings.blocking(),
+            snapshot.lists(),
+            hosts.blockLists(),
+            config.neverBlocked(),
+            route);
+    Resolver localNames =
         new LocalNames(
-            settings.zones(), plan.rules, plan.recordOwners(), dnsmasqNames(), clock, blocking);
-    Resolver aliases = new Aliases(plan.aliases, localNames);
-    dns64 = new Dns64(settings.nat64().rules(), clock, new MulticastDomain(aliases));
-    replies =
-        new FinishedReplies(
-            keepsReplies ? lasting.store().capacity() : 0, this::rulesFor, clock, dns64);
-
-    lasting.forwarder().onLateAnswer(cache::storeLate);
+            settings.zones(),
+            config.rules,
+            config.recordOwners(),
+            hosts,
+            snapshot.interfaces(),
+            dnsmasqNames(config, route),
+            clock,
+            blocking);
+    Resolver multicast = new MulticastDomain(new Aliases(config.aliases, localNames));
+    Dns64 dns64 = new Dns64(settings.nat64().rules(), prefixes, site(snapshot), clock, multicast);
+    replies = new FinishedReplies(repliesKept, clientRules(dns64, blocking), clock, dns64);
+    AccessControl access =
+        new AccessControl(config.listen(), config.reach(), settings.allow(), arrivals);
+    service =
+        new Reception.Service(
+            access, replies, prefixes, config.logQueries(), settings.keepQueries());
   }
 
-  private Resolver admitted(Resolver next) {
-    return new Admission(lasting.ledger(), platform.log(), next);
-  }
-
-  private Resolver filtered(Resolver next, boolean trustsAuthority) {
-    return new RebindFilter(
-        plan.rebindRules(trustsAuthority), upstreamPrefixes, platform.log(), next);
-  }
-
-  private DnsmasqRoute.@Nullable Ways waysToDnsmasq() {
-    if (plan.settings.dnsmasq().server() == null) {
-      return null;
-    }
-    Resolver patient = admitted(new DnsmasqRetry(platform.clock(), lasting.toDnsmasq()));
-    Resolver prompt = admitted(lasting.toDnsmasq());
-    // Where dnsmasq filters by itself, what it lets through is what the owner wants.
-    return plan.filtersRebinding() && !plan.dnsmasq.has("stop-dns-rebind")
-        ? new DnsmasqRoute.Ways(filtered(patient, true), filtered(prompt, true))
-        : new DnsmasqRoute.Ways(patient, prompt);
-  }
-
-  private LocalNames.Dnsmasq dnsmasqNames() {
+  private static LocalNames.Dnsmasq dnsmasqNames(Configuration config, DnsmasqRoute route) {
     return route.forLocalNames(
-        plan.inheritsFlag("domainneeded", "domain-needed"),
-        plan.inheritsFlag("localise_queries", "localise-queries"),
-        plan.dnsmasq.localTtl());
+        config.inheritsFlag("domainneeded", "domain-needed"),
+        config.inheritsFlag("localise_queries", "localise-queries"),
+        config.dnsmasq.localTtl());
   }
 
-  private int rulesFor(Query query) {
-    return (dns64.serves(query) ? 1 : 0) | (blocking.exempts(query) ? 2 : 0);
-  }
-
-  void forgetReplies() {
-    replies.clear();
-  }
-
-  void setHosts(LanHosts hosts, Interfaces interfaces) {
-    localNames.setHosts(hosts, interfaces);
-    route.setHosts(hosts);
-    blocking.setHostsLists(hosts.blockLists());
-    forgetReplies();
-  }
-
-  void setRoutes(Routes routes) {
-    lasting.forwarder().setRoutes(routes::serversFor, routes.all(), routes.interfaces());
-    lasting.toDnsmasq().setRoutes(query -> routes.dnsmasq(), routes.dnsmasq(), routes.interfaces());
-    if (plan.filtersRebinding()) {
-      upstreamPrefixes.follow(routes.defaultResolvers());
-    }
-  }
-
-  void setNat64(Nat64State nat64, Interfaces interfaces) {
+  private static Site site(Snapshot snapshot) {
+    Configuration config = snapshot.configuration();
+    Interfaces interfaces = snapshot.interfaces();
     // Behind another resolver, every client's query comes from the gateway itself.
-    boolean sparesGateway = nat64.outsideOnly() && !plan.listen().servesLoopbackAlone();
-    dns64.setSite(
-        new Site(interfaces.addresses(), interfaces.subnets(), plan.lanDomain()), sparesGateway);
-    dns64.setPrefixes(nat64.prefixes());
-    upstreamPrefixes.setOwn(dns64.allPrefixes());
-    forgetReplies();
+    boolean sparesGateway =
+        snapshot.nat64().outsideOnly() && !config.listen().servesLoopbackAlone();
+    return new Site(
+        interfaces.addresses(), interfaces.subnets(), config.lanDomain(), sparesGateway);
   }
 
-  /** Queries in flight still finish, and connections close once they are idle. */
-  void retire() {
-    cache.retire();
-    upstreamPrefixes.follow(Map.of());
+  private static FinishedReplies.ClientRules clientRules(Dns64 dns64, Blocking blocking) {
+    return query -> (dns64.serves(query) ? 1 : 0) | (blocking.exempts(query) ? 2 : 0);
+  }
+
+  /** Puts rebind protection where the configuration wants it. */
+  private record Rebinding(Configuration config, RebindFilter.Prefixes prefixes, Log log) {
+    Resolver filterUpstream(Resolver next) {
+      return config.filtersRebinding() ? filter(next, false) : next;
+    }
+
+    /** Where dnsmasq filters by itself, what it lets through is what the owner wants. */
+    DnsmasqRoute.@Nullable Ways filterDnsmasq(DnsmasqRoute.@Nullable Ways ways) {
+      return ways != null && config.filtersRebinding() && !config.dnsmasq.has("stop-dns-rebind")
+          ? new DnsmasqRoute.Ways(filter(ways.patient(), true), filter(ways.prompt(), true))
+          : ways;
+    }
+
+    private Resolver filter(Resolver next, boolean trustsAuthority) {
+      return new RebindFilter(config.rebindRules(trustsAuthority), prefixes, log, next);
+    }
   }
 }

@@ -1,84 +1,105 @@
 package gate64.daemon;
 
+import gate64.config.Settings;
+import gate64.report.activity.Activity;
+import gate64.report.status.StatusChanges;
 import gate64.report.status.StatusFile;
 import gate64.system.Platform;
 import gate64.system.Worker;
+import gate64.system.time.Clock;
 import java.io.File;
 import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Decides when the status file is worth writing, and writes it off the event loop. */
-final class StatusPublisher {
-  // Writing the file costs more than a household's queries of that second do.
-  private static final long STEADY_AFTER_MILLIS = 10_000;
-  private static final long STEADY_MILLIS = 5000;
+final class StatusPublisher implements StatusChanges {
+  // Long enough for the rest of a burst of queries to be counted too.
+  private static final long PROMPT_MILLIS = 250;
+  // Writing the file costs more than a household's queries of those seconds do.
+  private static final long COUNTS_MILLIS = 4500;
+  private static final long QUIET_MILLIS = 2000;
+  private static final long RETRY_MILLIS = 1000;
   // Memory can change without a query.
   private static final long REFRESH_MILLIS = 30_000;
 
+  /** What one write puts where. */
+  record Content(Settings settings, Map<String, Object> fields) {}
+
+  private final Supplier<Content> source;
+  private final Activity activity;
   private final Platform platform;
   private final StatusFile file;
-  private long queriesWritten = -1;
-  private long conditionWritten;
-  private long writtenAt;
-  private long queriesSeen;
-  private long lastPauseAt;
-  private boolean writing;
-  private @Nullable Runnable next;
+  // Only the latest waits, or a stuck disk would fill the heap with them.
+  private final AtomicReference<@Nullable Content> waiting = new AtomicReference<>();
+  private Clock.Timer timer = Clock.Timer.NONE;
+  private long dueAt = Long.MAX_VALUE;
+  private long quietFrom = Long.MIN_VALUE;
+  private boolean withdrawn;
 
-  StatusPublisher(Platform platform) {
+  StatusPublisher(Supplier<Content> source, Activity activity, Platform platform) {
+    this.source = source;
+    this.activity = activity;
     this.platform = platform;
     file = new StatusFile(platform.log());
   }
 
-  void invalidate() {
-    queriesWritten = -1;
+  @Override
+  public void stateChanged() {
+    writeWithin(PROMPT_MILLIS, platform.clock().millis());
   }
 
-  /** While queries keep coming and the condition stays the same, the counts can wait a little. */
-  void publish(File path, long queries, long condition, Supplier<Map<String, Object>> report) {
+  @Override
+  public void queryAnswered() {
     long now = platform.clock().millis();
-    lastPauseAt = queries == queriesSeen ? now : lastPauseAt;
-    queriesSeen = queries;
-    long interval =
-        queries == queriesWritten
-            ? REFRESH_MILLIS
-            : now - lastPauseAt > STEADY_AFTER_MILLIS ? STEADY_MILLIS : 0;
-    if (queriesWritten >= 0 && condition == conditionWritten && now - writtenAt < interval) {
-      return;
-    }
-    // One write at a time, or a stuck disk would fill the heap with them.
-    if (writing) {
-      next = () -> publish(path, queries, condition, report);
-      return;
-    }
-    queriesWritten = queries;
-    conditionWritten = condition;
-    writtenAt = now;
-    writing = true;
-    Map<String, Object> fields = report.get();
-    platform.offLoop(
-        Worker.STATUS, () -> file.write(path, StatusReport.withProcess(fields)), this::onWritten);
+    writeWithin(now >= quietFrom ? PROMPT_MILLIS : COUNTS_MILLIS, now);
+    quietFrom = now + QUIET_MILLIS;
   }
 
-  private void onWritten(boolean success) {
-    writing = false;
-    Runnable waiting = next;
-    next = null;
-    if (!success) {
-      invalidate();
-    } else if (waiting != null) {
-      waiting.run();
+  @Override
+  public void countChanged() {
+    writeWithin(COUNTS_MILLIS, platform.clock().millis());
+  }
+
+  private void writeWithin(long millis, long now) {
+    if (now + millis < dueAt) {
+      dueAt = now + millis;
+      timer.cancel();
+      timer = platform.clock().after(millis, this::writeNow);
     }
   }
 
-  void withdraw(Runnable then) {
-    next = null;
+  void writeNow() {
+    if (withdrawn) {
+      return;
+    }
+    dueAt = Long.MAX_VALUE;
+    writeWithin(REFRESH_MILLIS, platform.clock().millis());
+    if (waiting.getAndSet(source.get()) == null) {
+      platform.worker(Worker.STATUS).execute(this::writeWaiting);
+    }
+  }
+
+  private void writeWaiting() {
+    Content content = Objects.requireNonNull(waiting.getAndSet(null));
+    File path = content.settings().statusFile();
+    boolean written = file.write(path, StatusReport.withProcess(content.fields()));
+    written &= activity.writeQueries(path, content.settings().keepQueries());
+    if (!written) {
+      platform.onLoop(() -> writeWithin(RETRY_MILLIS, platform.clock().millis()));
+    }
+  }
+
+  /** Removes the files, and then runs the task. */
+  void withdraw(File path, Runnable then) {
+    withdrawn = true;
     platform
-        .workers()
-        .of(Worker.STATUS)
+        .worker(Worker.STATUS)
         .execute(
             () -> {
+              activity.writeQueries(path, 0);
               file.remove();
               then.run();
             });

@@ -2,16 +2,15 @@ package gate64.daemon;
 
 import gate64.config.Settings;
 import gate64.config.dnsmasq.Findings;
+import gate64.dns.text.Text;
 import gate64.dns.wire.Rcodes;
+import gate64.report.activity.Activity;
 import gate64.report.activity.Counters;
 import gate64.report.activity.Source;
 import gate64.report.pref64.Pref64Status;
 import gate64.resolve.blocking.Blocking;
 import gate64.resolve.cache.AnswerStore;
 import gate64.resolve.server.Listeners;
-import gate64.resolve.server.Reception;
-import gate64.resolve.upstream.Forwarder;
-import gate64.resolve.upstream.Upstream;
 import gate64.system.Platform;
 import gate64.system.files.TextFile;
 import gate64.system.nat64.Nat64State;
@@ -29,18 +28,20 @@ final class StatusReport {
   private final Map<String, Object> fields = new LinkedHashMap<>();
 
   private final List<String> notYetLogged = new ArrayList<>();
-  private final View view;
+  private final Snapshot snapshot;
+  private final long now;
   private final Nat64State nat64;
 
-  StatusReport(Platform platform, View view, Nat64State nat64) {
-    this.view = view;
-    this.nat64 = nat64;
+  StatusReport(Platform platform, Snapshot snapshot) {
+    this.snapshot = snapshot;
+    nat64 = snapshot.nat64();
+    now = platform.clock().epochSeconds();
     fields.put("version", Version.NUMBER);
     fields.put("flavour", Version.FLAVOUR);
-    fields.put("updated", platform.clock().epochSeconds());
+    fields.put("updated", now);
     fields.put("transport", platform.transport().name());
     fields.put("mode", nat64.isDns64() ? "dns64" : "forwarder");
-    fields.put("configured_mode", view.plan().settings.nat64().mode().label());
+    fields.put("configured_mode", snapshot.settings().nat64().mode().label());
     fields.put("reason", nat64.reason());
     fields.put("prefixes", nat64.prefixes());
     fields.put("prefix_source", nat64.source());
@@ -50,16 +51,11 @@ final class StatusReport {
     fields.put("listeners", List.copyOf(listeners.endpoints()));
   }
 
-  void addStages(Pipelines pipelines) {
-    Pipeline.Lasting lasting = pipelines.lasting();
-    List<Object> entries = new ArrayList<>();
-    for (Forwarder forwarder : List.of(lasting.forwarder(), lasting.toDnsmasq())) {
-      for (Upstream upstream : forwarder.upstreams()) {
-        entries.add(upstream.status());
-      }
-    }
+  void addStages(PipelineBuilder builder, int finishedReplies) {
+    List<Object> entries = builder.pools().servers().status();
+    entries.addAll(builder.pools().dnsmasq().status());
     fields.put("upstreams", entries);
-    addCache(lasting.store(), pipelines.current().replies.entries());
+    addCache(builder.store(), finishedReplies);
   }
 
   private void addCache(AnswerStore store, int finishedReplies) {
@@ -71,8 +67,8 @@ final class StatusReport {
     cache.put("finished_replies", finishedReplies);
   }
 
-  void addLoad(Reception reception, int inFlight, int tcpConnections) {
-    Counters counted = reception.counters();
+  void addLoad(Activity activity, int inFlight, int tcpConnections) {
+    Counters counted = activity.counters();
     Map<String, Object> counters = group(fields, "counters");
     counters.put("queries", counted.queries());
     for (Source source : List.of(Source.LOCAL, Source.CACHE, Source.UPSTREAM, Source.SYNTHESIZED)) {
@@ -93,33 +89,33 @@ final class StatusReport {
     counters.put(Source.BLOCKED.label(), counted.from(Source.BLOCKED));
     fields.put("in_flight", inFlight);
     fields.put("tcp_connections", tcpConnections);
-    fields.put("lan_names", view.hosts().nameCount());
-    fields.put("history", reception.activity().history());
-    fields.put("keep_queries", view.plan().settings.keepQueries());
+    fields.put("lan_names", snapshot.hosts().nameCount());
+    fields.put("history", activity.history());
+    fields.put("keep_queries", snapshot.settings().keepQueries());
   }
 
   void addFeatures(Blocking blocking) {
-    Settings settings = view.plan().settings;
-    fields.put("blocking", blocking.status());
+    Settings settings = snapshot.settings();
+    fields.put("blocking", blocking.status(now));
     Pref64Status pref64 =
         new Pref64Status(
             settings.nat64().announcePref64(),
             nat64.prefixes(),
-            settings.nat64().rules(),
-            view.pref64());
+            settings.nat64().rules().objectionToPref64(nat64.prefixes()),
+            snapshot.pref64());
     fields.put("pref64", pref64.fields());
     notYetLogged.addAll(pref64.warnings());
-    if (view.plan().dnsmasq.isFollowed()) {
-      addDnsmasq(settings.dnsmasq(), view.plan().dnsmasq.findings());
+    if (snapshot.configuration().dnsmasq.isFollowed()) {
+      addDnsmasq(settings.dnsmasq(), snapshot.configuration().dnsmasq.findings());
     }
   }
 
   /** Comes last, as it takes in the warnings of the other parts. */
-  void addWarnings(Warnings warnings, List<String> listenProblems, List<String> listProblems) {
-    List<String> logged = new ArrayList<>(view.plan().settings.warnings());
+  void addWarnings(Warnings warnings, List<String> listenProblems) {
+    List<String> logged = new ArrayList<>(snapshot.settings().warnings());
     logged.addAll(listenProblems);
-    logged.addAll(listProblems);
-    view.hosts().problems().forEach(problem -> logged.add(problem.text()));
+    logged.addAll(snapshot.lists().problems());
+    snapshot.hosts().problems().forEach(problem -> logged.add(problem.text()));
     fields.put("listen_problems", listenProblems);
     fields.put("warnings", warnings.gather(logged, notYetLogged));
   }
@@ -131,6 +127,7 @@ final class StatusReport {
     dnsmasq.put("conf", Objects.toString(settings.conf(), ""));
     dnsmasq.put("server", Objects.toString(settings.server(), ""));
     dnsmasq.put("done_here", findings.doneHere());
+    dnsmasq.put("reading", findings.unread());
     dnsmasq.put("handed_over", entries(findings.handedOver(), "names"));
     dnsmasq.put("lost", entries(lost, "reason"));
   }
@@ -155,11 +152,11 @@ final class StatusReport {
   static Map<String, Object> withProcess(Map<String, Object> fields) {
     String process = TextFile.readOrEmpty(new File("/proc/self/status"));
     Runtime runtime = Runtime.getRuntime();
-    fields.put("pid", TextFile.field(process, "Pid"));
+    fields.put("pid", Text.field(process, "Pid"));
     Map<String, Object> memory = group(fields, "memory");
-    memory.put("resident_kib", TextFile.field(process, "VmRSS"));
-    memory.put("anonymous_kib", TextFile.field(process, "RssAnon"));
-    memory.put("peak_kib", TextFile.field(process, "VmHWM"));
+    memory.put("resident_kib", Text.field(process, "VmRSS"));
+    memory.put("anonymous_kib", Text.field(process, "RssAnon"));
+    memory.put("peak_kib", Text.field(process, "VmHWM"));
     memory.put("heap_kib", (runtime.totalMemory() - runtime.freeMemory()) / 1024);
     memory.put("buffers_kib", Transport.ALLOCATOR.pinnedDirectMemory() / 1024);
     return fields;

@@ -17,7 +17,8 @@ final class Warnings {
     this.log = log;
   }
 
-  void setFailedReload(List<String> problems) {
+  /** With none for one that has worked. */
+  void noteReload(List<String> problems) {
     failedReload = problems;
   }
 

@@ -1,5 +1,6 @@
 package gate64.system;
 
+import gate64.system.files.Inotify;
 import gate64.system.log.Log;
 import gate64.system.net.Descriptors;
 import gate64.system.net.Transport;
@@ -14,48 +15,48 @@ import java.util.function.Supplier;
 /**
  * What the stages get from the world outside.
  *
+ * @param clock runs its timers on the event loop
+ * @param filesClock runs its timers on the worker for files, so that they do not wake the loop
  * @param workers run file and other slow work off the event loop
  * @param faults takes what nobody expected to be thrown
  */
 public record Platform(
     Transport transport,
     Clock clock,
+    Clock filesClock,
     Workers workers,
+    Inotify inotify,
     Descriptors descriptors,
     KernelRandom random,
     Log log,
     Consumer<Throwable> faults) {
-
   /** Puts a channel on the event loop. Called there, it is done when it returns. */
   public ChannelFuture register(Channel channel) {
     EventLoop loop = transport.loop();
     return loop.register(channel);
   }
 
-  /** The worker for files. */
-  public Executor worker() {
-    return workers.of(Worker.FILES);
+  /** Its queue has no bound: wait for one task to end before handing in the next of its kind. */
+  public Executor worker(Worker worker) {
+    return task -> workers.of(worker).execute(() -> guarded(task));
   }
 
-  /** Does the work on the worker for files, and hands its result to the event loop. */
-  public <T> void offLoop(Supplier<T> work, Consumer<T> then) {
-    offLoop(Worker.FILES, work, then);
+  /** Runs the task on the event loop, after whatever runs there now. */
+  public void onLoop(Runnable task) {
+    transport.loop().execute(() -> guarded(task));
   }
 
   /** Does the work on that worker, and hands its result to the event loop. */
   public <T> void offLoop(Worker worker, Supplier<T> work, Consumer<T> then) {
-    workers
-        .of(worker)
+    worker(worker)
         .execute(
-            () ->
-                guarded(
-                    () -> {
-                      T result = work.get();
-                      transport.loop().execute(() -> guarded(() -> then.accept(result)));
-                    }));
+            () -> {
+              T result = work.get();
+              onLoop(() -> then.accept(result));
+            });
   }
 
-  public void guarded(Runnable task) {
+  private void guarded(Runnable task) {
     try {
       task.run();
     } catch (RuntimeException | Error e) {

@@ -1,18 +1,18 @@
 package gate64.system;
 
 import gate64.system.time.Clock;
-import io.netty.channel.EventLoop;
-import io.netty.util.concurrent.ScheduledFuture;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
-/** Real time, with timers on the event loop. */
+/** Real time, with timers on the event loop or on a worker. */
 public final class SystemClock implements Clock {
-  private final EventLoop loop;
+  private final ScheduledExecutorService thread;
   private final Consumer<Throwable> faults;
 
-  public SystemClock(EventLoop loop, Consumer<Throwable> faults) {
-    this.loop = loop;
+  public SystemClock(ScheduledExecutorService thread, Consumer<Throwable> faults) {
+    this.thread = thread;
     this.faults = faults;
   }
 
@@ -29,11 +29,11 @@ public final class SystemClock implements Clock {
   @Override
   public Timer after(long delayMillis, Runnable task) {
     ScheduledFuture<?> scheduled =
-        loop.schedule(() -> run(task), delayMillis, TimeUnit.MILLISECONDS);
+        thread.schedule(() -> run(task), delayMillis, TimeUnit.MILLISECONDS);
     return () -> scheduled.cancel(false);
   }
 
-  // Netty would hide what a task throws in a future that nobody reads.
+  // The executor would hide what a task throws in a future that nobody reads.
   private void run(Runnable task) {
     try {
       task.run();

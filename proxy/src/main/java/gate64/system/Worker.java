@@ -2,7 +2,7 @@ package gate64.system;
 
 /** The kinds of slow work. Each has a thread of its own, so one that hangs holds up no other. */
 public enum Worker {
-  /** Reads the configuration, and looks at files and devices. */
+  /** Reads the configuration, watches files and polls the devices. */
   FILES("files"),
   /** Writes the status file and its kin. */
   STATUS("status"),
@@ -10,7 +10,7 @@ public enum Worker {
   TLS("tls"),
   /** Reads the CA file. */
   TRUST("trust"),
-  /** Builds block lists, which may take minutes. */
+  /** Reads block lists and other large files, which may take minutes. */
   LISTS("lists");
 
   final String threadName;

@@ -1,7 +1,7 @@
 package gate64.system;
 
-import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
@@ -9,23 +9,22 @@ import java.util.concurrent.TimeUnit;
 public final class Workers {
   private static final long IDLE_SECONDS = 60;
 
-  private final ThreadPoolExecutor[] executors = new ThreadPoolExecutor[Worker.values().length];
+  private final ScheduledThreadPoolExecutor[] executors =
+      new ScheduledThreadPoolExecutor[Worker.values().length];
 
   public Workers() {
     for (Worker worker : Worker.values()) {
-      ThreadPoolExecutor executor =
-          new ThreadPoolExecutor(
+      ScheduledThreadPoolExecutor executor =
+          new ScheduledThreadPoolExecutor(
               1,
-              1,
-              IDLE_SECONDS,
-              TimeUnit.SECONDS,
-              new LinkedBlockingQueue<>(),
               task -> {
                 Thread thread = new Thread(task, worker.threadName);
                 thread.setDaemon(true);
                 return thread;
               });
+      executor.setKeepAliveTime(IDLE_SECONDS, TimeUnit.SECONDS);
       executor.allowCoreThreadTimeOut(true);
+      executor.setRemoveOnCancelPolicy(true);
       executors[indexOf(worker)] = executor;
     }
   }
@@ -35,8 +34,8 @@ public final class Workers {
     return worker.ordinal();
   }
 
-  /** Its queue has no bound: wait for one task to end before handing in the next of its kind. */
-  public Executor of(Worker worker) {
+  /** It hides what a task throws, which {@link Platform#worker} does not. */
+  public ScheduledExecutorService of(Worker worker) {
     return executors[indexOf(worker)];
   }
 

@@ -6,21 +6,14 @@ import static gate64.testing.Dns.has;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.dns.wire.Name;
-import gate64.dns.wire.Sections;
-import gate64.dns.wire.Types;
-import gate64.report.activity.Source;
 import gate64.report.status.JsonReader;
-import gate64.resolve.replies.FinishedReplies;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
+import gate64.testing.Client;
 import gate64.testing.Dns;
+import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
 import java.nio.file.Files;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -98,20 +91,15 @@ class FinishedRepliesTest {
   }
 
   @Test
-  void addsNothingFromALookupThatBeganBeforeAChange() {
-    List<Consumer<Answer>> waiting = new ArrayList<>();
-    FinishedReplies replies =
-        new FinishedReplies(10, query -> 0, rig.clock, (query, callback) -> waiting.add(callback));
-    Query query = Query.own(Name.of("a.example"), Types.A, false, rig.clock);
-    Answer answer =
-        Answer.of(query, 0, Sections.EMPTY, Source.CACHE).repeatableUntil(Long.MAX_VALUE);
-    replies.resolve(query, ignored -> {});
-    replies.clear();
-    replies.resolve(query, ignored -> {});
-    waiting.get(0).accept(answer);
-    assertEquals(0, replies.entries());
-    waiting.get(1).accept(answer);
-    assertEquals(1, replies.entries());
+  void keepsNothingFromALookupThatBeganBeforeAChange() {
+    rig.start("list addnhosts '" + rig.path("hosts") + "'");
+    Client early = rig.udp().send("nas.example A");
+    FakeUpstream.Received asked = rig.upstream.next();
+    rig.write("hosts", "192.168.1.2 nas.example");
+    rig.passSeconds(1);
+    asked.answer("nas.example. 300 A 9.9.9.9");
+    assertAnswer(early.receive(), "nas.example. 300 A 9.9.9.9");
+    assertAnswer(rig.ask("nas.example A"), "nas.example. 0 A 192.168.1.2");
   }
 
   @Test

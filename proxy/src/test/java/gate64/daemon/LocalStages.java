@@ -6,11 +6,21 @@ import gate64.config.SettingsReader;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
 import gate64.resolve.stage.Resolver;
 import gate64.resolve.zones.Aliases;
+import gate64.resolve.zones.LanFiles;
+import gate64.resolve.zones.LanHosts;
 import gate64.resolve.zones.LocalNames;
+import gate64.system.files.FileContent;
+import gate64.system.files.FileFormat;
+import gate64.system.files.FileSource;
+import gate64.system.log.Log;
+import gate64.system.net.Interfaces;
 import gate64.system.time.Clock;
 import gate64.testing.Dns;
 import java.io.File;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /** Gives the fuzzer the stage for local names, without a daemon. */
 public final class LocalStages {
@@ -21,13 +31,12 @@ public final class LocalStages {
                   "fuzz",
                   "config gate64\noption domain lan\noption domainneeded 1\nlist address '/*x.example/10.0.0.1'",
                   warning -> {}));
-  private static final Configuration PLAN =
-      new Configuration(SETTINGS, Configuration.ownRules(SETTINGS));
+  private static final Configuration PLAIN = Configuration.read(SETTINGS, FileSource.unwatched());
 
   private LocalStages() {}
 
   public static Resolver above(Resolver next, Clock clock) {
-    return above(PLAN, next, clock);
+    return above(PLAIN, next, clock);
   }
 
   /** The same for the set-up of that dnsmasq file. */
@@ -37,24 +46,57 @@ public final class LocalStages {
             () ->
                 SettingsReader.parse(
                     "fuzz", "config gate64\noption dnsmasq_conf " + conf, warning -> {}));
-    Configuration plan = new Configuration(settings, Surroundings.followDnsmasq(settings).setup());
+    List<Object> values = new ArrayList<>();
     try {
-      use.accept(above(plan, next, clock));
+      use.accept(
+          above(Configuration.read(settings, noting(values, FileSource.unwatched())), next, clock));
     } finally {
-      plan.dnsmasq.free();
+      for (Object value : values) {
+        if (value instanceof FileFormat.Sized sized) {
+          sized.free();
+        }
+      }
     }
   }
 
-  private static Resolver above(Configuration plan, Resolver next, Clock clock) {
-    DnsmasqRoute route = new DnsmasqRoute(plan.dnsmasq.scope(), plan.rules, null, next);
+  private static FileSource noting(List<Object> values, FileSource files) {
+    return new FileSource() {
+      @Override
+      public <T> FileContent<T> read(File file, FileFormat<T> format) {
+        FileContent<T> content = files.read(file, format);
+        values.add(content.value());
+        return content;
+      }
+
+      @Override
+      public FileContent<List<File>> list(
+          File folder, Predicate<File> wanted, FileFormat<?> format) {
+        return files.list(folder, wanted, format);
+      }
+
+      @Override
+      public FileSource withCopies(File copies) {
+        return this;
+      }
+    };
+  }
+
+  private static Resolver above(Configuration configuration, Resolver next, Clock clock) {
+    LanHosts hosts =
+        LanFiles.read(
+            List.of(), List.of(), FileSource.unwatched(), new Log(clock, line -> {}, line -> {}));
+    DnsmasqRoute route =
+        new DnsmasqRoute(configuration.dnsmasq.scope(), configuration.rules, hosts, null, next);
     LocalNames names =
         new LocalNames(
-            plan.settings.zones(),
-            plan.rules,
-            plan.recordOwners(),
+            configuration.settings.zones(),
+            configuration.rules,
+            configuration.recordOwners(),
+            hosts,
+            new Interfaces(List.of()),
             route.forLocalNames(true, true, 0),
             clock,
             route);
-    return new Aliases(plan.aliases, names);
+    return new Aliases(configuration.aliases, names);
   }
 }

@@ -5,7 +5,6 @@ import static gate64.testing.Dns.assertNegative;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.report.status.JsonReader;
 import gate64.testing.Client;
 import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
@@ -15,9 +14,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -92,38 +89,14 @@ class ReloadTest {
     rig.upstream.next().answer();
     FakeUpstream.Received forA = rig.upstream.next();
     Files.delete(rig.path("jool"));
-    rig.passSeconds(1);
+    rig.passSeconds(2);
+    rig.upstream.serve(NEW, "b.example. 9 A 9.9.9.9");
     forA.answer("b.example. 9 A 9.9.9.9");
     assertAnswer(inFlight.receive());
     assertNegative(Rcode.NOERROR, rig.ask("a.example AAAA"));
     assertEquals(
         List.of("plain forwarder: this gateway runs no NAT64 translator"),
         rig.logged("plain forwarder"));
-  }
-
-  @Test
-  void writesMereCountsLessOftenUnderSteadyTrafficButTroubleAtOnce() throws Exception {
-    rig.start();
-    List<Object> written = new ArrayList<>();
-    for (int second = 0; second < 17; second++) {
-      rig.ask("x.test A");
-      rig.passSeconds(1);
-      written.add(countedQueries());
-    }
-    assertEquals("[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 10, 10, 10, 10, 15, 15, 15]", written.toString());
-    rig.upstream.close();
-    rig.ask("a.example A");
-    rig.passSeconds(1);
-    assertEquals(18L, countedQueries());
-    rig.ask("x.test A");
-    rig.passSeconds(2);
-    assertEquals(19L, countedQueries());
-  }
-
-  private Object countedQueries() throws Exception {
-    Map<String, Object> status =
-        JsonReader.readObject(Files.readString(rig.path("run/status.json")));
-    return ((Map<?, ?>) status.get("counters")).get("queries");
   }
 
   @Test

@@ -83,15 +83,13 @@ class SameHistoryTest {
     void start(boolean keepsReplies) {
       serve(0);
       report();
-      Setup setup =
+      daemon =
           Dns.call(
               () ->
-                  new Setup(SettingsReader.read(configure(""), warning -> {}), rig.platform.log()));
-      rig.whileBusy(
-          () -> {
-            daemon = Dns.call(() -> new Daemon(setup, rig.platform, keepsReplies));
-            daemon.start();
-          });
+                  Daemon.start(
+                      SettingsReader.read(configure(""), warning -> {}),
+                      rig.platform,
+                      keepsReplies));
       clients = List.of(rig.udp(), rig.udp("127.0.0.2"));
     }
 
@@ -109,7 +107,7 @@ class SameHistoryTest {
 
     void report() {
       String uptime = "uptime " + Dns.call(() -> Files.readString(Path.of("/proc/uptime")));
-      rig.write(
+      rig.replace(
           "jool",
           uptime,
           pool.isEmpty() ? "" : "instance default jool\nmanually-enabled,TRUE\npool6," + pool);

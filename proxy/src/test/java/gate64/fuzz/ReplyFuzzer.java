@@ -9,6 +9,7 @@ import gate64.dns.domains.DomainTable;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.MalformedMessageException;
 import gate64.dns.wire.MessageReader;
+import gate64.dns.wire.Name;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
@@ -19,6 +20,7 @@ import gate64.resolve.cache.Cache;
 import gate64.resolve.discovery.Discovery;
 import gate64.resolve.dns64.Dns64;
 import gate64.resolve.dns64.Dns64Rules;
+import gate64.resolve.dns64.Site;
 import gate64.resolve.rebind.RebindFilter;
 import gate64.resolve.server.Request;
 import gate64.resolve.stage.Answer;
@@ -40,10 +42,12 @@ public final class ReplyFuzzer {
   private ReplyFuzzer() {}
 
   static Resolver dns64(Clock clock, Resolver next) {
-    Dns64 dns64 =
-        new Dns64(new Dns64Rules(List.of(), List.of(), List.of(), List.of()), clock, next);
-    dns64.setPrefixes(PREFIXES);
-    return dns64;
+    return new Dns64(
+        new Dns64Rules(List.of(), List.of(), List.of(), List.of()),
+        PREFIXES,
+        new Site(List.of(), List.of(), Name.ROOT, false),
+        clock,
+        next);
   }
 
   /** The input is a reply without its question, which comes from the query as it would. */

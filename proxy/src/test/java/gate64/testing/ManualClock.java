@@ -4,6 +4,7 @@ import gate64.system.time.Clock;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.TreeSet;
+import java.util.concurrent.Executor;
 
 /** Time that passes only when a test says so. */
 public final class ManualClock implements Clock {
@@ -36,6 +37,26 @@ public final class ManualClock implements Clock {
     return () -> {
       synchronized (this) {
         tasks.remove(task);
+      }
+    };
+  }
+
+  /** The same time, with timers that are handed to that executor when they fall due. */
+  public Clock withTimersOn(Executor thread) {
+    return new Clock() {
+      @Override
+      public long millis() {
+        return ManualClock.this.millis();
+      }
+
+      @Override
+      public long epochSeconds() {
+        return ManualClock.this.epochSeconds();
+      }
+
+      @Override
+      public Timer after(long delayMillis, Runnable work) {
+        return ManualClock.this.after(delayMillis, () -> thread.execute(work));
       }
     };
   }

@@ -5,7 +5,6 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.config.SettingsReader;
 import gate64.daemon.Daemon;
-import gate64.daemon.Setup;
 import gate64.system.KernelRandom;
 import gate64.system.Platform;
 import gate64.system.Worker;
@@ -13,9 +12,12 @@ import gate64.system.Workers;
 import gate64.system.log.Log;
 import gate64.system.net.Descriptors;
 import gate64.system.net.Transport;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
@@ -38,6 +40,7 @@ public final class Rig implements AfterEachCallback {
   private final List<String> log = new CopyOnWriteArrayList<>();
   private final List<Throwable> faults = new CopyOnWriteArrayList<>();
   private final List<AutoCloseable> toClose = new ArrayList<>();
+  private final FileEvents fileEvents = closeLater(new FileEvents());
   private final Workers workers = new Workers();
   private final Set<Worker> awaited = EnumSet.allOf(Worker.class);
   private final Transport transport;
@@ -60,11 +63,25 @@ public final class Rig implements AfterEachCallback {
         new Platform(
             transport,
             clock,
+            clock.withTimersOn(this::runOnFilesWorker),
             workers,
+            fileEvents.inotify,
             new Descriptors(descriptors),
             Dns.call(KernelRandom::new),
             new Log(clock, log::add, log::add),
             faults::add);
+  }
+
+  private void runOnFilesWorker(Runnable task) {
+    CompletableFuture<Void> done = CompletableFuture.runAsync(task, workers.of(Worker.FILES));
+    if (awaited.contains(Worker.FILES)) {
+      done.join();
+    }
+  }
+
+  /** As on a machine that has run out of inotify instances. */
+  public void withoutInotify() throws IOException {
+    fileEvents.close();
   }
 
   public static int freePort() {
@@ -90,6 +107,12 @@ public final class Rig implements AfterEachCallback {
 
   public Path write(String name, String... lines) {
     return Dns.call(() -> scratch.write(name, List.of(lines)));
+  }
+
+  /** By rename, so that the file is never seen in part. */
+  public Path replace(String name, String... lines) {
+    Path draft = write(".draft", lines);
+    return Dns.call(() -> Files.move(draft, path(name), StandardCopyOption.ATOMIC_MOVE));
   }
 
   /** The lines follow in the main section. No resolver of this machine is ever used. */
@@ -120,13 +143,9 @@ public final class Rig implements AfterEachCallback {
   }
 
   public void startBare(String... lines) {
-    Setup setup =
+    daemon =
         Dns.call(
-            () ->
-                new Setup(
-                    SettingsReader.read(configure(lines).toFile(), log::add), platform.log()));
-    daemon = Dns.call(() -> transport.loop().submit(() -> new Daemon(setup, platform)).get());
-    onLoop(daemon::start);
+            () -> Daemon.start(SettingsReader.read(configure(lines).toFile(), log::add), platform));
     settle();
   }
 
@@ -142,6 +161,7 @@ public final class Rig implements AfterEachCallback {
   }
 
   public void reloadFrom(Path file) {
+    fileEvents.await();
     onLoop(() -> daemon.reload(file.toFile()));
     settle();
   }
@@ -179,11 +199,13 @@ public final class Rig implements AfterEachCallback {
   }
 
   public void advance(long millis) {
+    fileEvents.await();
+    settle();
     onLoop(() -> clock.advance(millis));
     settle();
   }
 
-  /** Lets the daemon look at its files so many times. */
+  /** Second by second, so that the workers keep up. */
   public void passSeconds(int seconds) {
     for (int i = 0; i < seconds; i++) {
       advance(1000);

@@ -1,40 +1,39 @@
 package gate64.config.dnsmasq;
 
-import gate64.dns.text.Text;
-import gate64.system.files.FollowedPath;
-import gate64.system.files.LineReader;
+import gate64.system.files.FileContent;
+import gate64.system.files.FileSource;
+import gate64.system.files.FileVersion;
 import java.io.File;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
-/** Reads dnsmasq's file and all that it includes, and tells when any of that has changed. */
+/** Applies dnsmasq's main file to a set-up, with each included file in its place. */
 final class ConfFiles {
   private static final int MAX_DEPTH = 16;
   private static final int MAX_FILES = 512;
-  private static final long MAX_BYTES = 256L * 1024 * 1024;
 
-  private final @Nullable File copies;
+  private final FileSource source;
   private final DnsmasqSetup setup;
-  private final List<FollowedPath> followed = new ArrayList<>();
   private final Set<String> seen = new HashSet<>();
+  private int files;
   private long bytes;
   private int depth;
-  private boolean shrunk;
-  private boolean worthAnotherTry;
 
-  ConfFiles(@Nullable File copies, DnsmasqSetup setup) {
-    this.copies = copies;
+  ConfFiles(FileSource source, DnsmasqSetup setup) {
+    this.source = source;
     this.setup = setup;
   }
 
   void readMain(File file) {
-    ConfLine origin = new ConfLine(file, 0, "dnsmasq_conf", "", List.of());
-    read(origin, file, false);
-    if (followed.get(0).isAbsent()) {
+    ConfLine origin = ConfLine.origin(file);
+    seen.add(identity(file));
+    files++;
+    FileContent<ConfFile> content = source.read(file, ConfFile.MAIN);
+    apply(origin, content, false);
+    if (content.value() == null && content.version().isAbsent()) {
       setup.handover.everything(origin);
     }
   }
@@ -51,15 +50,20 @@ final class ConfFiles {
 
   /** DIR,*.a,.b takes the names that end in .a, and none that end in .b. */
   void includeFolder(ConfLine line) {
-    FollowedPath folder = follow(line, new File(line.field(0)));
-    List<File> files = folder == null ? List.of() : folder.list();
-    if (folder != null && files == null) {
+    if (!hasRoom(line)) {
+      return;
+    }
+    List<String> endings = line.fields().subList(1, line.fields().size());
+    FileContent<List<File>> folder =
+        source.list(
+            new File(line.field(0)),
+            file -> hasWantedEnding(file.getName(), endings),
+            ConfFile.INCLUDED);
+    if (folder.value() == null || !folder.problem().isEmpty()) {
       cannotRead(line, folder, line.field(0) + " cannot be listed");
     }
-    for (File file : files == null ? List.<File>of() : files) {
-      if (hasWantedEnding(file.getName(), line.fields().subList(1, line.fields().size()))) {
-        read(line, file, false);
-      }
+    for (File file : Objects.requireNonNullElse(folder.value(), List.<File>of())) {
+      read(line, file, false);
     }
   }
 
@@ -79,45 +83,64 @@ final class ConfFiles {
     return hasRequired || !anyRequired;
   }
 
-  private @Nullable FollowedPath follow(ConfLine origin, File file) {
-    if (followed.size() == MAX_FILES || depth == MAX_DEPTH) {
+  private boolean hasRoom(ConfLine origin) {
+    if (files == MAX_FILES || depth == MAX_DEPTH) {
       setup.handover.unreadable(
           origin, "the includes pass the limit of " + MAX_FILES + " files, " + MAX_DEPTH + " deep");
-      return null;
+      return false;
     }
-    FollowedPath path = new FollowedPath(file, copies);
-    followed.add(path);
-    return path;
+    files++;
+    return true;
   }
 
   private void read(ConfLine origin, File file, boolean serversOnly) {
-    FollowedPath path = seen.add(identity(file)) ? follow(origin, file) : null;
-    boolean passedOver =
-        path == null
-            || (serversOnly && path.isAbsent())
-            || (origin.number() > 0 && path.stamp().exists() && !path.stamp().isFile());
-    if (path == null || passedOver) {
+    if (!seen.add(identity(file)) || !hasRoom(origin)) {
       return;
     }
-    bytes += path.stamp().size();
-    if (bytes > MAX_BYTES) {
+    FileContent<ConfFile> content = source.read(file, ConfFile.INCLUDED);
+    if (!(serversOnly && content.version().isAbsent())) {
+      apply(origin, content, serversOnly);
+    }
+  }
+
+  private void apply(ConfLine origin, FileContent<ConfFile> content, boolean serversOnly) {
+    FileVersion version = content.version();
+    bytes += version.stamp().size();
+    if (bytes > ConfFile.MAX_BYTES) {
       setup.handover.unreadable(
-          origin, "the files pass the limit of " + (MAX_BYTES >> 20) + " MiB");
+          origin, "the files pass the limit of " + (ConfFile.MAX_BYTES >> 20) + " MiB");
       return;
     }
+    if (!content.isRead()) {
+      setup.findings.unread(version.path());
+    } else if (!content.problem().isEmpty()) {
+      cannotRead(origin, content, "cannot read " + content.problem());
+    } else if (!version.stamp().exists()) {
+      String cause = version.isAbsent() ? "No such file or directory" : "Permission denied";
+      cannotRead(origin, content, "cannot read " + version.path() + " (" + cause + ")");
+    }
+    if (content.value() != null) {
+      applyLines(content.value(), serversOnly);
+    }
+  }
+
+  private void applyLines(ConfFile file, boolean serversOnly) {
     depth++;
-    try (LineReader lines = LineReader.open(path.source(), MAX_BYTES)) {
-      for (String text; (text = lines.next()) != null; ) {
-        ConfLine line = ConfLine.parse(file, lines.lineNumber(), text);
-        if (line != null && (!serversOnly || Directives.mayStandInServersFile(line))) {
-          Directives.apply(line, setup, this);
-        }
-      }
-    } catch (IOException e) {
-      worthAnotherTry |= path.failedForNow(e);
-      cannotRead(origin, path, "cannot read " + Text.reason(e));
-    } finally {
-      depth--;
+    file.forEach(
+        line -> {
+          if (!serversOnly || Directives.mayStandInServersFile(line)) {
+            Directives.apply(line, setup, this);
+          }
+        });
+    depth--;
+    ConfLine overLimit = file.firstOverLimit();
+    if (overLimit != null) {
+      setup.handover.unreadable(overLimit, "more rules than gate64 can hold");
+    }
+    ConfLine cut = file.cutLine();
+    if (cut != null) {
+      setup.findings.lost(
+          cut, "not used: the file ends in the middle of this line; if it is whole, add a newline");
     }
   }
 
@@ -130,31 +153,11 @@ final class ConfFiles {
     }
   }
 
-  private void cannotRead(ConfLine origin, FollowedPath path, String reason) {
-    if (path.isAbsent()) {
+  private void cannotRead(ConfLine origin, FileContent<?> content, String reason) {
+    if (content.version().isAbsent()) {
       setup.findings.lost(origin, reason);
     } else {
       setup.handover.unreadable(origin, reason);
     }
-  }
-
-  boolean haveChanged() {
-    boolean changed = worthAnotherTry;
-    shrunk = false;
-    for (FollowedPath path : followed) {
-      long size = path.stamp().size();
-      changed |= path.hasChanged();
-      shrunk |= path.stamp().size() < size;
-    }
-    return changed;
-  }
-
-  /** Whether the last look found a file cut or gone, as when its writer is halfway. */
-  boolean haveShrunk() {
-    return shrunk;
-  }
-
-  boolean mainIsAbsent() {
-    return followed.get(0).isAbsent();
   }
 }

@@ -1,5 +1,6 @@
 package gate64.config.dnsmasq;
 
+import gate64.dns.domains.DomainSet;
 import gate64.dns.text.Text;
 import java.io.File;
 import java.util.List;
@@ -10,8 +11,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param value all after the equals sign, without its quotes
  * @param fields the value cut at the commas that are not quoted
+ * @param moreDomains those of the later lines that are the same but for their domains
  */
-record ConfLine(File file, int number, String name, String value, List<String> fields) {
+record ConfLine(
+    File file,
+    int number,
+    String name,
+    String value,
+    List<String> fields,
+    DomainSet.@Nullable Part moreDomains) {
   private static final String ESCAPED = "\"\\tnbre";
   private static final String UNESCAPED = "\"\\\t\n\b\r\033";
   // Stand-ins for the quoted characters that would otherwise be cut at or stripped.
@@ -30,7 +38,17 @@ record ConfLine(File file, int number, String name, String value, List<String> f
     for (int i = 0; i < fields.size(); i++) {
       fields.set(i, restored(fields.get(i).strip()));
     }
-    return new ConfLine(file, number, Text.before(line, '=').strip(), restored(value), fields);
+    return new ConfLine(
+        file, number, Text.before(line, '=').strip(), restored(value), fields, null);
+  }
+
+  /** The option of gate64's that names dnsmasq's main file. */
+  static ConfLine origin(File mainFile) {
+    return new ConfLine(mainFile, 0, "dnsmasq_conf", "", List.of(), null);
+  }
+
+  ConfLine alsoFor(DomainSet.Part domains) {
+    return new ConfLine(file, number, name, value, fields, domains);
   }
 
   private static String unquoted(String text) {
@@ -70,12 +88,13 @@ record ConfLine(File file, int number, String name, String value, List<String> f
     return index < fields.size() ? fields.get(index) : "";
   }
 
-  /** The domains of /a/b/REST; without slashes, all names. */
+  /** The domains of /a/b/REST; without slashes, all names. As in dnsmasq, /a is the domain a. */
   List<String> domains() {
+    if (!value.startsWith("/")) {
+      return List.of("#");
+    }
     int end = value.lastIndexOf('/');
-    return value.startsWith("/") && end > 0
-        ? Text.split(value.substring(1, end), '/')
-        : List.of("#");
+    return Text.split(value.substring(1, end > 0 ? end : value.length()), '/');
   }
 
   /** What follows the domains. */

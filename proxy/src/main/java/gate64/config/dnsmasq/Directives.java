@@ -1,7 +1,9 @@
 package gate64.config.dnsmasq;
 
+import gate64.dns.domains.DomainPattern;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Types;
+import gate64.resolve.rules.Rule;
 import java.util.List;
 import java.util.Set;
 
@@ -22,7 +24,49 @@ final class Directives {
   private static final List<String> FAMILIES_NOT_ABOUT_ANSWERS =
       List.of("dhcp-", "tftp-", "pxe-", "log-", "quiet-");
 
+  private static final Set<String> DONE_HERE_IN_THOSE_FAMILIES =
+      Set.of("dhcp-leasefile", "dhcp-range", "dhcp-ttl", "dhcp-fqdn", "log-queries");
+  private static final Set<String> DOMAIN_RULES =
+      Set.of("server", "local", "address", "ipset", "nftset");
+  // The directives about answers that are whole without a value.
+  private static final Set<String> FLAGS =
+      Set.copyOf(
+          Text.words(
+              """
+      add-mac add-subnet bogus-priv connmark-allowlist-enable conntrack dhcp-fqdn dnssec domain-needed expand-hosts
+      filter-A filter-AAAA filterwin2k local-service localise-queries localmx log-queries no-hosts no-negcache
+      no-resolv proxy-dnssec rebind-localhost-ok selfmx stop-dns-rebind strict-order strip-mac strip-subnet umbrella
+      """));
+
   private Directives() {}
+
+  static boolean isDomainRule(ConfLine line) {
+    return DOMAIN_RULES.contains(line.name());
+  }
+
+  /**
+   * Whether a last line without an ending is plainly the start of a longer one. Taken as it stands,
+   * such a line would apply to all names.
+   */
+  static boolean looksCut(ConfLine line) {
+    String value = line.value();
+    if (value.isEmpty()) {
+      return !FLAGS.contains(line.name());
+    }
+    if (!isDomainRule(line)) {
+      return false;
+    }
+    boolean lacksSecondSlash = value.lastIndexOf('/') == 0;
+    boolean lacksTarget =
+        line.afterDomains().isEmpty() && line.domains().stream().anyMatch(Directives::isAllNames);
+    boolean lacksAddress =
+        line.name().equals("address") && Rule.parseAddress(line.afterDomains(), false).isEmpty();
+    return lacksSecondSlash || lacksTarget || lacksAddress;
+  }
+
+  private static boolean isAllNames(String domain) {
+    return DomainPattern.parse(domain).filter(DomainPattern::isAll).isPresent();
+  }
 
   static boolean mayStandInServersFile(ConfLine line) {
     return line.name().equals("server") || line.name().equals("rev-server");
@@ -31,7 +75,7 @@ final class Directives {
   static void apply(ConfLine line, DnsmasqSetup setup, ConfFiles files) {
     if (doHere(line, setup, files)) {
       setup.findings.doneHere(line);
-    } else if (!isNotAboutAnswers(line.name())) {
+    } else {
       handOver(line, setup);
     }
   }
@@ -79,10 +123,11 @@ final class Directives {
     return true;
   }
 
-  private static boolean isNotAboutAnswers(String name) {
+  /** Whether the directive is not about answers. */
+  static boolean isPassedOver(String name) {
     for (String family : FAMILIES_NOT_ABOUT_ANSWERS) {
       if (name.startsWith(family)) {
-        return true;
+        return !DONE_HERE_IN_THOSE_FAMILIES.contains(name);
       }
     }
     return NOT_ABOUT_ANSWERS.contains(name);

@@ -6,17 +6,17 @@ import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
 import gate64.resolve.rules.Rule;
+import gate64.system.files.FileSource;
 import gate64.system.net.ServerAddress;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** What dnsmasq's files say. It is filled on one thread, and no longer changes once finished. */
+/** What dnsmasq's files say. It no longer changes once it has been read. */
 public final class DnsmasqSetup {
   private static final int MAX_VALUES = 256;
 
@@ -53,13 +53,12 @@ public final class DnsmasqSetup {
     }
   }
 
-  void finish() {
-    ConfLine origin = new ConfLine(Objects.requireNonNull(conf), 0, "dnsmasq_conf", "", List.of());
-    domains.finish(!has("no-resolv"));
-    hosts.finish();
-    handover.finish(origin);
-    if (!rules.finish()) {
-      handover.unreadable(origin, "more rules than gate64 can hold");
+  /** Fills this set-up from dnsmasq's main file and all that it includes, if there is one. */
+  public void read(FileSource files) {
+    if (conf != null) {
+      new ConfFiles(files, this).readMain(conf);
+      domains.finish(!has("no-resolv"));
+      hosts.finish();
     }
   }
 
@@ -125,11 +124,5 @@ public final class DnsmasqSetup {
 
   public Findings findings() {
     return findings;
-  }
-
-  /** Gives back the memory outside the heap, once no query needs it. */
-  public void free() {
-    rules.table().free();
-    handover.free();
   }
 }

@@ -163,6 +163,9 @@ final class DomainLines {
         }
       }
     }
+    if (line.moreDomains() != null) {
+      rules.addAll(line.moreDomains(), rule);
+    }
     if (!rules.add(pattern, rule) && !handover.doubtsRules()) {
       handover.unreadable(line, "more rules than gate64 can hold");
     }

@@ -1,5 +1,6 @@
 package gate64.config.dnsmasq;
 
+import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -22,6 +23,7 @@ public final class Findings {
   }
 
   private final Set<String> doneHere = new LinkedHashSet<>();
+  private final List<File> unread = new ArrayList<>();
   private final Kind handedOver = new Kind();
   private final Kind lost = new Kind();
   private final Kind lostWithDns64 = new Kind();
@@ -68,6 +70,15 @@ public final class Findings {
     if (!lostWithDns64.counts.containsKey(line.file() + " " + line.name())) {
       lostWithDns64.add(line, reason);
     }
+  }
+
+  void unread(File file) {
+    unread.add(file);
+  }
+
+  /** The large files whose lines do not count yet, as they are still being read. */
+  public List<File> unread() {
+    return unread;
   }
 
   public Set<String> doneHere() {

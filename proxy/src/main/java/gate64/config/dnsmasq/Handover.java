@@ -83,6 +83,9 @@ final class Handover implements DnsmasqRoute.Scope {
 
   /** A set fills only from the replies that dnsmasq sees. */
   void fillsSets(ConfLine line) {
+    if (line.moreDomains() != null) {
+      inSets.addAll(line.moreDomains(), true);
+    }
     for (String text : line.domains()) {
       DomainPattern pattern =
           text.isEmpty() ? DomainPattern.ALL : DomainPattern.parse(text).orElse(null);
@@ -149,12 +152,6 @@ final class Handover implements DnsmasqRoute.Scope {
     return own.hasDnsmasqServer();
   }
 
-  void finish(ConfLine origin) {
-    if (!inSets.finish()) {
-      forwarded(origin);
-    }
-  }
-
   Set<Name> recordOwners() {
     return records.keySet();
   }
@@ -186,9 +183,5 @@ final class Handover implements DnsmasqRoute.Scope {
   @Override
   public boolean doubtsRules() {
     return doubtsRules;
-  }
-
-  void free() {
-    inSets.table().free();
   }
 }

@@ -32,6 +32,9 @@ public final class DomainSet {
     }
   }
 
+  /** The names of a set that have one mark. */
+  public record Part(DomainSet set, int mark) {}
+
   DomainSet(DomainSetBlocks blocks, int size, int fewestLabels) {
     this.blocks = blocks;
     this.size = size;

@@ -1,9 +1,13 @@
 package gate64.dns.domains;
 
-import gate64.system.files.TextFile;
+import gate64.dns.text.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.UnpooledByteBufAllocator;
-import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -80,8 +84,7 @@ final class DomainSetBlocks {
     }
     // Better no list than a daemon that the kernel kills.
     if (pages.size() % 8 == 7) {
-      long available =
-          TextFile.field(TextFile.readOrEmpty(new File("/proc/meminfo")), "MemAvailable");
+      long available = availableKib();
       if (available >= 0 && available < SPARE_SYSTEM_KIB) {
         throw new DomainSet.TooLargeException(
             "the system has too little free memory for so many names");
@@ -91,6 +94,15 @@ final class DomainSetBlocks {
       pages.add(ALLOCATOR.directBuffer(PAGE, PAGE));
     } catch (OutOfMemoryError e) {
       throw new DomainSet.TooLargeException("Java has too little direct memory for so many names");
+    }
+  }
+
+  /** The system's free memory, or -1 if it does not say. */
+  private static long availableKib() {
+    try (InputStream in = Files.newInputStream(Path.of("/proc/meminfo"))) {
+      return Text.field(new String(in.readNBytes(256), StandardCharsets.US_ASCII), "MemAvailable");
+    } catch (IOException e) {
+      return -1;
     }
   }
 

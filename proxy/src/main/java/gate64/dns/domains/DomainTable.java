@@ -6,31 +6,28 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Values by dnsmasq's patterns. A value that many domains share, as in a block list or a list of a
- * country's sites, keeps them in a compact set.
+ * country's sites, comes with a compact set of them, which the table does not own.
  */
 public final class DomainTable<V> {
   public static final int MAX_DOMAINS_ON_HEAP = 10_000;
   private static final int MAX_WILDCARDS = 1000;
-  private static final int COMPACT_FROM = 500;
-  private static final int MAX_COMPACT_VALUES = 7;
 
   /** The values of one pattern, and the end of the name that it matched. */
   public record Match<V>(Name apex, List<V> values) {}
 
   private record Wildcard<V>(String labelEnding, List<V> values) {}
 
+  private record Shared<V>(DomainSet.Part domains, V value) {}
+
   private final Map<Name, List<V>> byDomain = new HashMap<>();
   // By the domain above the label, the longest ending first.
   private final Map<Name, List<Wildcard<V>>> wildcards = new HashMap<>();
   private final List<V> forPlainNames = new ArrayList<>(0);
-  // A value's index is its bit in the set's marks.
-  private final List<V> compactValues = new ArrayList<>(0);
-  private DomainSet compact = DomainSet.EMPTY;
+  private final List<Shared<V>> shared = new ArrayList<>(0);
 
   private DomainTable() {}
 
@@ -73,15 +70,18 @@ public final class DomainTable<V> {
   }
 
   private @Nullable List<V> valuesOf(Name domain) {
-    List<V> listed = byDomain.get(domain);
-    int marks = compactValues.isEmpty() ? 0 : compact.marksOf(domain);
-    if (marks == 0) {
-      return listed;
-    }
-    List<V> values = listed == null ? new ArrayList<>(1) : new ArrayList<>(listed);
-    for (int i = 0; i < compactValues.size(); i++) {
-      if ((marks & (1 << i)) != 0) {
-        addOnce(values, compactValues.get(i));
+    List<V> values = byDomain.get(domain);
+    DomainSet searched = null;
+    int marks = 0;
+    for (int i = 0; i < shared.size(); i++) {
+      DomainSet.Part part = shared.get(i).domains();
+      if (part.set() != searched) {
+        searched = part.set();
+        marks = searched.marksOf(domain);
+      }
+      if ((marks & part.mark()) != 0) {
+        values = values == null ? new ArrayList<>(1) : new ArrayList<>(values);
+        addOnce(values, shared.get(i).value());
       }
     }
     return values;
@@ -93,20 +93,12 @@ public final class DomainTable<V> {
     }
   }
 
-  /** Gives the compact set's memory back. Its domains then match no more. */
-  public void free() {
-    compactValues.clear();
-    compact.free();
-  }
-
   /** Fills one table. */
   public static final class Builder<V> {
     private final DomainTable<V> table = new DomainTable<>();
-    private final Map<V, Integer> uses = new HashMap<>();
-    private @Nullable DomainSetBuilder compact;
+
     private int onHeap;
     private int wildcardCount;
-    private boolean overflowed;
 
     /** False if the table is full. */
     public boolean add(DomainPattern pattern, V value) {
@@ -117,15 +109,12 @@ public final class DomainTable<V> {
         }
         return fits;
       }
-      int bit = pattern.isAll() ? -1 : bitOf(value);
-      if (bit >= 0) {
-        return addCompactly(pattern.domain(), bit);
-      }
+
       if (onHeap == MAX_DOMAINS_ON_HEAP) {
         return false;
       }
       onHeap++;
-      uses.put(value, uses.getOrDefault(value, 0) + 1);
+
       put(pattern, value);
       return true;
     }
@@ -135,28 +124,16 @@ public final class DomainTable<V> {
       addOnce(valuesFor(pattern), value);
     }
 
-    private int bitOf(V value) {
-      List<V> values = table.compactValues;
-      if (values.size() < MAX_COMPACT_VALUES && uses.getOrDefault(value, 0) >= COMPACT_FROM) {
-        addOnce(values, value);
+    /** Gives the value to all those domains. */
+    public void addAll(DomainSet.Part domains, V value) {
+      for (Shared<V> known : table.shared) {
+        if (known.domains().set() == domains.set()
+            && known.domains().mark() == domains.mark()
+            && known.value().equals(value)) {
+          return;
+        }
       }
-      return values.indexOf(value);
-    }
-
-    private boolean addCompactly(Name domain, int bit) {
-      if (overflowed) {
-        return false;
-      }
-      try {
-        compact = compact == null ? DomainSet.builder() : compact;
-        compact.add(domain, 1 << bit);
-        return true;
-      } catch (DomainSet.TooLargeException e) {
-        Objects.requireNonNull(compact).close();
-        compact = null;
-        overflowed = true;
-        return false;
-      }
+      table.shared.add(new Shared<>(domains, value));
     }
 
     private List<V> valuesFor(DomainPattern pattern) {
@@ -179,17 +156,6 @@ public final class DomainTable<V> {
       return known.get(at).values();
     }
 
-    /** Moves the compact domains into their set. Without them, the table is still of use. */
-    public boolean finish() {
-      try {
-        table.compact = compact == null ? DomainSet.EMPTY : compact.build();
-        return true;
-      } catch (DomainSet.TooLargeException e) {
-        return false;
-      }
-    }
-
-    /** It has all that was put, and once finished all that was added. */
     public DomainTable<V> table() {
       return table;
     }

@@ -61,6 +61,13 @@ public final class Text {
     return value <= max ? value : -1;
   }
 
+  /** A figure such as VmRSS from a text in the form of /proc/meminfo, or -1. */
+  public static long field(String text, String name) {
+    int at = ("\n" + text).indexOf("\n" + name + ":");
+    List<String> words = words(at < 0 ? "" : before(text.substring(at), '\n'));
+    return words.size() < 2 ? -1 : number(words.get(1), Long.MAX_VALUE);
+  }
+
   public static String join(Collection<?> items) {
     StringJoiner joined = new StringJoiner(", ");
     for (Object item : items) {
@@ -71,16 +78,27 @@ public final class Text {
 
   /** Escapes all but printable ASCII, so that text cannot forge a log line or steer a terminal. */
   public static String printable(String text) {
+    int plain = 0;
+    while (plain < text.length() && isPrintable(text.charAt(plain))) {
+      plain++;
+    }
+    if (plain == text.length()) {
+      return text;
+    }
     StringBuilder safe = new StringBuilder(text.length());
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);
-      if (c >= ' ' && c <= '~') {
+      if (isPrintable(c)) {
         safe.append(c);
       } else {
         safe.append("\\u").append(Integer.toHexString(0x10000 | c), 1, 5);
       }
     }
     return safe.toString();
+  }
+
+  private static boolean isPrintable(char c) {
+    return c >= ' ' && c <= '~';
   }
 
   /** What went wrong, in the exception's own words. */

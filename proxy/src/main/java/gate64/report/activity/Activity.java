@@ -1,48 +1,28 @@
 package gate64.report.activity;
 
-import gate64.system.Platform;
-import gate64.system.Worker;
+import gate64.system.log.Log;
+import gate64.system.time.Clock;
 import java.io.File;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
-import java.util.function.ToLongFunction;
-import org.jspecify.annotations.Nullable;
 
-/** What the daemon has been asked lately: a day's counts, and the last queries. It has no timer. */
+/** What the daemon has been asked: the totals, a day's counts, and the last queries. */
 public final class Activity {
-  // Each write repeats the whole list, so under steady traffic it waits for every fifth look.
-  private static final long WRITE_PAUSE_MILLIS = 4500;
-
-  private final Platform platform;
+  private final Counters counters = new Counters();
   private final History history;
   private final QueryFile file;
-  private ArrayDeque<AnsweredQuery> unwritten = new ArrayDeque<>();
-  private final ArrayDeque<AnsweredQuery> spare = new ArrayDeque<>();
-  private @Nullable File statusFile;
-  private int keep;
-  private long pausedUntil = Long.MIN_VALUE;
-  private long clockOffset;
-  private boolean outdated;
-  private boolean writing;
-  private boolean stopped;
+  // The event loop fills it, and the status worker empties it.
+  private final ArrayDeque<AnsweredQuery> unwritten = new ArrayDeque<>();
 
-  /** The totals are the queries from each source since the start. */
-  public Activity(Platform platform, ToLongFunction<Source> totals) {
-    this.platform = platform;
-    history = new History(platform.clock(), totals);
-    file = new QueryFile(platform.log());
+  public Activity(Clock clock, Log log) {
+    history = new History(clock, counters::from);
+    file = new QueryFile(clock, log);
   }
 
-  public boolean keepsQueries() {
-    return keep > 0;
-  }
-
-  /** The entry to fill in for one more query. Its text is made later, off the event loop. */
-  public AnsweredQuery nextEntry() {
-    AnsweredQuery entry = unwritten.size() >= keep ? unwritten.poll() : spare.poll();
-    entry = entry == null ? new AnsweredQuery() : entry;
-    unwritten.add(entry);
-    return entry;
+  public Counters counters() {
+    return counters;
   }
 
   /** The status key "history". */
@@ -50,73 +30,26 @@ public final class Activity {
     return history.report();
   }
 
-  /** For the start, each reload and each look around, with the settings in force. */
-  public void update(File statusFile, int keepQueries) {
-    if (stopped) {
-      return;
+  /** Its text is made later, off the event loop. */
+  public synchronized void keep(AnsweredQuery query, int limit) {
+    while (unwritten.size() >= limit) {
+      unwritten.remove();
     }
-    history.advance();
-    if (keepQueries != keep || !statusFile.equals(this.statusFile)) {
-      this.statusFile = statusFile;
-      keep = keepQueries;
-      outdated = true;
-      pausedUntil = Long.MIN_VALUE;
-      if (keep == 0) {
-        erase(statusFile);
-      }
-    }
-    if (keep > 0 && (outdated || !unwritten.isEmpty()) && !writing) {
-      long now = platform.clock().millis();
-      if (now >= pausedUntil) {
-        write(statusFile, now);
-      }
-    }
+    unwritten.add(query);
   }
 
-  private void write(File beside, long now) {
-    ArrayDeque<AnsweredQuery> batch = unwritten;
-    int limit = keep;
-    long offset = followWallClock(now);
-    unwritten = new ArrayDeque<>();
-    pausedUntil = batch.isEmpty() ? pausedUntil : now + WRITE_PAUSE_MILLIS;
-    outdated = false;
-    writing = true;
-    platform.offLoop(
-        Worker.STATUS,
-        () -> {
-          file.add(batch, offset, limit);
-          return file.write(beside);
-        },
-        written -> {
-          writing = false;
-          while (!batch.isEmpty() && spare.size() + unwritten.size() < keep) {
-            spare.add(batch.remove());
-          }
-          outdated |= !written;
-        });
-  }
-
-  /** It gives whole seconds, so the highest offset is the truest, until somebody sets it back. */
-  private long followWallClock(long now) {
-    long offset = 1000 * platform.clock().epochSeconds() - now;
-    if (offset > clockOffset || offset <= clockOffset - 1000) {
-      clockOffset = offset;
-    }
-    return clockOffset;
-  }
-
-  private void erase(File beside) {
+  private synchronized List<AnsweredQuery> takeUnwritten() {
+    List<AnsweredQuery> batch = new ArrayList<>(unwritten);
     unwritten.clear();
-    spare.clear();
-    platform.workers().of(Worker.STATUS).execute(() -> platform.guarded(() -> file.erase(beside)));
+    return batch;
   }
 
-  /** The file is gone once the status worker has done what it was given so far. */
-  public void stop() {
-    stopped = true;
-    keep = 0;
-    if (statusFile != null) {
-      erase(statusFile);
-    }
+  /**
+   * Brings the file of queries up to date, or removes it for a limit of 0. For the status worker.
+   *
+   * @return whether that worked
+   */
+  public boolean writeQueries(File statusFile, int limit) {
+    return file.update(statusFile, takeUnwritten(), limit);
   }
 }

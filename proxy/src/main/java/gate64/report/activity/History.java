@@ -32,20 +32,17 @@ final class History {
     for (Source source : Source.values()) {
       series.add(new Series(source));
     }
+    clock.after(STEP_MILLIS, this::endStep);
   }
 
-  /** To be called about once a second. What came since the last call counts for the older step. */
-  void advance() {
-    for (long now = clock.millis(); now >= stepEndsAt; stepEndsAt += STEP_MILLIS) {
-      for (Series each : series) {
-        each.endStep();
-      }
-      oldest = (oldest + 1) % ENDED_STEPS;
-    }
+  private void endStep() {
+    series.forEach(Series::endStep);
+    oldest = (oldest + 1) % ENDED_STEPS;
+    stepEndsAt += STEP_MILLIS;
+    clock.after(stepEndsAt - clock.millis(), this::endStep);
   }
 
   Map<String, Object> report() {
-    advance();
     Map<String, Object> fields = new LinkedHashMap<>();
     fields.put("step_seconds", STEP_SECONDS);
     fields.put("until", clock.epochSeconds() + (stepEndsAt - clock.millis() + 999) / 1000);
@@ -60,7 +57,7 @@ final class History {
     private final String label;
     private final int[] ring = new int[ENDED_STEPS];
     private long totalBefore;
-    // The status is written each second, and these change but once a step.
+    // The status is written every few seconds, and these change but once a step.
     private String endedSteps = "";
 
     Series(Source source) {

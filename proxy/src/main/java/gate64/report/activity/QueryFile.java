@@ -5,16 +5,19 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import gate64.dns.text.Text;
 import gate64.system.files.FileStamp;
 import gate64.system.log.Log;
+import gate64.system.time.Clock;
+import java.io.BufferedOutputStream;
 import java.io.File;
 import java.io.IOException;
-import java.nio.ByteBuffer;
+import java.io.OutputStream;
+import java.nio.channels.Channels;
 import java.nio.channels.WritableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayDeque;
-import java.util.Collection;
+import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -23,60 +26,72 @@ final class QueryFile {
   // A thousand usual entries take 160 KiB; one with an odd name may take ten times its share.
   static final int MAX_BYTES = 256 * 1024;
 
-  private static final int CHUNK = 32 * 1024;
   private static final byte[] START = "{\"queries\": [".getBytes(US_ASCII);
   private static final byte[] END = "\n]}\n".getBytes(US_ASCII);
 
+  private final Clock clock;
   private final Log log;
   // Newest first, each with the comma that stands before it.
-  private final ArrayDeque<ByteBuffer> entries = new ArrayDeque<>();
+  private final ArrayDeque<byte[]> entries = new ArrayDeque<>();
   private int bytes;
-  private @Nullable ByteBuffer chunk;
+  private long clockOffset;
   private @Nullable File file;
+  // That of the file as it stands; -1 if it is out of date.
+  private int writtenLimit = -1;
 
-  QueryFile(Log log) {
+  QueryFile(Clock clock, Log log) {
+    this.clock = clock;
     this.log = log;
   }
 
   /**
-   * Adds queries, the oldest first, and lets go of those beyond the limit.
-   *
-   * @param clockOffset what turns the clock's milliseconds into those of Unix time
+   * Adds queries, the oldest first, and tells whether the file beside that status file is current.
+   * A limit of 0 removes the file, be it one that a killed daemon has left.
    */
-  void add(Collection<AnsweredQuery> queries, long clockOffset, int keep) {
-    StringBuilder text = new StringBuilder(160);
+  boolean update(File statusFile, List<AnsweredQuery> queries, int limit) {
+    File target = new File(statusFile.getPath() + ".queries");
+    if (queries.isEmpty() && limit == writtenLimit && target.equals(file)) {
+      return true;
+    }
+    if (file != null && !file.equals(target)) {
+      remove(file);
+    }
+    file = target;
+    add(queries, limit);
+    if (limit == 0) {
+      remove(target);
+    }
+    writtenLimit = limit == 0 || write(target, statusFile) ? limit : -1;
+    return writtenLimit >= 0;
+  }
+
+  private void add(List<AnsweredQuery> queries, int limit) {
+    followWallClock();
     for (AnsweredQuery query : queries) {
-      text.setLength(0);
-      query.appendJson(text.append(",\n"), clockOffset);
-      ByteBuffer entry = entries.size() >= keep ? removeOldest() : null;
-      // Using the oldest one's room again spares the collector.
-      if (entry == null
-          || entry.capacity() < text.length()
-          || entry.capacity() > 2 * text.length()) {
-        entry = ByteBuffer.allocate((text.length() + 31) & ~31);
-      }
-      entries.addFirst(entry.clear().put(text.toString().getBytes(US_ASCII)));
-      bytes += entry.capacity();
-      trimTo(keep);
+      StringBuilder text = new StringBuilder(160).append(",\n");
+      query.appendJson(text, clockOffset);
+      entries.addFirst(text.toString().getBytes(US_ASCII));
+      bytes += text.length();
+      trimTo(limit);
     }
-    trimTo(keep);
+    trimTo(limit);
   }
 
-  private ByteBuffer removeOldest() {
-    ByteBuffer oldest = entries.removeLast();
-    bytes -= oldest.capacity();
-    return oldest;
-  }
-
-  private void trimTo(int keep) {
-    while (entries.size() > keep || bytes > MAX_BYTES) {
-      removeOldest();
+  /** It gives whole seconds, so the highest offset is the truest, until somebody sets it back. */
+  private void followWallClock() {
+    long offset = 1000 * clock.epochSeconds() - clock.millis();
+    if (offset > clockOffset || offset <= clockOffset - 1000) {
+      clockOffset = offset;
     }
   }
 
-  /** Replaces the file beside that status file, and tells whether that worked. */
-  boolean write(File statusFile) {
-    File target = moveBeside(statusFile);
+  private void trimTo(int limit) {
+    while (entries.size() > limit || bytes > MAX_BYTES) {
+      bytes -= entries.removeLast().length;
+    }
+  }
+
+  private boolean write(File target, File statusFile) {
     File draft = draftOf(target);
     try {
       FileStamp status = FileStamp.of(statusFile);
@@ -90,7 +105,7 @@ final class QueryFile {
               draft.toPath(),
               Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE),
               PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")))) {
-        writeTo(out);
+        writeTo(new BufferedOutputStream(Channels.newOutputStream(out)));
       }
       if (!draft.renameTo(target)) {
         throw new IOException(target + " cannot be replaced");
@@ -104,43 +119,15 @@ final class QueryFile {
     }
   }
 
-  private void writeTo(WritableByteChannel out) throws IOException {
-    ByteBuffer buffer = chunk == null ? ByteBuffer.allocate(CHUNK) : chunk;
-    chunk = buffer;
-    buffer.clear().put(START);
+  private void writeTo(OutputStream out) throws IOException {
+    out.write(START);
     int comma = 1;
-    for (ByteBuffer entry : entries) {
-      if (buffer.remaining() < entry.position() + END.length) {
-        drain(buffer, out);
-      }
-      int length = entry.position() - comma;
-      buffer.put(buffer.position(), entry, comma, length).position(buffer.position() + length);
+    for (byte[] entry : entries) {
+      out.write(entry, comma, entry.length - comma);
       comma = 0;
     }
-    drain(buffer.put(END), out);
-  }
-
-  private static void drain(ByteBuffer buffer, WritableByteChannel out) throws IOException {
-    for (buffer.flip(); buffer.hasRemaining(); ) {
-      out.write(buffer);
-    }
-    buffer.clear();
-  }
-
-  /** Forgets every query, and removes the file, be it one that a killed daemon has left. */
-  void erase(File statusFile) {
-    trimTo(0);
-    chunk = null;
-    remove(moveBeside(statusFile));
-  }
-
-  private File moveBeside(File statusFile) {
-    File target = new File(statusFile.getPath() + ".queries");
-    if (file != null && !file.equals(target)) {
-      remove(file);
-    }
-    file = target;
-    return target;
+    out.write(END);
+    out.flush();
   }
 
   private void remove(File target) {

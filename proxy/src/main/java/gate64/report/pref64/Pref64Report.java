@@ -1,15 +1,26 @@
 package gate64.report.pref64;
 
 import gate64.dns.text.Text;
+import gate64.system.files.FileFormat;
+import gate64.system.files.FileSource;
+import gate64.system.log.Log;
+import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * What gate64-pref64, which runs as root, has told odhcpd. It writes a line "odhcpd running" or
  * "odhcpd stopped", then "network NAME STATE [PREFIX]" for each served network that advertises.
  */
 public final class Pref64Report {
+  /** Where OpenWrt's service has the report written. */
+  public static final String DEFAULT_PATH = "/var/run/gate64-service/pref64";
+
   public static final Pref64Report NONE = parse("");
+
+  private static final FileFormat<Pref64Report> FORMAT =
+      FileFormat.ofText("PREF64 report", FileFormat.Writing.ATOMIC, 16 * 1024, Pref64Report::parse);
 
   static final String ANNOUNCED = "announced";
   static final String OWNERS = "own";
@@ -22,6 +33,10 @@ public final class Pref64Report {
   private String odhcpd = "";
 
   private Pref64Report() {}
+
+  public static Pref64Report read(File path, FileSource files, Log log) {
+    return Objects.requireNonNullElse(files.read(path, FORMAT).valueOrWarn(log), NONE);
+  }
 
   static Pref64Report parse(String text) {
     Pref64Report report = new Pref64Report();

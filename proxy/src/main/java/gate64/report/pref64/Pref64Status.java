@@ -1,9 +1,6 @@
 package gate64.report.pref64;
 
 import gate64.dns.address.Nat64Prefix;
-import gate64.dns.address.Prefix;
-import gate64.dns.text.Text;
-import gate64.resolve.dns64.Dns64Rules;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,16 +18,20 @@ public final class Pref64Status {
   private String wanted = "";
   private String reason;
 
-  /** Without prefixes in force, gate64 is no DNS64. */
+  /**
+   * Without prefixes in force, gate64 is no DNS64.
+   *
+   * @param objection why the configuration rules an announcement out, or empty
+   */
   public Pref64Status(
-      boolean enabled, List<Nat64Prefix> inForce, Dns64Rules rules, Pref64Report report) {
+      boolean enabled, List<Nat64Prefix> inForce, String objection, Pref64Report report) {
     this.enabled = enabled;
     this.inForce = inForce;
     if (!enabled) {
       reason = "announce_pref64 is off";
       return;
     }
-    String objection = inForce.isEmpty() ? "" : objection(inForce.get(0), rules);
+
     String obstacle = obstacle(report);
     if (inForce.isEmpty()) {
       reason = "gate64 is no DNS64 now";
@@ -47,22 +48,6 @@ public final class Pref64Status {
     if (report.odhcpdRuns()) {
       report.networks().forEach(this::account);
     }
-  }
-
-  /** An advertised prefix holds for every host and every IPv4 address (RFC 8781 section 5). */
-  private static String objection(Nat64Prefix first, Dns64Rules rules) {
-    List<Prefix> clients = rules.clients();
-    if (!clients.isEmpty() && !clients.containsAll(Prefix.listOf("0.0.0.0/0", "::/0"))) {
-      return "'client' gives DNS64 to some hosts only, and an advertisement reaches them all";
-    }
-    for (Dns64Rules.Range range : rules.ranges()) {
-      if (!range.prefix().equals(first)) {
-        return "a dns64_range gives "
-            + Text.join(range.ipv4())
-            + " another prefix, which an advertisement cannot say";
-      }
-    }
-    return "";
   }
 
   private static String obstacle(Pref64Report report) {

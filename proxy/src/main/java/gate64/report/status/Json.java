@@ -16,15 +16,15 @@ public final class Json {
   private Json() {}
 
   public static String write(Object value) {
-    StringBuilder out = new StringBuilder();
+    StringBuilder out = new StringBuilder(4096);
     write(value, "\n", out);
     return out.append('\n').toString();
   }
 
   private static void write(Object value, String newline, StringBuilder out) {
-    String inner = newline + "  ";
     String separator = "";
     if (value instanceof Map<?, ?> map) {
+      String inner = newline + "  ";
       out.append('{');
       for (Map.Entry<?, ?> entry : map.entrySet()) {
         string(entry.getKey().toString(), out.append(separator).append(inner));
@@ -33,6 +33,7 @@ public final class Json {
       }
       out.append(map.isEmpty() ? "" : newline).append('}');
     } else if (value instanceof Collection<?> items) {
+      String inner = newline + "  ";
       out.append('[');
       for (Object item : items) {
         write(item, inner, out.append(separator).append(inner));

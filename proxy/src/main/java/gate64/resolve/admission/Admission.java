@@ -23,10 +23,12 @@ public final class Admission implements Resolver {
   public static final class Ledger {
     private final Map<Address, Integer> byClient = new HashMap<>();
     private final int limit;
+    private final Runnable onChange;
     private int total;
 
     /** With fewer sockets than queries may wait, all the limits shrink in proportion. */
-    public Ledger(int sockets) {
+    public Ledger(int sockets, Runnable onChange) {
+      this.onChange = onChange;
       limit = Math.min(sockets, MAX_IN_FLIGHT);
     }
 
@@ -45,6 +47,7 @@ public final class Admission implements Resolver {
 
     private void add(Address client, int change) {
       total += change;
+      onChange.run();
       int count = byClient.getOrDefault(client, 0) + change;
       if (count == 0) {
         byClient.remove(client);

@@ -4,14 +4,16 @@ import gate64.dns.domains.DomainSet;
 import gate64.dns.domains.DomainSetBuilder;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
+import gate64.system.files.FileFormat;
+import gate64.system.files.FileVersion;
 import gate64.system.files.LineReader;
-import java.io.File;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 
 /** What one version of a list holds, and the signs by which it may be broken or cut short. */
-final class BlockList {
+final class BlockList implements FileFormat.Sized {
   static final BlockList NONE = new BlockList();
 
   private static final long MAX_LENGTH = 256 << 20;
@@ -32,15 +34,20 @@ final class BlockList {
   private BlockList() {}
 
   /** The exception's message gives the cause alone. The caller must free the list. */
-  static BlockList read(File file) throws IOException {
-    try (LineReader lines = LineReader.open(file, MAX_LENGTH)) {
+  static BlockList read(FileVersion file) throws IOException {
+    try (LineReader lines = file.lines(MAX_LENGTH)) {
       return read(lines);
     } catch (IOException e) {
       String reason = Text.reason(e);
-      String start = file + " (";
-      throw reason.startsWith(start)
-          ? new IOException(reason.substring(start.length(), reason.length() - 1), e)
-          : e;
+      String start = file.source() + " (";
+      if (!reason.startsWith(start)) {
+        throw e;
+      }
+      String cause = reason.substring(start.length(), reason.length() - 1);
+      // The watcher tries again what it could not open.
+      throw e instanceof FileNotFoundException
+          ? new FileNotFoundException(cause)
+          : new IOException(cause, e);
     }
   }
 
@@ -110,11 +117,6 @@ final class BlockList {
     return "";
   }
 
-  /** Whether a writer may merely have paused. */
-  boolean looksUnfinishedAfter(BlockList earlier) {
-    return newlyEndsInMidLine(earlier) || hasLostMuchOf(earlier);
-  }
-
   private boolean newlyEndsInMidLine(BlockList earlier) {
     return endsInMidLine && !earlier.endsInMidLine;
   }
@@ -148,7 +150,13 @@ final class BlockList {
     return names() + " names, " + skipped + " lines skipped";
   }
 
-  void free() {
+  @Override
+  public int heapBytes() {
+    return 0;
+  }
+
+  @Override
+  public void free() {
     blocked.free();
     exceptions.free();
   }

@@ -41,12 +41,21 @@ public final class Blocking implements Resolver {
   private final SuffixMap<Name> allowed;
   private final SuffixMap<String> denied = new SuffixMap<>();
   private final Resolver next;
-  private Map<String, DomainSet> hostsLists = Map.of();
+  private final Map<String, DomainSet> hostsLists;
 
-  /** The spared domains, such as the LAN's, are treated as allowed. */
-  public Blocking(BlockingRules rules, BlockLists lists, List<Name> spared, Resolver next) {
+  /**
+   * @param hostsLists the exact names that hosts files block, by the path of each file
+   * @param spared domains, such as the LAN's, that are treated as allowed
+   */
+  public Blocking(
+      BlockingRules rules,
+      BlockLists lists,
+      Map<String, DomainSet> hostsLists,
+      List<Name> spared,
+      Resolver next) {
     this.rules = rules;
     this.lists = lists;
+    this.hostsLists = hostsLists;
     this.next = next;
     List<Name> never = new ArrayList<>(rules.allow());
     never.addAll(spared);
@@ -58,11 +67,6 @@ public final class Blocking implements Resolver {
     for (Name domain : rules.enabled() ? rules.deny() : List.<Name>of()) {
       denied.put(domain, "the option deny");
     }
-  }
-
-  /** The exact names that hosts files block, by the path of each file. The caller frees them. */
-  public void setHostsLists(Map<String, DomainSet> byPath) {
-    hostsLists = byPath;
   }
 
   /** Whether this query's client sees no blocking. */
@@ -87,7 +91,7 @@ public final class Blocking implements Resolver {
   private boolean isIdle() {
     return hostsLists.isEmpty()
         && (!rules.enabled()
-            || (lists.inForce().isEmpty() && rules.deny().isEmpty() && !rules.canaries()));
+            || (lists.entries().isEmpty() && rules.deny().isEmpty() && !rules.canaries()));
   }
 
   /** An exception for the name asked, or for an alias on the way, also lifts a list's block. */
@@ -142,12 +146,12 @@ public final class Blocking implements Resolver {
   }
 
   /** The value of the status file's key "blocking". */
-  public Map<String, Object> status() {
+  public Map<String, Object> status(long epochSeconds) {
     List<Object> entries = new ArrayList<>();
     long names = 0;
-    for (WatchedList.State state : lists.inForce()) {
+    for (BlockLists.Entry state : lists.entries()) {
       BlockList list = state.list();
-      long age = Math.max(0, lists.epochSeconds() - state.modifiedSeconds());
+      long age = Math.max(0, epochSeconds - state.modifiedSeconds());
       Object shownAge = list == BlockList.NONE ? Json.NULL : age;
       entries.add(entry(state.source(), list.names(), list.skipped(), shownAge, state.problem()));
       names += list.names();

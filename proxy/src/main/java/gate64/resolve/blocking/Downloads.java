@@ -8,6 +8,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 
 import gate64.dns.text.Text;
 import gate64.system.files.FileStamp;
+import gate64.system.files.FileVersion;
 import gate64.system.files.TextFile;
 import java.io.File;
 import java.io.IOException;
@@ -79,7 +80,7 @@ public final class Downloads {
 
   /** Judges it as the daemon would. A server that names no length can break off unnoticed. */
   private static String check(File draft, File old) throws IOException {
-    BlockList list = BlockList.read(draft);
+    BlockList list = BlockList.read(FileVersion.of(draft, null));
     list.free();
     String flaw = list.flawAfter(outlineOf(old));
     if (!flaw.isEmpty() || list.isEmpty()) {
@@ -90,7 +91,7 @@ public final class Downloads {
 
   private static BlockList outlineOf(File old) {
     try {
-      BlockList list = BlockList.read(old);
+      BlockList list = BlockList.read(FileVersion.of(old, null));
       list.free();
       return list;
     } catch (IOException missingOrBroken) {

@@ -34,6 +34,7 @@ public final class AnswerStore {
 
   private int entries;
   private int usedBytes;
+  private int generation;
 
   /** The two random numbers key the hash. */
   public AnswerStore(int capacity, long secret0, long secret1) {
@@ -64,7 +65,14 @@ public final class AnswerStore {
     return usedBytes;
   }
 
+  /** Grows with each {@link #clear}. */
+  int generation() {
+    return generation;
+  }
+
+  /** A cache that was made before no longer uses this store. */
   public void clear() {
+    generation++;
     for (int i = 0; i < bucketCount; i++) {
       block.putInt(bucketsStart + 4 * i, ABSENT);
     }

@@ -45,11 +45,6 @@ public final class Cache implements Resolver {
     intake = new Intake(store, failures, clock, next);
   }
 
-  /** Lets go of the store: answers that are still on their way belong to the old settings. */
-  public void retire() {
-    intake.retire();
-  }
-
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
     Entry entry = find(query);

@@ -17,7 +17,7 @@ final class Intake {
   private final RecentFailures failures;
   private final Clock clock;
   private final Resolver next;
-  private boolean retired;
+  private final int generation;
   // The clients that share a lookup get one Answer, one after the other. It is stored once.
   private byte @Nullable [] lastReceived;
   private byte @Nullable [] lastCapped;
@@ -27,6 +27,7 @@ final class Intake {
     this.failures = failures;
     this.clock = clock;
     this.next = next;
+    generation = store.generation();
   }
 
   /** Old data must not hide a failed DNSSEC validation. */
@@ -34,12 +35,9 @@ final class Intake {
     return !answer.isFailure() || answer.failedValidation();
   }
 
-  void retire() {
-    retired = true;
-  }
-
+  /** Whether the store was emptied for other settings or servers than those that we ask. */
   boolean isRetired() {
-    return retired;
+    return generation != store.generation();
   }
 
   void fetch(Query query, Consumer<Answer> callback) {
@@ -67,7 +65,7 @@ final class Intake {
     lastReceived = answer.message();
     lastCapped = capped.message();
     // Without RD, upstream may give a referral or a part of the truth.
-    if (!retired && query.recursionDesired()) {
+    if (!isRetired() && query.recursionDesired()) {
       // On a full second, so that the TTLs of all entries fall together.
       long storedAt = 1000 * Math.floorDiv(clock.millis(), 1000);
       store.put(query, capped.message(), capped.errors(), lifetime, storedAt);

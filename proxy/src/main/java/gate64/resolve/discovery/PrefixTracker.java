@@ -44,7 +44,7 @@ public final class PrefixTracker {
   }
 
   /** Asks the servers at once, in their order. With none, it rests. */
-  public void setServers(Map<ServerAddress, Resolver> newServers) {
+  public void ask(Map<ServerAddress, Resolver> newServers) {
     if (!newServers.keySet().equals(servers.keySet())) {
       // The old network's prefixes last only until the new one has had its say.
       expiresAt = clock.millis();

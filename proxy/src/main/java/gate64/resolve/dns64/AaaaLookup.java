@@ -110,7 +110,7 @@ final class AaaaLookup implements Consumer<Answer> {
       return;
     }
     AliasChain chain = AliasChain.follow(query.name(), answer.sections().answer());
-    boolean wanted = policy.appliesTo(query) && !policy.ignores(query.name(), chain);
+    boolean wanted = !policy.ignores(query.name(), chain);
     if (wanted && aliasesBefore + chain.aliases().size() > AliasChain.MAX_LENGTH) {
       finish(Synthesis.chainTooLong(query));
       return;

@@ -16,35 +16,16 @@ public final class Dns64 implements Resolver {
   private final Clock clock;
   private final Resolver next;
 
-  public Dns64(Dns64Rules rules, Clock clock, Resolver next) {
-    this.policy = new Policy(rules);
+  public Dns64(
+      Dns64Rules rules, List<Nat64Prefix> prefixes, Site site, Clock clock, Resolver next) {
+    this.policy = new Policy(rules, prefixes, site);
     this.clock = clock;
     this.next = next;
-  }
-
-  /** Takes effect at once, for queries in flight too. */
-  public void setPrefixes(List<Nat64Prefix> prefixes) {
-    policy.setPrefixes(prefixes);
-  }
-
-  /**
-   * Takes effect at once too.
-   *
-   * @param sparesGateway whether the gateway's own queries get no synthesis, as its packets would
-   *     not be translated. A list of clients that holds its address has the last word.
-   */
-  public void setSite(Site site, boolean sparesGateway) {
-    policy.setSite(site, sparesGateway);
   }
 
   /** Whether this query's client gets synthesis. */
   public boolean serves(Query query) {
     return policy.appliesTo(query);
-  }
-
-  /** Every prefix in use, those of the ranges included. */
-  public List<Nat64Prefix> allPrefixes() {
-    return policy.allPrefixes();
   }
 
   @Override

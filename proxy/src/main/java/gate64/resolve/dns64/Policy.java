@@ -9,38 +9,23 @@ import gate64.dns.wire.Name;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Types;
 import gate64.resolve.stage.Query;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 
 /** The rules together with the prefixes in force. Without prefixes, gate64 is no DNS64. */
 final class Policy {
   private final Dns64Rules rules;
   private final SuffixMap<Name> ignored;
 
-  private List<Nat64Prefix> general = List.of();
-  private List<Nat64Prefix> all = List.of();
-  private Site site = Site.UNKNOWN;
-  private boolean sparesGateway;
+  private final List<Nat64Prefix> general;
+  private final List<Nat64Prefix> all;
+  private final Site site;
 
-  Policy(Dns64Rules rules) {
+  Policy(Dns64Rules rules, List<Nat64Prefix> prefixes, Site site) {
     this.rules = rules;
-    ignored = SuffixMap.of(rules.ignoredDomains());
-  }
-
-  void setPrefixes(List<Nat64Prefix> prefixes) {
-    Set<Nat64Prefix> distinct = new LinkedHashSet<>(prefixes);
-    for (Dns64Rules.Range range : rules.ranges()) {
-      distinct.add(range.prefix());
-    }
-    general = prefixes;
-
-    all = prefixes.isEmpty() ? prefixes : List.copyOf(distinct);
-  }
-
-  void setSite(Site site, boolean sparesGateway) {
     this.site = site;
-    this.sparesGateway = sparesGateway;
+    ignored = SuffixMap.of(rules.ignoredDomains());
+    general = prefixes;
+    all = rules.allPrefixes(prefixes);
   }
 
   /** The general prefixes in their order, then those of the ranges. */
@@ -53,7 +38,7 @@ final class Policy {
     return !general.isEmpty()
         && query.dnsClass() == Types.CLASS_IN
         && (rules.clients().isEmpty()
-            ? !(sparesGateway && site.isGateway(query.client()))
+            ? !site.spares(query.client())
             : Prefix.anyContains(rules.clients(), query.client()));
   }
 

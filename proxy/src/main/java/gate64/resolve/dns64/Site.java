@@ -11,13 +11,16 @@ import org.jspecify.annotations.Nullable;
  *
  * @param addresses the gateway's own
  * @param subnets those that it is attached to
+ * @param sparesGateway whether the gateway's own queries get no synthesis, as its packets would not
+ *     be translated. A list of clients that holds its address has the last word.
  */
-public record Site(List<Address> addresses, List<Prefix> subnets, @Nullable Name lanDomain) {
-  /** Takes every local name for a LAN host. */
-  static final Site UNKNOWN = new Site(List.of(), List.of(), Name.ROOT);
-
-  boolean isGateway(Address client) {
-    return client.isLoopback() || addresses.contains(client);
+public record Site(
+    List<Address> addresses,
+    List<Prefix> subnets,
+    @Nullable Name lanDomain,
+    boolean sparesGateway) {
+  boolean spares(Address client) {
+    return sparesGateway && (client.isLoopback() || addresses.contains(client));
   }
 
   /** Whether a local name stands for a LAN host, and not for a server on the Internet. */

@@ -49,22 +49,16 @@ public final class DnsmasqRoute implements Resolver {
   private final @Nullable Ways dnsmasq;
 
   private final Resolver next;
-  private boolean lacksHosts;
+  private final boolean lacksHosts;
 
   /** Without a way to dnsmasq, everything goes to the next stage. */
-  public DnsmasqRoute(Scope scope, DomainRules rules, @Nullable Ways dnsmasq, Resolver next) {
+  public DnsmasqRoute(
+      Scope scope, DomainRules rules, LanHosts hosts, @Nullable Ways dnsmasq, Resolver next) {
     this.scope = scope;
     this.rules = rules;
     this.dnsmasq = dnsmasq;
     this.next = next;
-  }
-
-  /** While one of dnsmasq's hosts files cannot be read whole, any name might be in it. */
-  public void setHosts(LanHosts hosts) {
-    lacksHosts = false;
-    for (LanHosts.Problem problem : hosts.problems()) {
-      lacksHosts |= problem.ofDnsmasq();
-    }
+    lacksHosts = hosts.lacksSomeOfDnsmasq();
   }
 
   @Override

@@ -14,8 +14,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 
-/** The NAT64 prefixes for rebind protection: ours, and those that each default server uses. */
-public final class UpstreamPrefixes implements RebindFilter.Prefixes {
+/** Discovers the NAT64 prefixes that each default server uses, for rebind protection. */
+public final class UpstreamPrefixes {
   private static final long PATIENCE_MILLIS = 500;
 
   private final Clock clock;
@@ -24,7 +24,7 @@ public final class UpstreamPrefixes implements RebindFilter.Prefixes {
   private final Set<ServerAddress> unheard = new HashSet<>();
   private final List<Runnable> waiting = new ArrayList<>();
   private Clock.Timer patience = Clock.Timer.NONE;
-  private List<Nat64Prefix> own = List.of();
+
   private List<Nat64Prefix> known = List.of(Nat64Prefix.WELL_KNOWN);
 
   public UpstreamPrefixes(Clock clock, Runnable onChange) {
@@ -32,15 +32,11 @@ public final class UpstreamPrefixes implements RebindFilter.Prefixes {
     this.clock = clock;
   }
 
-  public void setOwn(List<Nat64Prefix> prefixes) {
-    own = prefixes;
-    update();
-  }
-
-  public void follow(Map<ServerAddress, Resolver> servers) {
+  /** Asks these servers, and forgets what others have said. */
+  public void ask(Map<ServerAddress, Resolver> servers) {
     for (ServerAddress gone : new ArrayList<>(trackers.keySet())) {
       if (!servers.containsKey(gone)) {
-        Objects.requireNonNull(trackers.remove(gone)).setServers(Map.of());
+        Objects.requireNonNull(trackers.remove(gone)).ask(Map.of());
       }
     }
     for (Map.Entry<ServerAddress, Resolver> server : servers.entrySet()) {
@@ -53,7 +49,7 @@ public final class UpstreamPrefixes implements RebindFilter.Prefixes {
         patience.cancel();
         patience = clock.after(PATIENCE_MILLIS, this::stopWaiting);
       }
-      tracker.setServers(Map.of(address, server.getValue()));
+      tracker.ask(Map.of(address, server.getValue()));
     }
   }
 
@@ -68,8 +64,7 @@ public final class UpstreamPrefixes implements RebindFilter.Prefixes {
   }
 
   private void update() {
-    List<Nat64Prefix> prefixes = new ArrayList<>(own);
-    prefixes.add(Nat64Prefix.WELL_KNOWN);
+    List<Nat64Prefix> prefixes = new ArrayList<>(List.of(Nat64Prefix.WELL_KNOWN));
     for (PrefixTracker tracker : trackers.values()) {
       prefixes.addAll(tracker.state().prefixes());
     }
@@ -82,17 +77,24 @@ public final class UpstreamPrefixes implements RebindFilter.Prefixes {
     }
   }
 
-  @Override
-  public List<Nat64Prefix> known() {
-    return known;
-  }
+  /** The gateway's own prefixes, and then those that are discovered. */
+  public RebindFilter.Prefixes after(List<Nat64Prefix> own) {
+    return new RebindFilter.Prefixes() {
+      @Override
+      public List<Nat64Prefix> known() {
+        List<Nat64Prefix> all = new ArrayList<>(own);
+        all.addAll(known);
+        return all;
+      }
 
-  @Override
-  public void whenSettled(Runnable task) {
-    if (unheard.isEmpty()) {
-      task.run();
-    } else {
-      waiting.add(task);
-    }
+      @Override
+      public void whenSettled(Runnable task) {
+        if (unheard.isEmpty()) {
+          task.run();
+        } else {
+          waiting.add(task);
+        }
+      }
+    };
   }
 }

@@ -58,7 +58,6 @@ public final class FinishedReplies implements Resolver {
   // The oldest comes first.
   private final Map<Key, Kept> kept = new LinkedHashMap<>();
   private int messageBytes;
-  private int generation;
 
   public FinishedReplies(int capacity, ClientRules clientRules, Clock clock, Resolver next) {
     this.capacity = Math.min(capacity, MAX_ENTRIES);
@@ -69,13 +68,6 @@ public final class FinishedReplies implements Resolver {
 
   public int entries() {
     return kept.size();
-  }
-
-  /** For whenever anything changes that decides a reply. Lookups under way then add nothing. */
-  public void clear() {
-    kept.clear();
-    messageBytes = 0;
-    generation++;
   }
 
   @Override
@@ -122,7 +114,6 @@ public final class FinishedReplies implements Resolver {
     private final Key key;
     private final long askedAt;
     private final Consumer<Answer> callback;
-    private final int askedIn = generation;
 
     Keeper(Key key, long askedAt, Consumer<Answer> callback) {
       this.key = key;
@@ -135,7 +126,6 @@ public final class FinishedReplies implements Resolver {
       long second = secondOf(askedAt);
       // Across a full second, nobody could tell which of the TTLs have fallen already.
       if (answer.repeatableUntil() > askedAt
-          && askedIn == generation
           && answer.errors().length == 0
           && secondOf(clock.millis()) == second) {
         put(key, new Kept(answer.message(), answer.source(), second, answer.repeatableUntil()));

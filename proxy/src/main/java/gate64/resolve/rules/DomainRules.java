@@ -71,8 +71,4 @@ public final class DomainRules {
         || type == (ipv4 ? Types.A : Types.AAAA)
         || (rule.own() && (type == Types.A || type == Types.AAAA));
   }
-
-  public void free() {
-    table.free();
-  }
 }

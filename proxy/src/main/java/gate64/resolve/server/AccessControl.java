@@ -24,7 +24,6 @@ public final class AccessControl {
   private final List<Prefix> servedSubnets = new ArrayList<>();
   private final List<Prefix> routedElsewhere = new ArrayList<>();
 
-  /** For the devices and routes that the arrivals know now. */
   public AccessControl(ListenRules rules, Reach reach, List<Prefix> allowed, Arrivals arrivals) {
     this.rules = rules;
     this.reach = reach;

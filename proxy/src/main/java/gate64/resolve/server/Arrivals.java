@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the device through which a client arrives. Java's sockets do not tell, so this is the one
- * through which the reply would leave: a forged address gains nothing by that. It outlasts reloads.
+ * through which the reply would leave: a forged address gains nothing by that.
  */
 public final class Arrivals {
   private static final int MAX_KNOWN = 256;
@@ -45,16 +45,23 @@ public final class Arrivals {
   private final Probe probe;
   private final Map<Address, Optional<Path>> known = new HashMap<>();
   private long knownUntil = Long.MIN_VALUE;
-  private Interfaces interfaces = new Interfaces(List.of());
-  private RouteTable table = RouteTable.EMPTY;
+  private final Interfaces interfaces;
+  private final RouteTable table;
 
+  /** For a machine without devices. */
   public Arrivals() {
     this(new File("/sys/class/net"), Arrivals::sourceFor);
   }
 
   Arrivals(File deviceFolder, Probe probe) {
-    wans = new Wans(deviceFolder);
+    this(new Wans(deviceFolder), probe, new Interfaces(List.of()), RouteTable.EMPTY);
+  }
+
+  private Arrivals(Wans wans, Probe probe, Interfaces interfaces, RouteTable table) {
+    this.wans = wans;
     this.probe = probe;
+    this.interfaces = interfaces;
+    this.table = table;
   }
 
   /** Connecting a UDP socket chooses a route, and sends nothing. */
@@ -67,17 +74,14 @@ public final class Arrivals {
     }
   }
 
-  /** For whenever either has changed. An AccessControl made before is then out of date. */
-  public void follow(Interfaces interfaces, RouteTable routes) {
-    this.interfaces = interfaces;
+  /** For new devices and routes. It remembers which devices were WANs. */
+  public Arrivals next(Interfaces interfaces, RouteTable routes) {
     List<RouteTable.Route> all = new ArrayList<>(routes.routes());
     // The route to an attached subnet may stand in a table that we cannot see.
     for (Interfaces.Assignment own : interfaces.assignments()) {
       all.add(new RouteTable.Route(own.subnet(), own.device(), Long.MAX_VALUE));
     }
-    table = new RouteTable(all);
-    wans.follow(interfaces, routes);
-    known.clear();
+    return new Arrivals(new Wans(wans, interfaces, routes), probe, interfaces, new RouteTable(all));
   }
 
   Interfaces interfaces() {

@@ -2,6 +2,7 @@ package gate64.resolve.server;
 
 import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
+import gate64.report.status.StatusChanges;
 import gate64.system.Platform;
 import gate64.system.net.Interfaces;
 import gate64.system.net.Sockets;
@@ -56,10 +57,10 @@ public final class Listeners {
   private List<String> problems = List.of();
   private boolean complete = true;
 
-  public Listeners(Reception reception, Platform platform) {
+  public Listeners(Reception reception, StatusChanges status, Platform platform) {
     this.reception = reception;
     this.platform = platform;
-    connections = new TcpConnections(reception, platform);
+    connections = new TcpConnections(reception, status::countChanged, platform);
   }
 
   public Set<Endpoint> endpoints() {

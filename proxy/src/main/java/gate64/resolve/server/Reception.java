@@ -3,6 +3,7 @@ package gate64.resolve.server;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import gate64.dns.address.Address;
+import gate64.dns.address.Nat64Prefix;
 import gate64.dns.wire.Edns;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Header;
@@ -13,8 +14,8 @@ import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
 import gate64.report.activity.Activity;
 import gate64.report.activity.AnsweredQuery;
-import gate64.report.activity.Counters;
 import gate64.report.activity.Source;
+import gate64.report.status.StatusChanges;
 import gate64.resolve.stage.Answer;
 import gate64.resolve.stage.Query;
 import gate64.resolve.stage.Resolver;
@@ -22,6 +23,7 @@ import gate64.system.Platform;
 import gate64.system.time.Clock;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The first stage: access control, sanity checks, and the promise of a reply in time. */
@@ -30,34 +32,33 @@ public final class Reception {
   private static final Name VERSION_BIND = Name.of("version.bind");
   private static final Name VERSION_SERVER = Name.of("version.server");
 
-  /** The settings in force. */
-  public record Service(AccessControl access, Resolver resolver, boolean logQueries) {}
+  /**
+   * What one snapshot gives this stage.
+   *
+   * @param prefixes those with which the resolver synthesizes
+   */
+  public record Service(
+      AccessControl access,
+      Resolver resolver,
+      List<Nat64Prefix> prefixes,
+      boolean logQueries,
+      int keepQueries) {}
 
-  private final Platform platform;
-  private final Counters counters = new Counters();
+  private final Supplier<Service> inForce;
   private final Activity activity;
-  private Service service;
+  private final StatusChanges status;
+  private final Platform platform;
 
-  public Reception(Platform platform, Service service) {
+  public Reception(
+      Supplier<Service> inForce, Activity activity, StatusChanges status, Platform platform) {
+    this.inForce = inForce;
+    this.activity = activity;
+    this.status = status;
     this.platform = platform;
-    this.service = service;
-    activity = new Activity(platform, counters::from);
-  }
-
-  public void setService(Service service) {
-    this.service = service;
-  }
-
-  public Counters counters() {
-    return counters;
-  }
-
-  public Activity activity() {
-    return activity;
   }
 
   boolean admits(Address client, int scope, Address gateway) {
-    return service.access().admits(client, scope, gateway, platform.clock().millis());
+    return inForce.get().access().admits(client, scope, gateway, platform.clock().millis());
   }
 
   /**
@@ -79,7 +80,7 @@ public final class Reception {
     }
     Query query = request.query();
     int error = request.protocolError();
-    if (!service.access().admits(client, scope, gateway, now)) {
+    if (!inForce.get().access().admits(client, scope, gateway, now)) {
       platform
           .log()
           .warnRarely(
@@ -102,15 +103,30 @@ public final class Reception {
 
   private void record(
       @Nullable Query query, Address client, int rcode, Source source, boolean noData) {
-    counters.count(rcode, source);
-    if (activity.keepsQueries()) {
-      activity.nextEntry().set(client, query, rcode, noData, source, platform.clock().millis());
+    activity.counters().count(rcode, source);
+    status.queryAnswered();
+    Service service = inForce.get();
+    if (service.keepQueries() == 0 && !service.logQueries()) {
+      return;
+    }
+    long now = platform.clock().millis();
+    AnsweredQuery answered =
+        query == null
+            ? new AnsweredQuery(client, null, 0, rcode, noData, source, now, 0)
+            : new AnsweredQuery(
+                client,
+                query.name(),
+                query.type(),
+                rcode,
+                noData,
+                source,
+                now,
+                (int) (now - query.receivedAt()));
+    if (service.keepQueries() > 0) {
+      activity.keep(answered, service.keepQueries());
     }
     if (service.logQueries()) {
-      long now = platform.clock().millis();
-      platform
-          .log()
-          .info(new AnsweredQuery().set(client, query, rcode, noData, source, now).logLine());
+      platform.log().info(answered.logLine());
     }
   }
 
@@ -136,6 +152,7 @@ public final class Reception {
     private final boolean overTcp;
     private final Consumer<byte[]> replies;
     private Clock.Timer deadline = Clock.Timer.NONE;
+    private Service service = inForce.get();
     private boolean answered;
 
     Exchange(Request request, Query query, boolean overTcp, Consumer<byte[]> replies) {
@@ -177,7 +194,15 @@ public final class Reception {
 
     @Override
     public void accept(Answer answer) {
-      if (!answered) {
+      if (answered) {
+        return;
+      }
+      if (answer.source() == Source.SYNTHESIZED
+          && !service.prefixes().equals(inForce.get().prefixes())) {
+        // The translator has gone meanwhile, so these addresses would lead nowhere.
+        service = inForce.get();
+        service.resolver().resolve(query, this);
+      } else {
         byte[] reply = request.reply(answer, overTcp);
         answered = true;
         deadline.cancel();

@@ -25,14 +25,16 @@ final class TcpConnections {
   private static final long ACCEPT_PAUSE_MILLIS = 100;
 
   private final Reception reception;
+  private final Runnable onCountChange;
   private final Platform platform;
   // The one that was useful longest ago comes first.
   private final Set<TcpConnection> open = new LinkedHashSet<>();
   private long unsentBytes;
   private int unreadBuffers;
 
-  TcpConnections(Reception reception, Platform platform) {
+  TcpConnections(Reception reception, Runnable onCountChange, Platform platform) {
     this.reception = reception;
+    this.onCountChange = onCountChange;
     this.platform = platform;
   }
 
@@ -60,6 +62,7 @@ final class TcpConnections {
       return;
     }
     open.add(connection);
+    onCountChange.run();
     connection.start();
   }
 
@@ -102,6 +105,7 @@ final class TcpConnections {
 
   void closed(TcpConnection connection) {
     open.remove(connection);
+    onCountChange.run();
   }
 
   /** Whether a connection that holds so many buffers of unread queries may take another. */

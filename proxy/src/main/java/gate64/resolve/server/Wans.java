@@ -15,17 +15,21 @@ final class Wans {
 
   private final File deviceFolder;
   // Each a device with a subnet, so that one which is put to another use is judged anew.
-  private final Set<String> remembered = new LinkedHashSet<>();
+  private final Set<String> remembered;
   private final Set<String> devices = new HashSet<>();
-  private boolean sawOne;
+  private final boolean sawOne;
 
+  /** Knows of none yet. */
   Wans(File deviceFolder) {
     this.deviceFolder = deviceFolder;
+    remembered = new LinkedHashSet<>();
+    sawOne = false;
   }
 
   /** A WAN has a default route, or had one on its present subnet, or is called so. */
-  void follow(Interfaces interfaces, RouteTable table) {
-    devices.clear();
+  Wans(Wans earlier, Interfaces interfaces, RouteTable table) {
+    deviceFolder = earlier.deviceFolder;
+    remembered = new LinkedHashSet<>(earlier.remembered);
     for (RouteTable.Route route : table.routes()) {
       if (route.isDefault()) {
         devices.add(route.device());
@@ -42,7 +46,7 @@ final class Wans {
         devices.add(device);
       }
     }
-    sawOne |= !devices.isEmpty();
+    sawOne = earlier.sawOne || !devices.isEmpty();
     // Until one shows itself, any device may be the WAN. Containers and guests sit on bridges.
     for (String device : sawOne ? Set.<String>of() : interfaces.devices()) {
       if (!FileStamp.of(new File(deviceFolder, device + "/bridge")).exists()) {

@@ -82,8 +82,13 @@ final class CaFile {
         found.add(new TrustAnchor(authority, null));
       }
     }
-    known = found;
-    return found;
+    // A file that is being rewritten in place ends too early.
+    boolean isCut =
+        pem.isEmpty() || pem.lastIndexOf(BEGIN) > pem.lastIndexOf(END) || !pem.endsWith("\n");
+    if (!found.isEmpty() || !isCut) {
+      known = found;
+    }
+    return known;
   }
 
   /** RFC 5280 section 4.1.2.6: an authority's name has the same bytes wherever it stands. */

@@ -19,6 +19,7 @@ final class Health {
   private final Clock clock;
   private final Log log;
   private final Runnable onFailing;
+  private final Runnable onStateChange;
   private @Nullable String problem;
   private boolean problemLogged;
   private long repliedAt = Long.MIN_VALUE;
@@ -27,11 +28,12 @@ final class Health {
   private @Nullable Name lastStruck;
   private long failures;
 
-  Health(ServerAddress address, Clock clock, Log log, Runnable onFailing) {
+  Health(ServerAddress address, Clock clock, Log log, Runnable onFailing, Runnable onStateChange) {
     this.address = address;
     this.clock = clock;
     this.log = log;
     this.onFailing = onFailing;
+    this.onStateChange = onStateChange;
   }
 
   /** Why the server is avoided; null while it works or has not been asked. */
@@ -62,6 +64,9 @@ final class Health {
     lastStruck = null;
     if (problemLogged) {
       log.info("upstream " + address + " answers again");
+    }
+    if (problem != null) {
+      onStateChange.run();
     }
     problem = null;
     problemLogged = false;
@@ -115,6 +120,7 @@ final class Health {
       onFailing.run();
     }
     if (!reason.equals(problem)) {
+      onStateChange.run();
       problemLogged |=
           log.warnRarely(address + reason, "upstream " + address + " is failing: " + reason);
     }

@@ -37,10 +37,6 @@ final class Lineup {
             || leader.standing().lostItsLastRace();
   }
 
-  List<Upstream> group() {
-    return group;
-  }
-
   /** The servers that stand back, and whose turn it is to get a copy. */
   List<Upstream> takeTrials() {
     List<Upstream> trials = List.of();

@@ -48,10 +48,6 @@ final class Lookup {
     return query;
   }
 
-  List<Upstream> group() {
-    return lineup.group();
-  }
-
   /** The servers that kept several clients waiting, and have not replied. */
   List<Upstream> silentWhileShared() {
     if (waiters.size() < 2) {

@@ -16,11 +16,11 @@ final class Lookups {
 
   private final Platform platform;
   private final LoopDetector loops;
-  private final BiConsumer<Lookup, Answer> lateAnswers;
+  private final BiConsumer<Query, Answer> lateAnswers;
   private final Map<Question, Lookup> awaited = new HashMap<>();
   private int lingering;
 
-  Lookups(Platform platform, LoopDetector loops, BiConsumer<Lookup, Answer> lateAnswers) {
+  Lookups(Platform platform, LoopDetector loops, BiConsumer<Query, Answer> lateAnswers) {
     this.platform = platform;
     this.loops = loops;
     this.lateAnswers = lateAnswers;
@@ -29,8 +29,7 @@ final class Lookups {
   void resolve(Query query, List<Upstream> group, Consumer<Answer> callback) {
     Question question = new Question(query);
     Lookup shared = awaited.get(question);
-    // After a change of servers, what the old ones will say is nothing to a new client.
-    if (shared != null && shared.group().equals(group)) {
+    if (shared != null) {
       shared.join(callback);
       return;
     }
@@ -58,9 +57,9 @@ final class Lookups {
 
   /** A client's second try may be waiting for the same answer. */
   void answeredLate(Lookup lookup, Answer answer) {
-    lateAnswers.accept(lookup, answer);
+    lateAnswers.accept(lookup.query(), answer);
     Lookup secondTry = awaited.get(new Question(lookup.query()));
-    if (secondTry != null && secondTry.group().equals(lookup.group())) {
+    if (secondTry != null) {
       secondTry.settle(answer);
     }
   }

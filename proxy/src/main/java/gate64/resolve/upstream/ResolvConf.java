@@ -2,7 +2,12 @@ package gate64.resolve.upstream;
 
 import gate64.dns.address.Endpoint;
 import gate64.dns.text.Text;
+import gate64.system.files.FileContent;
+import gate64.system.files.FileFormat;
+import gate64.system.files.FileSource;
+import gate64.system.log.Log;
 import gate64.system.net.ServerAddress;
+import java.io.File;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -11,7 +16,26 @@ import java.util.Set;
 public final class ResolvConf {
   public static final int MAX_BYTES = 64 * 1024;
 
+  private static final FileFormat<List<ServerAddress>> FORMAT =
+      FileFormat.ofText("resolv.conf", FileFormat.Writing.IN_PLACE, MAX_BYTES, ResolvConf::parse);
+
   private ResolvConf() {}
+
+  /** As in dnsmasq, the newest of the files counts. */
+  public static List<ServerAddress> read(List<File> paths, FileSource files, Log log) {
+    List<ServerAddress> servers = List.of();
+    long newest = Long.MIN_VALUE;
+    for (File path : paths) {
+      FileContent<List<ServerAddress>> content = files.read(path, FORMAT);
+      List<ServerAddress> listed = content.valueOrWarn(log);
+      long modified = content.version().stamp().modifiedSeconds();
+      if (listed != null && modified > newest) {
+        servers = listed;
+        newest = modified;
+      }
+    }
+    return servers;
+  }
 
   /** Lines that name no usable server are skipped, as the C library does. */
   public static List<ServerAddress> parse(String text) {

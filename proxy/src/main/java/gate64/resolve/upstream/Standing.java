@@ -19,6 +19,7 @@ final class Standing {
   private final ServerAddress address;
   private final Clock clock;
   private final Log log;
+  private final Runnable onStateChange;
   private final Backoff retry;
   private int losses;
   private int wins;
@@ -29,10 +30,11 @@ final class Standing {
   private boolean logged;
   private int openTrials;
 
-  Standing(ServerAddress address, Clock clock, Log log) {
+  Standing(ServerAddress address, Clock clock, Log log, Runnable onStateChange) {
     this.address = address;
     this.clock = clock;
     this.log = log;
+    this.onStateChange = onStateChange;
     retry = new Backoff(clock);
   }
 
@@ -66,6 +68,9 @@ final class Standing {
     if (logged) {
       log.info("upstream " + address + " is quick again, and has its place back");
     }
+    if (announced) {
+      onStateChange.run();
+    }
     losses = 0;
     wins = 0;
     overtaken = false;
@@ -89,6 +94,7 @@ final class Standing {
     overtaken &= openTrials > 0;
     if (hasLostItsPlace() && !announced) {
       announced = true;
+      onStateChange.run();
       logged =
           log.warnRarely(
               "slow " + address,

@@ -32,7 +32,7 @@ final class TlsEngines {
   SSLEngine create() throws GeneralSecurityException, SSLException {
     if (context == null) {
       SSLContext fresh = SSLContext.getInstance("TLS");
-      CaFile authorities = new CaFile(caFile, platform.workers().of(Worker.TRUST));
+      CaFile authorities = new CaFile(caFile, platform.worker(Worker.TRUST));
       TrustManager trust = new CaFileTrust(authorities, platform.clock(), platform.log());
       fresh.init(new KeyManager[0], new TrustManager[] {trust}, null);
       fresh.getClientSessionContext().setSessionCacheSize(2);

@@ -53,7 +53,7 @@ final class TlsHandshake extends ChannelInboundHandlerAdapter {
   }
 
   private void begin(ChannelHandlerContext context, SSLEngine engine) {
-    SslHandler tls = new SslHandler(engine, platform.workers().of(Worker.TLS));
+    SslHandler tls = new SslHandler(engine, platform.worker(Worker.TLS));
     // The connection keeps the time.
     tls.setHandshakeTimeoutMillis(0);
     context.pipeline().addFirst(new SizeLimit(), tls);

@@ -17,11 +17,12 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** One upstream server, and all that we have learned about it. */
-public final class Upstream {
+final class Upstream {
   private static final long MIN_PATIENCE_MILLIS = 1100;
   private static final long MAX_EXPECTED_MILLIS = 2000;
 
   private final ServerAddress address;
+  private final Runnable onStateChange;
   private final Platform platform;
   private final RoundTrips roundTrips = new RoundTrips();
   private final Health health;
@@ -34,22 +35,23 @@ public final class Upstream {
   private boolean controlling;
   private long queries;
 
-  Upstream(ServerAddress address, File caFile, Platform platform) {
+  Upstream(ServerAddress address, File caFile, Runnable onStateChange, Platform platform) {
+    this.onStateChange = onStateChange;
     this.address = address;
     this.platform = platform;
-    standing = new Standing(address, platform.clock(), platform.log());
-    health = new Health(address, platform.clock(), platform.log(), this::onFailing);
-    ways = new Ways(this, platform);
+    standing = new Standing(address, platform.clock(), platform.log(), onStateChange);
+    health = new Health(address, platform.clock(), platform.log(), this::onFailing, onStateChange);
+    ways = new Ways(this, onStateChange, platform);
     stream = new StreamClient(this, caFile, platform);
     sockets = platform.descriptors().querySockets().newShare();
   }
 
-  public ServerAddress address() {
+  ServerAddress address() {
     return address;
   }
 
   /** The entry in the status file. Scripts rely on its keys: add to them, but never rename. */
-  public Map<String, Object> status() {
+  Map<String, Object> status() {
     String problem = health.problem();
     String slowness = standing.isKnownAsSlow() ? "steadily slower than another" : "";
     String way = ways.describe();
@@ -65,11 +67,6 @@ public final class Upstream {
     entry.put("slow", standing.isKnownAsSlow());
     entry.put("note", slowness + (slowness.isEmpty() || way.isEmpty() ? "" : "; ") + way);
     return entry;
-  }
-
-  /** A number that changes with its health, its place or the way in use. */
-  public long condition() {
-    return health.failures() << 8 | rank() << 4 | ways.inUse().bit;
   }
 
   RoundTrips roundTrips() {
@@ -133,6 +130,9 @@ public final class Upstream {
 
   void answered(Query query, Attempt attempt) {
     long now = platform.clock().millis();
+    if (!roundTrips.isMeasured()) {
+      onStateChange.run();
+    }
     roundTrips.add(now - attempt.sentAt(), now);
     health.answered();
     ways.answered(query, attempt);

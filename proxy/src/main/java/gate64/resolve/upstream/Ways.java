@@ -14,6 +14,7 @@ final class Ways {
   private static final long WITNESS_MILLIS = 3_600_000;
 
   private final Upstream server;
+  private final Runnable onStateChange;
   private final Platform platform;
   private final Way best;
   private final Backoff retry;
@@ -29,8 +30,9 @@ final class Ways {
   private @Nullable Query largeWitness;
   private long witnessUntil;
 
-  Ways(Upstream server, Platform platform) {
+  Ways(Upstream server, Runnable onStateChange, Platform platform) {
     this.server = server;
+    this.onStateChange = onStateChange;
     this.platform = platform;
     best = server.address().isTls() ? Way.STREAM : Way.UDP;
     inUse = best;
@@ -89,6 +91,7 @@ final class Ways {
       return;
     }
     inUse = worked;
+    onStateChange.run();
     trouble = why;
     confirmed = false;
     largeWitness = replyLength + query.questionEnd() > SMALL_REPLY ? query : null;
@@ -121,6 +124,7 @@ final class Ways {
       platform.log().info("upstream " + server.address() + " is asked the usual way again");
     }
     inUse = best;
+    onStateChange.run();
     ednsAnswered = true;
     largeWitness = null;
     logged = false;

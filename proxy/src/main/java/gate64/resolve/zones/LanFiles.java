@@ -1,138 +1,83 @@
 package gate64.resolve.zones;
 
-import gate64.system.files.FollowedPath;
+import gate64.system.files.FileContent;
+import gate64.system.files.FileFormat;
+import gate64.system.files.FileSource;
 import gate64.system.log.Log;
 import java.io.File;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import java.util.Set;
 
-/** Follows the lease and hosts files. It does I/O, so it stays off the event loop. */
+/** Gathers the names of all lease and hosts files. */
 public final class LanFiles {
   static final int MAX_HOSTS = 5000;
   private static final int MAX_FILES = 256;
 
-  private final List<Place> places = new ArrayList<>();
-  private final @Nullable File copies;
+  private final FileSource files;
   private final Log log;
-  private Map<File, HostsFile> files = Map.of();
-  private List<Host> configured = List.of();
-  private LanHosts hosts = LanHosts.NONE;
+  private final Set<File> taken = new HashSet<>();
+  private final List<Host> listed = new ArrayList<>();
+  private final List<Host> leased = new ArrayList<>();
+  private final List<Sinks> sinks = new ArrayList<>();
+  private final List<LanHosts.Problem> problems = new ArrayList<>();
 
-  /** Where two sources name the same file, the first counts. */
-  public LanFiles(List<HostsSource> sources, @Nullable File copies, Log log) {
-    this.copies = copies;
+  private LanFiles(FileSource files, Log log) {
+    this.files = files;
     this.log = log;
-    for (HostsSource source : sources) {
-      places.add(new Place(source));
-    }
   }
 
   /**
-   * The same object while nothing changes. The caller frees the sinks that it no longer holds.
+   * Where two sources name the same file, the first counts.
    *
-   * @param fromSettings hosts that stand in no such file; the same object while they stay
+   * @param configured hosts that stand in no such file
    */
-  public LanHosts poll(List<Host> fromSettings) {
-    boolean changed = fromSettings != configured;
-    configured = fromSettings;
-    boolean relisted = false;
-    for (Place place : places) {
-      relisted |= place.poll();
-    }
-    if (relisted) {
-      gatherFiles();
-    }
-    int room = MAX_HOSTS;
-    for (HostsFile file : files.values()) {
-      changed |= file.poll(room);
-      room = Math.max(0, room - file.hosts().size());
-    }
-    if (changed || relisted) {
-      hosts = gatherHosts();
-    }
-    return hosts;
-  }
-
-  private void gatherFiles() {
-    Map<File, HostsFile> current = new LinkedHashMap<>();
-    for (Place place : places) {
-      for (File path : place.paths) {
-        if (current.size() == MAX_FILES) {
-          place.problem = "more than " + MAX_FILES + " hosts files; ignoring " + path;
-          break;
-        }
-        if (!current.containsKey(path)) {
-          HostsFile known = files.get(path);
-          current.put(
-              path,
-              known != null
-                  ? known
-                  : new HostsFile(
-                      new HostsSource(path, place.source.isLeases(), place.source.naming()),
-                      copies));
-        }
-      }
-    }
-    files = current;
-  }
-
-  private LanHosts gatherHosts() {
-    List<Host> listed = new ArrayList<>();
-    List<Host> leased = new ArrayList<>();
-    List<Sinks> sinks = new ArrayList<>();
-    List<LanHosts.Problem> problems = new ArrayList<>();
-    for (Place place : places) {
-      report(place.problem, place.source, problems);
-    }
-    for (HostsFile file : files.values()) {
-      HostsSource source = file.source();
-      (source.isLeases() ? leased : listed).addAll(file.hosts());
-      if (file.sinks().size() > 0) {
-        sinks.add(new Sinks(source.path(), source.naming(), file.sinks()));
-      }
-      report(file.problem(), source, problems);
-    }
+  public static LanHosts read(
+      List<HostsSource> sources, List<Host> configured, FileSource files, Log log) {
+    LanFiles all = new LanFiles(files, log);
+    sources.forEach(all::addSource);
     // As in dnsmasq, these come first for reverse lookups.
-    listed.addAll(0, configured);
-    return new LanHosts(listed, leased, sinks, problems);
+    all.listed.addAll(0, configured);
+    return new LanHosts(all.listed, all.leased, all.sinks, all.problems);
   }
 
-  private void report(
-      @Nullable String problem, HostsSource source, List<LanHosts.Problem> problems) {
-    if (problem != null) {
+  private void addSource(HostsSource source) {
+    FileFormat<HostsFile> format = HostsFile.formatOf(source);
+    FileContent<List<File>> folder = files.list(source.path(), file -> true, format);
+    report(folder.problem(), source);
+    for (File file : Objects.requireNonNullElse(folder.value(), List.of(source.path()))) {
+      if (taken.size() == MAX_FILES) {
+        report("more than " + MAX_FILES + " hosts files; ignoring " + file, source);
+        return;
+      }
+      if (taken.add(file)) {
+        addFile(file, files.read(file, format), source);
+      }
+    }
+  }
+
+  private void addFile(File path, FileContent<HostsFile> content, HostsSource source) {
+    HostsFile file = Objects.requireNonNullElse(content.value(), HostsFile.EMPTY);
+    report(
+        content.problem().isEmpty() ? file.problem() : "cannot read " + content.problem(), source);
+    List<Host> hosts = file.hosts();
+    int room = MAX_HOSTS - listed.size() - leased.size();
+    if (hosts.size() > room) {
+      report("more than " + MAX_HOSTS + " LAN names; ignoring the rest of " + path, source);
+      hosts = hosts.subList(0, room);
+    }
+    (source.isLeases() ? leased : listed).addAll(hosts);
+    if (file.sinks().size() > 0) {
+      sinks.add(new Sinks(path, source.naming(), file.sinks()));
+    }
+  }
+
+  private void report(String problem, HostsSource source) {
+    if (!problem.isEmpty()) {
       log.warnRarely(problem, problem);
       problems.add(new LanHosts.Problem(problem, !source.naming().isOwn()));
-    }
-  }
-
-  /** A configured path, and the files that it stands for. */
-  private final class Place {
-    private final HostsSource source;
-    private final FollowedPath path;
-    private List<File> paths = List.of();
-    private @Nullable String problem;
-    private boolean settled;
-
-    Place(HostsSource source) {
-      this.source = source;
-      path = new FollowedPath(source.path(), copies);
-    }
-
-    /** Whether the files differ. While a folder cannot be listed, those that it had stay. */
-    boolean poll() {
-      boolean changed = path.hasChanged();
-      if (!changed && settled) {
-        return false;
-      }
-      settled = !changed;
-      List<File> now = path.stamp().isFolder() ? path.list() : List.of(source.path());
-      boolean differs = now == null ? problem == null : problem != null || !now.equals(paths);
-      problem = now == null ? "cannot list " + source.path() : null;
-      paths = now == null ? paths : now;
-      return differs;
     }
   }
 }

@@ -20,7 +20,6 @@ import java.util.Set;
 
 /** The names and addresses of the LAN at one moment. */
 public final class LanHosts {
-  public static final LanHosts NONE = new LanHosts(List.of(), List.of(), List.of(), List.of());
 
   private final Map<Name, List<Host>> byName = new HashMap<>();
   private final Map<Address, Host> byAddress = new HashMap<>();
@@ -84,8 +83,14 @@ public final class LanHosts {
     return nameCount;
   }
 
-  public List<Sinks> sinks() {
-    return sinks;
+  /** While one of dnsmasq's hosts files cannot be read whole, any name might be in it. */
+  public boolean lacksSomeOfDnsmasq() {
+    for (Problem problem : problems) {
+      if (problem.ofDnsmasq()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** The names that gate64's own hosts files block, by the path of each. */

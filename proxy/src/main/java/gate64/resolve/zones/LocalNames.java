@@ -53,29 +53,28 @@ public final class LocalNames implements Resolver {
   private final Resolver next;
   // The names of other local records than hosts', and all their parents.
   private final Set<Name> otherNames = new HashSet<>();
-  private LanHosts hosts = LanHosts.NONE;
-  private Interfaces interfaces = new Interfaces(List.of());
+  private final LanHosts hosts;
+  private final Interfaces interfaces;
 
   public LocalNames(
       ZoneRules settings,
       DomainRules rules,
       Collection<Name> otherOwners,
+      LanHosts hosts,
+      Interfaces interfaces,
       Dnsmasq dnsmasq,
       Clock clock,
       Resolver next) {
     this.settings = settings;
     this.rules = rules;
+    this.hosts = hosts;
+    this.interfaces = interfaces;
     this.dnsmasq = dnsmasq;
     this.clock = clock;
     this.next = next;
     for (Name owner : otherOwners) {
       LanHosts.addWithParents(owner, otherNames);
     }
-  }
-
-  public void setHosts(LanHosts hosts, Interfaces interfaces) {
-    this.hosts = hosts;
-    this.interfaces = interfaces;
   }
 
   @Override

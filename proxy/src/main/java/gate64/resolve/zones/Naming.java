@@ -42,6 +42,17 @@ public record Naming(Style style, @Nullable Name domain, List<Range> ranges, int
     return style == Style.OWN;
   }
 
+  /** Differs for any two that name a host differently. */
+  @Override
+  public String toString() {
+    StringBuilder text =
+        new StringBuilder(style + " " + ttl + " " + (domain == null ? "" : domain));
+    for (Range range : ranges) {
+      text.append(" " + range.domain() + "," + range.first() + "," + range.last());
+    }
+    return text.toString();
+  }
+
   /** The name less the domain, where the two are the same host. */
   Name shortened(Name name) {
     return isOwn() && name.parent().equals(domain) ? name.firstLabel() : name;

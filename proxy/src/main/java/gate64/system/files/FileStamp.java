@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * January 2038 for missing, since they call stat. NIO calls statx.
  */
 public final class FileStamp {
-  public static final FileStamp MISSING = new FileStamp(null);
+  private static final FileStamp MISSING = new FileStamp(null);
 
   private final @Nullable Object key;
   private final long modifiedNanos;
@@ -34,19 +34,13 @@ public final class FileStamp {
 
   /** Follows links. What is out of our reach counts as missing. */
   public static FileStamp of(File file) {
-    return MISSING.renew(file);
-  }
 
-  /** The same path's stamp as it is now, with one system call: this object if nothing changed. */
-  public FileStamp renew(File file) {
     try {
       Path path = file.toPath();
-      // An exception each second for a file that stays away would cost far more than this test.
-      if (!exists() && !Files.exists(path)) {
-        return MISSING;
-      }
-      FileStamp now = new FileStamp(Files.readAttributes(path, BasicFileAttributes.class));
-      return sameAs(now) ? this : now;
+      // An exception for a file that stays away would cost far more than this test.
+      return Files.exists(path)
+          ? new FileStamp(Files.readAttributes(path, BasicFileAttributes.class))
+          : MISSING;
     } catch (IOException | InvalidPathException e) {
       return MISSING;
     }

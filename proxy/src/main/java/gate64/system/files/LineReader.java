@@ -41,6 +41,7 @@ public final class LineReader implements Closeable {
   private boolean afterReturn;
   private boolean inCutLine;
   private boolean endedInMidLine;
+  private boolean wholeLinesOnly;
   private int lineNumber;
 
   /** Refuses a file of more than that many characters, and all but regular files. */
@@ -119,6 +120,14 @@ public final class LineReader implements Closeable {
     return first == 0xfeff || bytes[0] == 0 ? UTF_16BE : UTF_8;
   }
 
+  /**
+   * Makes it leave out a last line that has no ending, as its writer may be in the middle of it.
+   */
+  LineReader wholeLinesOnly() {
+    wholeLinesOnly = true;
+    return this;
+  }
+
   /** The next line without its ending (LF, CRLF or CR), or null after the last. */
   public @Nullable String next() throws IOException {
     for (int at = start; ; at++) {
@@ -131,6 +140,9 @@ public final class LineReader implements Closeable {
         }
         at = end - start;
         if (!fill()) {
+          if (wholeLinesOnly) {
+            return null;
+          }
           endedInMidLine |= start < end || inCutLine;
           return start < end ? take(end, end) : null;
         }
@@ -197,7 +209,7 @@ public final class LineReader implements Closeable {
     return lineNumber;
   }
 
-  /** Whether the last line had no ending, once all are read. */
+  /** Whether the line that was read last had no ending, and so ended the file. */
   public boolean endedInMidLine() {
     return endedInMidLine;
   }

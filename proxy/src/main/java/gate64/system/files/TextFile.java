@@ -1,6 +1,5 @@
 package gate64.system.files;
 
-import gate64.dns.text.Text;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
@@ -16,7 +15,8 @@ public final class TextFile {
 
   /** The exception's message names the file and the cause. */
   public static String read(File file, int maxBytes) throws IOException {
-    // Most files are tiny, and some are read each second: readNBytes would take 8 KiB for each.
+    // Most files are tiny, and some are read every few seconds: readNBytes would take 8 KiB for
+    // each.
     byte[] bytes = new byte[Math.min(FIRST_BUFFER_BYTES, maxBytes + 1)];
     int length = 0;
     try (InputStream in = FileStreams.read(file)) {
@@ -40,13 +40,6 @@ public final class TextFile {
     } catch (IOException e) {
       return "";
     }
-  }
-
-  /** A figure such as VmRSS from a file in the form of /proc/meminfo, or -1. */
-  public static long field(String text, String name) {
-    int at = ("\n" + text).indexOf("\n" + name + ":");
-    List<String> words = Text.words(at < 0 ? "" : Text.before(text.substring(at), '\n'));
-    return words.size() < 2 ? -1 : Text.number(words.get(1), Long.MAX_VALUE);
   }
 
   /** The files of a folder by name, or null if it cannot be listed. */

@@ -1,38 +1,24 @@
 package gate64.system.nat64;
 
-import gate64.system.files.FileStamp;
-import gate64.system.files.WatchedFile;
-import gate64.system.log.Log;
+import gate64.system.net.RouteTable;
 import java.io.File;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the Jool instances that run as a NAT64, from the watcher's report. */
 final class JoolDetector {
   private static final String NO_WATCHER = "gate64-jool-watch is not running";
 
-  private final File path;
-  private final WatchedFile watched;
-  private final File nat64Module;
-  private final File siitModule;
   private final Kernel kernel;
-  private JoolReport report = JoolReport.parse("");
 
-  JoolDetector(File root, File path, Kernel kernel, Log log) {
-    this.path = path;
+  JoolDetector(Kernel kernel) {
     this.kernel = kernel;
-    watched = new WatchedFile(path, JoolReport.MAX_BYTES, log);
-    nat64Module = new File(root, "sys/module/jool");
-    siitModule = new File(root, "sys/module/jool_siit");
   }
 
   /** No finding at all where there is no sign of Jool. */
-  List<Nat64State> poll() {
-    String text = watched.poll();
-    if (text != null) {
-      report = JoolReport.parse(text);
-    }
-    if (!watched.exists()) {
-      return exists(nat64Module)
+  List<Nat64State> detect(File path, @Nullable JoolReport report, RouteTable routes) {
+    if (report == null) {
+      return kernel.hasModule("jool")
           ? because("Jool's module is loaded, but " + NO_WATCHER)
           : siitAlone();
     }
@@ -41,25 +27,21 @@ final class JoolDetector {
     }
     if (!report.isCurrent(kernel.uptimeSeconds())) {
       return because(
-          exists(nat64Module)
+          kernel.hasModule("jool")
               ? "the report on Jool is out of date: " + NO_WATCHER
               : "Jool's module is not loaded, and " + NO_WATCHER);
     }
     if (!report.lacksModule()) {
-      return report.findings(kernel);
+      return report.findings(kernel, routes);
     }
     List<Nat64State> siit = siitAlone();
     return siit.isEmpty() ? because("Jool's module is not loaded") : siit;
   }
 
   private List<Nat64State> siitAlone() {
-    return exists(siitModule)
+    return kernel.hasModule("jool_siit")
         ? because("only Jool's SIIT module is loaded, which is no NAT64")
         : List.of();
-  }
-
-  private static boolean exists(File module) {
-    return FileStamp.of(module).exists();
   }
 
   private static List<Nat64State> because(String reason) {

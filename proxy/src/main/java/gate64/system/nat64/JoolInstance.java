@@ -3,10 +3,12 @@ package gate64.system.nat64;
 import gate64.dns.address.Address;
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.text.Text;
+import gate64.system.net.RouteTable;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -57,7 +59,7 @@ final class JoolInstance {
     }
   }
 
-  Nat64State judge(Kernel kernel) {
+  Nat64State judge(Kernel kernel, RouteTable routes) {
     if (!"true".equalsIgnoreCase(settings.get("manually-enabled"))) {
       return Nat64State.forwarder(subject + " is disabled");
     }
@@ -67,7 +69,7 @@ final class JoolInstance {
     // In the gateway's namespace, Jool takes its packets before they are routed.
     if (!inOwnNamespace
         && knowsAddresses
-        && !isReachedBy(kernel.bestRoutes(prefix.prefix()), kernel)) {
+        && !isReachedBy(routes.bestFor(prefix.prefix()), kernel)) {
       return Nat64State.forwarder(
           subject
               + " is unreachable: no route leads "
@@ -78,8 +80,8 @@ final class JoolInstance {
         .withOutsideOnly(inOwnNamespace);
   }
 
-  private boolean isReachedBy(List<Route> routes, Kernel kernel) {
-    for (Route route : routes) {
+  private boolean isReachedBy(List<RouteTable.Route> routes, Kernel kernel) {
+    for (RouteTable.Route route : routes) {
       for (Map.Entry<String, List<Address>> link : addresses.entrySet()) {
         if (link.getValue().contains(route.nextHop()) && isOnLink(route, link.getKey(), kernel)) {
           return true;
@@ -90,13 +92,11 @@ final class JoolInstance {
   }
 
   /** A link-local address means something only on its link: fe80::1 is everybody's router. */
-  private static boolean isOnLink(Route route, String farEnd, Kernel kernel) {
-    if (!route.nextHop().isIpv6LinkLocal()) {
+  private static boolean isOnLink(RouteTable.Route route, String farEnd, Kernel kernel) {
+    if (!Objects.requireNonNull(route.nextHop()).isIpv6LinkLocal()) {
       return true;
     }
     // A physical device has no far end to check, but a route made for the purpose speaks for it.
-    return farEnd.isEmpty()
-        ? route.destination().length() > 0
-        : kernel.restsOn(route.device(), farEnd);
+    return farEnd.isEmpty() ? route.prefix().length() > 0 : kernel.restsOn(route.device(), farEnd);
   }
 }

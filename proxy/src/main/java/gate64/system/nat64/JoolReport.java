@@ -1,6 +1,8 @@
 package gate64.system.nat64;
 
 import gate64.dns.text.Text;
+import gate64.system.files.FileFormat;
+import gate64.system.net.RouteTable;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -13,7 +15,9 @@ import org.jspecify.annotations.Nullable;
  * report without a version has only the first of those lines.
  */
 final class JoolReport {
-  static final int MAX_BYTES = 256 * 1024;
+  static final FileFormat<JoolReport> FORMAT =
+      FileFormat.ofText("Jool report", FileFormat.Writing.ATOMIC, 256 * 1024, JoolReport::parse);
+
   // The watcher renews its report more often than this, so it has died.
   private static final long MAX_AGE_SECONDS = 10;
   private static final String INSTANCE = "\ninstance ";
@@ -55,10 +59,10 @@ final class JoolReport {
   }
 
   /** One finding for each instance, or the reason why there is none. */
-  List<Nat64State> findings(Kernel kernel) {
+  List<Nat64State> findings(Kernel kernel, RouteTable routes) {
     List<Nat64State> findings = new ArrayList<>();
     for (JoolInstance instance : instances) {
-      findings.add(instance.judge(kernel));
+      findings.add(instance.judge(kernel, routes));
     }
     String obstacle = obstacle();
     if (obstacle != null || findings.isEmpty()) {

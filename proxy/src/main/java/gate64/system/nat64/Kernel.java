@@ -1,14 +1,12 @@
 package gate64.system.nat64;
 
-import gate64.dns.address.Prefix;
 import gate64.dns.text.Text;
+import gate64.system.files.FileStamp;
 import gate64.system.files.TextFile;
 import java.io.File;
-import java.util.ArrayList;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What Linux says about devices and routes. Anybody may read it. */
+/** What Linux says about devices and modules. Anybody may read it. */
 final class Kernel {
   private static final int IFF_UP = 1;
   private static final String LOWER = "lower_";
@@ -53,48 +51,8 @@ final class Kernel {
     return read(device, "ifindex") + "/" + read(device, "carrier_changes");
   }
 
-  boolean hasIpv4DefaultRoute(String device) {
-    for (List<String> route : rows("proc/net/route", 8)) {
-      if (route.get(0).equals(device)
-          && route.get(1).equals("00000000")
-          && route.get(7).equals("00000000")) {
-        return true;
-      }
-    }
-    return false;
-  }
-
-  /** Whether a route leads the prefix into the device. */
-  boolean routes(Prefix prefix, String device) {
-    for (Route route : covering(prefix)) {
-      if (route.device().equals(device)) {
-        return true;
-      }
-    }
-    return false;
-  }
-
-  /** The routes that packets for the prefix take: more than one only if they are equally good. */
-  List<Route> bestRoutes(Prefix prefix) {
-    List<Route> best = new ArrayList<>();
-    for (Route route : covering(prefix)) {
-      best.removeIf(route::beats);
-      if (best.isEmpty() || !best.get(0).beats(route)) {
-        best.add(route);
-      }
-    }
-    return best;
-  }
-
-  private List<Route> covering(Prefix prefix) {
-    List<Route> routes = new ArrayList<>();
-    for (List<String> row : rows("proc/net/ipv6_route", Route.COLUMNS)) {
-      Route route = Route.of(row);
-      if (route.covers(prefix)) {
-        routes.add(route);
-      }
-    }
-    return routes;
+  boolean hasModule(String name) {
+    return FileStamp.of(new File(root, "sys/module/" + name)).exists();
   }
 
   /** Whether the device has this index, or is a bridge, a VLAN or the like on one that has. */
@@ -115,13 +73,5 @@ final class Kernel {
   long uptimeSeconds() {
     return Text.number(
         Text.before(TextFile.readOrEmpty(new File(root, "proc/uptime")), '.'), Long.MAX_VALUE);
-  }
-
-  private List<List<String>> rows(String table, int columns) {
-    List<List<String>> rows = new ArrayList<>();
-    Text.forEachLine(
-        TextFile.readOrEmpty(new File(root, table)), line -> rows.add(Text.words(line)));
-    rows.removeIf(row -> row.size() < columns);
-    return rows;
   }
 }

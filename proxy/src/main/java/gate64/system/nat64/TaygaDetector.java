@@ -1,109 +1,52 @@
 package gate64.system.nat64;
 
+import gate64.dns.address.Address;
 import gate64.dns.address.Nat64Prefix;
-import gate64.system.files.WatchedFile;
-import gate64.system.files.WatchedFolder;
-import gate64.system.log.Log;
-import java.io.File;
+import gate64.dns.address.Prefix;
+import gate64.system.nat64.TranslatorFiles.TaygaFile;
+import gate64.system.net.RouteTable;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the tayga instances that run as a NAT64. */
 final class TaygaDetector {
-  private static final int MAX_BYTES = 256 * 1024;
+  private static final Prefix ALL_OF_IPV4 = new Prefix(Address.of("0.0.0.0"), 0);
 
-  private final WatchedFolder generated;
-  private final WatchedFolder instances;
-  private final File mainFile;
-  private final List<File> configured;
   private final Kernel kernel;
-  private final Log log;
-  private Map<File, ConfigFile> files = Map.of();
   private final Map<String, Running> running = new HashMap<>();
 
   private record Running(String attachment, Nat64State state) {}
 
-  private static final class ConfigFile {
-    final File path;
-    final WatchedFile watched;
-    TaygaConfig config = TaygaConfig.parse("");
-
-    ConfigFile(File path, Log log) {
-      this.path = path;
-      watched = new WatchedFile(path, MAX_BYTES, log);
-    }
-  }
-
-  TaygaDetector(File root, List<File> configured, Kernel kernel, Log log) {
-    generated = new WatchedFolder(new File(root, "var/etc"));
-    instances = new WatchedFolder(new File(root, "etc/tayga"));
-    mainFile = new File(root, "etc/tayga.conf");
-    this.configured = configured;
+  TaygaDetector(Kernel kernel) {
     this.kernel = kernel;
-    this.log = log;
   }
 
-  /** One finding for each device that a file names. */
-  List<Nat64State> poll() {
-    Map<String, List<ConfigFile>> byDevice = readFiles();
-    for (String device : running.keySet()) {
-      byDevice.putIfAbsent(device, List.of());
-    }
+  /** One finding for each device that a file names, or on which tayga was seen to run. */
+  List<Nat64State> detect(Map<String, List<TaygaFile>> byDevice, RouteTable routes) {
+    Set<String> devices = new LinkedHashSet<>(byDevice.keySet());
+    devices.addAll(running.keySet());
     List<Nat64State> findings = new ArrayList<>();
-    for (Map.Entry<String, List<ConfigFile>> entry : byDevice.entrySet()) {
-      findings.add(examine(entry.getKey(), entry.getValue()));
+    for (String device : devices) {
+      findings.add(examine(device, byDevice.getOrDefault(device, List.of()), routes));
     }
     return findings;
   }
 
-  private Map<String, List<ConfigFile>> readFiles() {
-    Map<File, ConfigFile> current = new HashMap<>();
-    Map<String, List<ConfigFile>> byDevice = new LinkedHashMap<>();
-    for (File path : configured.isEmpty() ? usualPlaces() : configured) {
-      ConfigFile file = files.get(path);
-      file = file == null ? new ConfigFile(path, log) : file;
-      current.put(path, file);
-      String text = file.watched.poll();
-      if (text != null) {
-        file.config = TaygaConfig.parse(text);
-      }
-      if (!file.config.device().isEmpty()) {
-        byDevice.computeIfAbsent(file.config.device(), device -> new ArrayList<>()).add(file);
-      }
-    }
-    files = current;
-    return byDevice;
-  }
-
-  private List<File> usualPlaces() {
-    List<File> paths = new ArrayList<>(filesIn(generated));
-    paths.removeIf(path -> !path.getName().startsWith("tayga-"));
-    paths.addAll(filesIn(instances));
-    paths.add(mainFile);
-    paths.removeIf(path -> !path.getName().endsWith(".conf"));
-    return paths;
-  }
-
-  private static List<File> filesIn(WatchedFolder folder) {
-    return Objects.requireNonNullElse(folder.poll(), List.of());
-  }
-
-  private Nat64State examine(String device, List<ConfigFile> candidates) {
+  private Nat64State examine(String device, List<TaygaFile> candidates, RouteTable routes) {
     String subject = "tayga's device " + device + " ";
     String idle = kernel.whyIdle(device);
     Running known = running.get(device);
     if (idle != null && known != null && kernel.isUnreadable(device)) {
       return known.state();
     }
-    if (idle != null || kernel.hasIpv4DefaultRoute(device)) {
+    if (idle != null || routes.leadsInto(ALL_OF_IPV4, device)) {
       running.remove(device);
       return Nat64State.forwarder(
           subject
@@ -115,47 +58,50 @@ final class TaygaDetector {
       return known.state();
     }
     running.remove(device);
-    ConfigFile file = choose(device, candidates);
+    TaygaFile file = choose(device, candidates, routes);
     if (file == null) {
       return Nat64State.forwarder(
           subject + "is up, but no single file gives the prefix that is routed into it");
     }
     Nat64State state = judge(device, subject, file);
-    if (state.isDns64() && candidates.size() == 1) {
+    // A file that was written just before tayga started is read a moment later.
+    if (state.isDns64() && candidates.size() == 1 && file.version().isLatest()) {
       running.put(device, new Running(attachment, state));
     }
     return state;
   }
 
   /** A sample file may name the same device as the live one. The route tells them apart. */
-  private @Nullable ConfigFile choose(String device, List<ConfigFile> candidates) {
+  private static @Nullable TaygaFile choose(
+      String device, List<TaygaFile> candidates, RouteTable routes) {
     Set<Optional<Nat64Prefix>> prefixes = new HashSet<>();
-    for (ConfigFile file : candidates) {
-      prefixes.add(Optional.ofNullable(file.config.prefix()));
+    for (TaygaFile file : candidates) {
+      prefixes.add(Optional.ofNullable(file.config().prefix()));
     }
-    for (ConfigFile file : candidates) {
-      Nat64Prefix prefix = file.config.prefix();
-      if (prefixes.size() == 1 || (prefix != null && kernel.routes(prefix.prefix(), device))) {
+    for (TaygaFile file : candidates) {
+      Nat64Prefix prefix = file.config().prefix();
+      if (prefixes.size() == 1 || (prefix != null && routes.leadsInto(prefix.prefix(), device))) {
         return file;
       }
     }
     return null;
   }
 
-  private static Nat64State judge(String device, String subject, ConfigFile file) {
-    Nat64Prefix prefix = file.config.prefix();
-    if (file.config.hasClatAddress()) {
+  private static Nat64State judge(String device, String subject, TaygaFile file) {
+    Nat64Prefix prefix = file.config().prefix();
+    if (file.config().hasClatAddress()) {
       return Nat64State.forwarder(subject + "is a CLAT, not a NAT64");
     }
     if (prefix == null) {
-      return Nat64State.forwarder(subject + "is up, but " + file.path + " has no usable prefix");
+      return Nat64State.forwarder(
+          subject + "is up, but " + file.version().path() + " has no usable prefix");
     }
-    if (!file.config.hasPool()) {
+    if (!file.config().hasPool()) {
       return Nat64State.forwarder(
           subject
               + "has no dynamic-pool, so it translates only mapped hosts; set mode 'on' if that is your NAT64");
     }
     return Nat64State.dns64(
-        List.of(prefix), file.path.getPath(), "tayga is running on device " + device);
+        List.of(prefix), file.version().path().getPath(), "tayga is running on device " + device);
   }
 }

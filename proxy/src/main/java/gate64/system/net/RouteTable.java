@@ -10,7 +10,7 @@ import java.util.HexFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The unicast routes that Linux shows to anybody: IPv4's main table, and all tables of IPv6. */
+/** The routes that Linux shows to anybody: IPv4's main table, and all tables of IPv6. */
 public final class RouteTable {
   public static final RouteTable EMPTY = new RouteTable(List.of());
 
@@ -18,18 +18,44 @@ public final class RouteTable {
   private static final long RTF_LOCAL = 0x8000_0000L;
   private static final List<Prefix> MULTICAST = Prefix.listOf("224.0.0.0/3", "ff00::/8");
 
-  /** Among routes of one length, the lowest metric wins. */
-  public record Route(Prefix prefix, String device, long metric) {
+  /**
+   * Among routes of one length, the lowest metric wins.
+   *
+   * @param nextHop null for IPv4; unspecified for a destination on the device's own link
+   * @param isUnicast false for one that rejects, or that leads to this machine or to a group
+   */
+  public record Route(
+      Prefix prefix, String device, long metric, @Nullable Address nextHop, boolean isUnicast) {
+    public Route(Prefix prefix, String device, long metric) {
+      this(prefix, device, metric, null, true);
+    }
+
+    public boolean covers(Prefix other) {
+      return prefix.length() <= other.length() && prefix.contains(other.network());
+    }
+
+    /** Whether Linux prefers this one, where both cover an address. */
+    boolean beats(Route other) {
+      int longer = prefix.length() - other.prefix.length();
+      return longer > 0 || (longer == 0 && metric < other.metric);
+    }
+
     /** VPNs take the default's place with such routes as 0.0.0.0/1 and 2000::/3. */
     public boolean isDefault() {
       return prefix.length() <= 3;
     }
   }
 
-  private final List<Route> routes;
+  private final List<Route> all;
+  private final List<Route> unicast = new ArrayList<>();
 
   public RouteTable(List<Route> routes) {
-    this.routes = routes;
+    all = routes;
+    for (Route route : routes) {
+      if (route.isUnicast()) {
+        unicast.add(route);
+      }
+    }
   }
 
   /** From the texts of /proc/net/route and ipv6_route. Lines that are no routes are passed over. */
@@ -47,53 +73,88 @@ public final class RouteTable {
     } catch (IllegalArgumentException heading) {
       return;
     }
-    if (route != null && !Prefix.anyContains(MULTICAST, route.prefix.network())) {
+    if (route != null) {
       routes.add(route);
     }
   }
 
-  private static @Nullable Route ipv4Route(List<String> columns) {
-    if (columns.get(0).equals("*") || (hex(columns.get(3)) & RTF_REJECT) != 0) {
-      return null;
-    }
+  private static Route ipv4Route(List<String> columns) {
     ByteBuffer network = ByteBuffer.allocate(4).order(ByteOrder.nativeOrder());
     network.putInt((int) hex(columns.get(1)));
     int length = Integer.bitCount((int) hex(columns.get(7)));
+    Prefix prefix = new Prefix(new Address(network.array()), length);
+    String device = columns.get(0);
+    long metric = Long.parseLong(columns.get(6)) & 0xffff_ffffL;
     return new Route(
-        new Prefix(new Address(network.array()), length),
-        columns.get(0),
-        Long.parseLong(columns.get(6)) & 0xffff_ffffL);
+        prefix,
+        device,
+        metric,
+        null,
+        !device.equals("*") && isUnicast(prefix, hex(columns.get(3))));
   }
 
   private static @Nullable Route ipv6Route(List<String> columns) {
     byte[] network = HexFormat.of().parseHex(columns.get(0));
+    byte[] nextHop = HexFormat.of().parseHex(columns.get(4));
     long length = hex(columns.get(1));
-    boolean usable = (hex(columns.get(8)) & (RTF_REJECT | RTF_LOCAL)) == 0;
-    return usable && network.length == 16 && length >= 0 && length <= 128
-        ? new Route(
-            new Prefix(new Address(network), (int) length), columns.get(9), hex(columns.get(5)))
-        : null;
+    if (network.length != 16 || nextHop.length != 16 || length < 0 || length > 128) {
+      return null;
+    }
+    Prefix prefix = new Prefix(new Address(network), (int) length);
+    return new Route(
+        prefix,
+        columns.get(9),
+        hex(columns.get(5)),
+        new Address(nextHop),
+        isUnicast(prefix, hex(columns.get(8))));
+  }
+
+  private static boolean isUnicast(Prefix prefix, long flags) {
+    return (flags & (RTF_REJECT | RTF_LOCAL)) == 0
+        && !Prefix.anyContains(MULTICAST, prefix.network());
   }
 
   private static long hex(String digits) {
     return Long.parseLong(digits, 16);
   }
 
+  /** The unicast routes. */
   public List<Route> routes() {
-    return routes;
+    return unicast;
   }
 
-  /** The most specific route to the address. */
+  /** The most specific unicast route to the address. */
   public @Nullable Route to(Address address) {
     Route best = null;
-    for (Route route : routes) {
-      if (route.prefix.contains(address)
-          && (best == null
-              || route.prefix.length() > best.prefix.length()
-              || (route.prefix.length() == best.prefix.length() && route.metric < best.metric))) {
+    for (Route route : unicast) {
+      if (route.prefix.contains(address) && (best == null || route.beats(best))) {
         best = route;
       }
     }
     return best;
+  }
+
+  /** The routes of any kind that packets for the prefix take: several only if equally good. */
+  public List<Route> bestFor(Prefix prefix) {
+    List<Route> best = new ArrayList<>();
+    for (Route route : all) {
+      if (route.covers(prefix)) {
+        best.removeIf(route::beats);
+        if (best.isEmpty() || !best.get(0).beats(route)) {
+          best.add(route);
+        }
+      }
+    }
+    return best;
+  }
+
+  /** Whether any route leads the whole prefix into the device. */
+  public boolean leadsInto(Prefix prefix, String device) {
+    for (Route route : unicast) {
+      if (route.covers(prefix) && route.device.equals(device)) {
+        return true;
+      }
+    }
+    return false;
   }
 }

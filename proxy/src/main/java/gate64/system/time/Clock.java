@@ -8,7 +8,7 @@ public interface Clock {
   /** The wall clock, for DHCP leases and the status file alone. */
   long epochSeconds();
 
-  /** Runs the task later, on the event loop. */
+  /** Runs the task later, on this clock's thread. */
   Timer after(long delayMillis, Runnable task);
 
   /** A task that is yet to run. */

@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.dns.domains.DomainSet;
+import gate64.system.Worker;
 import gate64.testing.Client;
 import gate64.testing.Command;
 import gate64.testing.FakeUpstream;
@@ -88,6 +89,7 @@ class FollowingTest {
     rig.write("more");
     rig.passSeconds(1);
     assertAnswer(rig.ask("a.example A"), NEW);
+    rig.write("more", "server=/a.example/" + other);
     Files.delete(rig.path("conf"));
     rig.passSeconds(5);
     assertRcode(Rcode.NOERROR, rig.ask("a.example A"));
@@ -150,6 +152,42 @@ class FollowingTest {
     rig.write("list");
     rig.passSeconds(7);
     assertEquals(before, DomainSet.bytesOfAll());
+  }
+
+  private void writeLargeList() {
+    rig.write(
+        "d/list",
+        IntStream.range(0, 20_000)
+            .mapToObj(i -> "local=/n" + i + ".example/")
+            .toArray(String[]::new));
+  }
+
+  @Test
+  void readsNoLargeListAgainForANewFileBesideIt() {
+    writeLargeList();
+    start("", "conf-dir=HERE/d");
+    rig.hang(Worker.LISTS);
+    long memory = DomainSet.bytesOfAll();
+    rig.write("d/new", "server=/a.example/" + other);
+    rig.passSeconds(1);
+    assertAnswer(rig.ask("a.example A"), NEW);
+    rig.reloadAccepted("option dnsmasq_conf conf", "option dnsmasq_copies copies");
+    rig.passSeconds(5);
+    assertRcode(Rcode.NXDOMAIN, rig.ask("n19999.example A"));
+    assertEquals(List.of(), rig.upstream.questions());
+    assertEquals(memory, DomainSet.bytesOfAll());
+  }
+
+  @Test
+  void aLargeListDelaysNeitherTheFirstAnswerNorALease() {
+    writeLargeList();
+    rig.hang(Worker.LISTS);
+    start("", "conf-dir=HERE/d", "dhcp-leasefile=HERE/leases");
+    assertAnswer(rig.ask("a.example A"), OLD);
+    rig.write("leases", "0 02:00:00:00:00:01 192.168.1.20 laptop *");
+    rig.passSeconds(1);
+    assertAnswer(rig.ask("laptop A"), "laptop. 0 A 192.168.1.20");
+    assertContains(Command.run("status", "--config", rig.path("config")).out(), "d/list");
   }
 
   @Test

@@ -34,7 +34,6 @@ class HistoryTest {
         expected.set(143, expected.get(143) + queries);
         assertEquals(expected.toString(), field("blocked").toString());
         clock.advance(300_000);
-        history.advance();
       }
       expected.remove(0);
       expected.add(0L);

@@ -1,13 +1,13 @@
 package gate64.report.pref64;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertNotSame;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.address.Prefix;
 import gate64.resolve.dns64.Dns64Rules;
+import gate64.system.files.FileSource;
 import gate64.system.log.Log;
 import gate64.testing.ManualClock;
 import java.io.IOException;
@@ -37,7 +37,8 @@ class Pref64StatusTest {
   }
 
   private static Pref64Status status(Dns64Rules rules, String report) {
-    return new Pref64Status(true, IN_FORCE, rules, Pref64Report.parse(report));
+    return new Pref64Status(
+        true, IN_FORCE, rules.objectionToPref64(IN_FORCE), Pref64Report.parse(report));
   }
 
   private static void assertWarns(String words, Pref64Status status) {
@@ -61,7 +62,7 @@ class Pref64StatusTest {
 
   @Test
   void wantsNothingWhenOffOrNoDns64() {
-    Pref64Status off = new Pref64Status(false, IN_FORCE, PLAIN, Pref64Report.NONE);
+    Pref64Status off = new Pref64Status(false, IN_FORCE, "", Pref64Report.NONE);
     assertEquals(
         Map.of(
             "enabled",
@@ -76,7 +77,7 @@ class Pref64StatusTest {
     assertEquals(List.of(), off.warnings());
 
     Pref64Report owners = Pref64Report.parse("odhcpd running\nnetwork lan own 64:ff9b::/96");
-    Pref64Status forwarder = new Pref64Status(true, List.of(), PLAIN, owners);
+    Pref64Status forwarder = new Pref64Status(true, List.of(), "", owners);
     assertEquals("", forwarder.fields().get("prefix"));
     assertEquals(List.of(), forwarder.warnings());
   }
@@ -124,20 +125,14 @@ class Pref64StatusTest {
   }
 
   @Test
-  void theWatchFollowsTheFile(@TempDir Path folder) throws IOException {
+  void aMissingReportSaysNothing(@TempDir Path folder) throws IOException {
     Path file = folder.resolve("report");
     Log log = new Log(new ManualClock(), line -> {}, line -> {});
-    Pref64Watch watch = new Pref64Watch(true, file.toFile(), log);
-    assertSame(Pref64Report.NONE, watch.poll());
+    assertSame(Pref64Report.NONE, Pref64Report.read(file.toFile(), FileSource.unwatched(), log));
 
     Files.writeString(file, READY);
-    Pref64Report first = watch.poll();
-    assertEquals("lan", first.networks().get(0).name());
-    assertSame(first, watch.poll());
-    assertSame(Pref64Report.NONE, new Pref64Watch(false, file.toFile(), log).poll());
-
-    Files.delete(file);
-    assertNotSame(first, watch.poll());
-    assertEquals(List.of(), watch.poll().networks());
+    assertEquals(
+        "lan",
+        Pref64Report.read(file.toFile(), FileSource.unwatched(), log).networks().get(0).name());
   }
 }

@@ -36,25 +36,25 @@ import org.xbill.DNS.Section;
 class Dns64StageTest {
   private static final byte[] WHY = ExtendedError.BLOCKED.option("ads");
   private static final String ALIAS = "www.example. 60 CNAME a.example.";
-  private static final Site SITE =
-      new Site(List.of(Address.of("2001:db8::1")), Prefix.listOf("93.184.1.0/29"), Name.of("lan"));
 
   private record Asked(Query query, Consumer<Answer> callback) {}
 
   private final ManualClock clock = new ManualClock();
   private final List<Asked> below = new ArrayList<>();
   private final List<Answer> replies = new ArrayList<>();
-  private final Dns64 dns64 = stage();
+  private final Dns64 dns64 = stage(false);
 
-  private Dns64 stage(String... clients) {
-    Dns64 stage =
-        new Dns64(
-            new Dns64Rules(List.of(), List.of(), Prefix.listOf(clients), List.of()),
-            clock,
-            (query, callback) -> below.add(new Asked(query, callback)));
-    stage.setPrefixes(List.of(Nat64Prefix.WELL_KNOWN));
-    stage.setSite(SITE, false);
-    return stage;
+  private Dns64 stage(boolean sparesGateway, String... clients) {
+    return new Dns64(
+        new Dns64Rules(List.of(), List.of(), Prefix.listOf(clients), List.of()),
+        List.of(Nat64Prefix.WELL_KNOWN),
+        new Site(
+            List.of(Address.of("2001:db8::1")),
+            Prefix.listOf("93.184.1.0/29"),
+            Name.of("lan"),
+            sparesGateway),
+        clock,
+        (query, callback) -> below.add(new Asked(query, callback)));
   }
 
   private void ask(String name, int type) {
@@ -160,8 +160,7 @@ class Dns64StageTest {
     "true, ::1, 2001:db8::1, false"
   })
   void sparesTheGatewayUnlessItIsListed(boolean spare, String list, String from, boolean served) {
-    Dns64 stage = list.isEmpty() ? stage() : stage(list);
-    stage.setSite(SITE, spare);
+    Dns64 stage = list.isEmpty() ? stage(spare) : stage(spare, list);
     Address client = Address.of(from);
     assertEquals(
         served,

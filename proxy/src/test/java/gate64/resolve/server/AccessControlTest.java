@@ -85,7 +85,7 @@ class AccessControlTest {
             all.contains("all"),
             53,
             marked(all, "@").map(text -> Endpoint.parse(text, 53).orElseThrow()).toList());
-    arrivals.follow(new Interfaces(assignments), new RouteTable(main));
+    arrivals = arrivals.next(new Interfaces(assignments), new RouteTable(main));
     return new AccessControl(
         rules, reach, Prefix.listOf(marked(all, "+").toArray(String[]::new)), arrivals);
   }

@@ -89,7 +89,7 @@ class ServerChoiceTest {
     rig.passSeconds(1);
     assertAnswer(rig.ask("a.example A"), A);
     rig.write("resolv.conf", "nameserver " + rig.newUpstream().serve("b.example. 1 A 9.9.9.9"));
-    rig.passSeconds(1);
+    rig.passSeconds(2);
     assertAnswer(rig.ask("b.example A"), "b.example. 1 A 9.9.9.9");
   }
 

@@ -29,6 +29,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Rcode;
 
 /** DNS over TLS (RFC 7858). The system tests repeat the main cases against Unbound. */
@@ -210,15 +211,32 @@ class TlsTest {
   }
 
   @ParameterizedTest
+  @ValueSource(ints = {0, 10, 27, 28, 400})
+  void aCaFileThatIsBeingRewrittenKeepsItsAuthorities(int written) throws IOException {
+    String pem = Files.readString(keys.resolve("root.pem"));
+    Path copy = Files.writeString(rig.path("ca.pem"), pem);
+    start("dns.example", copy.toString());
+    assertAnswer(rig.ask("a.example A"), A);
+    Files.writeString(copy, pem.substring(0, written));
+    forceAFullHandshake();
+    assertAnswer(rig.ask("a.example A"), A);
+    assertEquals(2, server.connectionCount());
+  }
+
+  private void forceAFullHandshake() throws IOException {
+    // A resumed session would need no CA file.
+    Collections.list(serverContext.getServerSessionContext().getIds())
+        .forEach(id -> serverContext.getServerSessionContext().getSession(id).invalidate());
+    server.dropConnections();
+  }
+
+  @ParameterizedTest
   @EnumSource(names = "TLS", mode = EnumSource.Mode.EXCLUDE)
   void aStuckDiskHoldsUpNoHandshake(Worker stuck) throws IOException {
     start("dns.example", "root.pem");
     assertAnswer(rig.ask("a.example A"), A);
     rig.hang(stuck);
-    // A resumed session would need no CA file.
-    Collections.list(serverContext.getServerSessionContext().getIds())
-        .forEach(id -> serverContext.getServerSessionContext().getSession(id).invalidate());
-    server.dropConnections();
+    forceAFullHandshake();
     assertAnswer(rig.ask("a.example A"), A);
     assertEquals(2, server.connectionCount());
   }

@@ -6,11 +6,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.dns.address.Address;
 import gate64.dns.address.Prefix;
-import gate64.system.log.Log;
 import gate64.testing.Rig;
 import java.util.Arrays;
 import java.util.HexFormat;
-import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -36,12 +34,7 @@ class JoolDetectorTest {
       """;
 
   @RegisterExtension final Rig rig = new Rig();
-  private final Translators translators =
-      new Translators(
-          rig.path("").toFile(),
-          List.of(),
-          rig.path("report").toFile(),
-          new Log(rig.clock, line -> {}, line -> {}));
+  private final CopiedSystem system = new CopiedSystem(rig, "report");
 
   /** A row of /proc/net/ipv6_route. */
   static String route(String destination, String nextHop, int metric, String device) {
@@ -64,7 +57,7 @@ class JoolDetectorTest {
 
   private Nat64State after(String... report) {
     rig.write("report", report);
-    return translators.poll();
+    return system.detect();
   }
 
   @ParameterizedTest
@@ -91,7 +84,7 @@ class JoolDetectorTest {
     if (module != null) {
       rig.write("sys/module/" + module + "/version", "4");
     }
-    Nat64State state = report == null ? translators.poll() : after(report.replace(';', '\n'));
+    Nat64State state = report == null ? system.detect() : after(report.replace(';', '\n'));
     assertEquals(reason, state.reason());
     assertFalse(state.isDns64());
   }

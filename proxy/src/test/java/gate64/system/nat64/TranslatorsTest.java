@@ -2,7 +2,6 @@ package gate64.system.nat64;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
-import gate64.system.log.Log;
 import gate64.testing.Command;
 import gate64.testing.Rig;
 import java.util.List;
@@ -18,12 +17,7 @@ class TranslatorsTest {
       "TUN-DEVICE nat64 # ours\nipv4-addr 192.168.255.1\nprefix 2001:db8:64::/96\ndynamic-pool 192.168.255.0/24";
 
   @RegisterExtension final Rig rig = new Rig();
-  private final Translators translators =
-      new Translators(
-          rig.path("").toFile(),
-          List.of(),
-          rig.path("jool").toFile(),
-          new Log(rig.clock, line -> {}, line -> {}));
+  private final CopiedSystem system = new CopiedSystem(rig, "jool");
 
   private void device(String flags, String carrier, int changes) {
     Map.of(
@@ -41,13 +35,13 @@ class TranslatorsTest {
   }
 
   private void assertForwarder(String reason) {
-    Nat64State state = translators.poll();
+    Nat64State state = system.detect();
     assertEquals(List.of(), state.prefixes());
     Command.assertContains(state.reason(), reason);
   }
 
   private void assertPrefixes(String expected) {
-    assertEquals(expected, translators.poll().prefixes().toString());
+    assertEquals(expected, system.detect().prefixes().toString());
   }
 
   @ParameterizedTest

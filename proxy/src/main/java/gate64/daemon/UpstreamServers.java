@@ -8,6 +8,7 @@ import gate64.resolve.rules.Verdict;
 import gate64.resolve.stage.Query;
 import gate64.resolve.stage.Resolver;
 import gate64.resolve.upstream.Forwarder;
+import gate64.resolve.upstream.ServerChoice;
 import gate64.system.Platform;
 import gate64.system.net.Interfaces;
 import gate64.system.net.ServerAddress;
@@ -20,8 +21,8 @@ import java.util.Map;
 import java.util.Set;
 
 /** The upstream servers that follow from the settings and the state of the network. */
-final class Routes {
-  private final Configuration plan;
+final class UpstreamServers implements ServerChoice {
+  private final Configuration configuration;
   private final Interfaces interfaces;
   private final Platform platform;
   private final List<ServerAddress> learned;
@@ -29,37 +30,40 @@ final class Routes {
   private final List<ServerAddress> dnsmasq;
   private final List<ServerAddress> defaults;
 
-  Routes(
-      Configuration plan,
-      List<ServerAddress> fromResolvFile,
-      Interfaces interfaces,
-      Platform platform) {
-    this.plan = plan;
-    this.interfaces = interfaces;
+  UpstreamServers(Snapshot snapshot, Platform platform) {
+    configuration = snapshot.configuration();
+    interfaces = snapshot.interfaces();
     this.platform = platform;
-    Set<Endpoint> own = plan.listen().endpoints(interfaces);
-    learned = limited(usable(fromResolvFile, own));
-    Set<ServerAddress> wanted = new LinkedHashSet<>(plan.defaultServers());
-    if (plan.usesResolvFile()) {
+    Set<Endpoint> own = configuration.listen().endpoints(interfaces);
+    learned = limited(usable(snapshot.resolvers(), own));
+    Set<ServerAddress> wanted = new LinkedHashSet<>(configuration.defaultServers());
+    if (configuration.usesResolvFile()) {
       wanted.addAll(learned);
     }
     defaults = limited(usable(wanted, own));
     all.addAll(defaults);
-    for (Name domain : plan.settings.upstreams().servers().forwardedDomains()) {
+    for (Name domain : configuration.settings.upstreams().servers().forwardedDomains()) {
       all.addAll(
           usable(
-              plan.settings.upstreams().servers().byDomain().getOrDefault(domain, List.of()), own));
+              configuration
+                  .settings
+                  .upstreams()
+                  .servers()
+                  .byDomain()
+                  .getOrDefault(domain, List.of()),
+              own));
     }
-    all.addAll(usable(plan.dnsmasq.domainServers(), own));
-    Endpoint spare = plan.settings.dnsmasq().server();
+    all.addAll(usable(configuration.dnsmasq.domainServers(), own));
+    Endpoint spare = configuration.settings.dnsmasq().server();
     dnsmasq =
-        spare == null || !plan.dnsmasq.isFollowed()
+        spare == null || !configuration.dnsmasq.isFollowed()
             ? List.of()
             : usable(List.of(new ServerAddress(spare, null)), own);
   }
 
-  List<ServerAddress> serversFor(Query query) {
-    Verdict verdict = plan.rules.decide(query);
+  @Override
+  public List<ServerAddress> serversFor(Query query) {
+    Verdict verdict = configuration.rules.decide(query);
     if (verdict.rule().server() == null) {
       return defaults;
     }
@@ -105,11 +109,8 @@ final class Routes {
     return false;
   }
 
-  Interfaces interfaces() {
-    return interfaces;
-  }
-
-  Set<ServerAddress> all() {
+  @Override
+  public Set<ServerAddress> all() {
     return all;
   }
 
@@ -134,7 +135,8 @@ final class Routes {
     Map<ServerAddress, Resolver> resolvers = new LinkedHashMap<>();
     for (ServerAddress server : servers) {
       resolvers.put(
-          server, Forwarder.to(server, plan.settings.upstreams().caFile(), interfaces, platform));
+          server,
+          Forwarder.to(server, configuration.settings.upstreams().caFile(), interfaces, platform));
     }
     return resolvers;
   }

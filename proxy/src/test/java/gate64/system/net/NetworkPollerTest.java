@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.dns.address.Address;
+import gate64.system.log.Log;
+import gate64.testing.ManualClock;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,7 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The formats of /proc/net on a little-endian machine. */
-class RouteWatchTest {
+class NetworkPollerTest {
   private static final String IPV4 =
       """
       Iface\tDestination\tGateway \tFlags\tRefCnt\tUse\tMetric\tMask\t\tMTU\tWindow\tIRTT
@@ -54,31 +56,40 @@ class RouteWatchTest {
     assertNull(table.to(Address.of("2001:db8::1")));
   }
 
-  private static RouteTable lookTwice(RouteWatch watch) {
-    watch.look();
-    return watch.look();
+  private final Log log = new Log(new ManualClock(), line -> {}, line -> {});
+
+  private static RouteTable routes(NetworkPoller poller) {
+    poller.poll();
+    return poller.routes();
+  }
+
+  private RouteTable routesOnce() {
+    NetworkPoller poller = new NetworkPoller(folder.toFile(), log);
+    RouteTable routes = routes(poller);
+    poller.close();
+    return routes;
   }
 
   @Test
   void seesChangesOfRoutesButNotOfTheirCounters() throws IOException {
-    RouteWatch watch = new RouteWatch(folder.toFile());
+    NetworkPoller poller = new NetworkPoller(folder.toFile(), log);
     Files.writeString(folder.resolve("route"), IPV4);
-    assertEquals(3, lookTwice(watch).routes().size());
+    assertEquals(3, routes(poller).routes().size());
     Files.writeString(folder.resolve("ipv6_route"), ipv6Table(1));
-    RouteTable before = lookTwice(watch);
+    RouteTable before = routes(poller);
     assertEquals(4, before.routes().size());
     Files.writeString(folder.resolve("ipv6_route"), ipv6Table(77));
-    assertSame(before, lookTwice(watch));
+    assertSame(before, routes(poller));
     Files.writeString(folder.resolve("route"), IPV4.replace("wg0", "wg1"));
-    assertNotSame(before, lookTwice(watch));
+    assertNotSame(before, routes(poller));
+    poller.close();
   }
 
   @Test
   void readsOnlyTheStartOfAHugeTable() throws IOException {
     String line = ipv6("2001", "30", 1, "00000001", "wg0");
     Files.writeString(folder.resolve("ipv6_route"), line.repeat(5000));
-    assertEquals(
-        128 * 1024 / line.length(), new RouteWatch(folder.toFile()).look().routes().size());
+    assertEquals(128 * 1024 / line.length(), routesOnce().routes().size());
   }
 
   @Test
@@ -86,7 +97,7 @@ class RouteWatchTest {
     String text = ipv6Table(1);
     for (int end = 0; end < text.length(); end++) {
       Files.writeString(folder.resolve("ipv6_route"), text.substring(0, end) + "\n");
-      assertTrue(new RouteWatch(folder.toFile()).look().routes().size() <= 1);
+      assertTrue(routesOnce().routes().size() <= 1);
     }
   }
 }

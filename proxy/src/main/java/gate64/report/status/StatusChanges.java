@@ -1,0 +1,12 @@
+package gate64.report.status;
+
+/** Is told on the event loop when the status file is out of date, and how urgent that is. */
+public interface StatusChanges {
+  /** Something works now, or no longer does. */
+  void stateChanged();
+
+  void queryAnswered();
+
+  /** Another figure has changed, such as the number of open connections. */
+  void countChanged();
+}
