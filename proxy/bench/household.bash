@@ -23,6 +23,17 @@ household_zone() {
 	}'
 }
 
+# write_lan_files FOLDER: dnsmasq's leases and odhcpd's hosts folder, for 30 devices.
+write_lan_files() {
+	local device
+	mkdir -p "$1/hosts"
+	for device in $(seq 10 39); do
+		echo "0 02:00:00:00:00:$device 192.168.1.$device device$device *" >>"$1/dhcp.leases"
+		echo "fd00::$device device$device.lan device$device" >>"$1/hosts/odhcpd"
+	done
+	echo '192.168.1.1 router.lan router' >"$1/hosts/dhcp"
+}
+
 # queries_for cached|forwarded COUNT: goes round the sites in a scattered order, from where the last call
 # stopped. Forwarded names are ones that no call gave before.
 queries_for() {

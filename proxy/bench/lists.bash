@@ -47,7 +47,7 @@ list_cost() {
 	added=$(($(memory_kib "$server" VmRSS) - bare))
 
 	mkfifo paced
-	pace 300 <queries >paced &
+	pace 300 1 <queries >paced &
 	pacer=$!
 	send "$server" -W -q 5000 <paced >meanwhile &
 	client=$!
@@ -68,4 +68,28 @@ list_cost() {
 				program, count, added * 1024 / count, added / 1024, peak / 1024, took / 1e6, lost, longest
 		}' meanwhile
 	stop_servers "$server"
+}
+
+# drop_in_cost PROGRAM: a row of the table. The list stands in dnsmasq's folder of drop-ins.
+drop_in_cost() {
+	local server=$1.follows before start took
+	make_list 1000000 1
+	write_list dnsmasq list-1000000-1
+	mkdir -p "$ram/dnsmasq.d"
+	mv dnsmasq.names "$ram/dnsmasq.d/list"
+	printf '%s\n' no-hosts "conf-dir=$ram/dnsmasq.d" >"$ram/dnsmasq.conf"
+	start_server "$server"
+	await_list "$server"
+	sleep 5
+
+	before=$(cpu_nanoseconds "$server")
+	start=$(microseconds)
+	echo local=/new.site0.example/ >"$ram/dnsmasq.d/new"
+	until [[ $(ask_server "$server" new.site0.example) == *NXDOMAIN* ]]; do sleep 0.05; done
+	took=$(($(microseconds) - start))
+	sleep 5
+	printf '| %s | %d | %d | %d |\n' "${1/gate64/JVM}" "${startup_ms[$server]}" $((took / 1000)) \
+		$((($(cpu_nanoseconds "$server") - before) / 1000000))
+	stop_servers "$server"
+	rm -r "$ram/dnsmasq.d"
 }

@@ -6,17 +6,18 @@
 mkfifo silence
 exec {silence}<>silence
 
-# pace RATE: passes lines on at even steps. dnsperf's own -Q spins, which disturbs whatever shares its core.
+# pace RATE BURST: passes lines on at even steps, so many at a time. dnsperf's own -Q spins, which disturbs
+# whatever shares its core.
 pace() {
-	local line wait due=$((${EPOCHREALTIME/[.,]/} + 50000))
-	while read -r line; do
+	local burst wait due=$((${EPOCHREALTIME/[.,]/} + 50000))
+	while mapfile -t -n "$2" burst && [ ${#burst[@]} -gt 0 ]; do
 		wait=$((due - ${EPOCHREALTIME/[.,]/}))
 		if [ $wait -gt 0 ]; then
 			printf -v wait '%d.%06d' $((wait / 1000000)) $((wait % 1000000))
 			read -r -t "$wait" -u "$silence"
 		fi
-		echo "$line"
-		due=$((due + 1000000 / $1))
+		printf '%s\n' "${burst[@]}"
+		due=$((due + $2 * 1000000 / $1))
 	done
 }
 
@@ -55,8 +56,8 @@ start_warm() {
 # offer SERVER LOAD: one turn's share of the file "queries".
 offer() {
 	case $2 in
-	2-*) pace 2 <queries | send "$1" ;;
-	300-*) pace 300 <queries | send "$1" ;;
+	2-*) pace 2 3 <queries | send "$1" ;;
+	300-*) pace 300 1 <queries | send "$1" ;;
 	8-cached) send "$1" -d queries -l 0.5 -q 8 ;;
 	flood-cached) send "$1" -d queries -l 0.5 ;;
 	flood-forwarded) send "$1" -d queries -l 0.5 -n 1 ;;
@@ -119,7 +120,7 @@ measure_load() {
 	stop_servers "${@:2}"
 }
 
-# measure_quiet SECONDS SERVER...: 2 queries a second to all at once, out of step. Those named *.idle get none.
+# measure_quiet SECONDS SERVER...: bursts of three to all at once, out of step. Those named *.idle get none.
 measure_quiet() {
 	local server clients=() start
 	local -A woken spent

@@ -17,33 +17,27 @@ function cell(server, load, name, format) {
 	return count[server " " load " " name] ? sprintf(format, figure(server, load, name)) : ""
 }
 
-# The server's CPU time against the best of the others in the same run: the median, and the range.
-function against(server, load, others,    other, n, run, i, best, cost, key, ratio, low, high) {
-	n = split(others, other, " ")
+# The server's CPU time against the other's in the same run: the median, and the range.
+function against(server, load, other,    run, key, ratio, low, high) {
 	key = server " " load " ratio"
 	for (run = 1; run <= count[server " " load " cpu"]; run++) {
-		best = 0
-		for (i = 1; i <= n; i++) {
-			cost = value[other[i] " " load " cpu", run]
-			if (cost && (!best || cost < best)) best = cost
-		}
-		ratio = value[key, ++count[key]] = value[server " " load " cpu", run] / best
+		ratio = value[key, ++count[key]] = value[server " " load " cpu", run] / value[other " " load " cpu", run]
 		if (run == 1 || ratio < low) low = ratio
 		if (ratio > high) high = ratio
 	}
 	return sprintf("**%.2f** (%.2f to %.2f)", median(key), low, high)
 }
 
-function cpu_table(variant, heading, first, second,    l, load, peers) {
-	peers = first "." variant " " second "." variant
-	printf "| %s | JVM, µs | native | %s | %s | JVM to the best peer | native to it |\n", heading, label[first], label[second]
+function cpu_table(variant, heading, first, second,    l, load, peer) {
+	peer = first "." variant
+	printf "| %s | JVM, µs | native | %s | %s | JVM to %s | native to it |\n", heading, label[first], label[second], label[first]
 	print "|---|--:|--:|--:|--:|--:|--:|"
 	for (l = 1; l <= loadCount; l++) {
 		load = loads[l]
 		printf "| %s | %.1f | %s | %.1f | %.1f | %s | %s |\n", title[load], figure("gate64." variant, load, "cpu"),
 			cell("native." variant, load, "cpu", "%.1f"), figure(first "." variant, load, "cpu"),
-			figure(second "." variant, load, "cpu"), against("gate64." variant, load, peers),
-			(hasNative ? against("native." variant, load, peers) : "")
+			figure(second "." variant, load, "cpu"), against("gate64." variant, load, peer),
+			(hasNative ? against("native." variant, load, peer) : "")
 	}
 	print ""
 }
@@ -125,7 +119,7 @@ END {
 	label["dnsmasq"] = "dnsmasq"
 	label["unbound"] = "Unbound"
 	label["bind"] = "BIND"
-	title["2-cached"] = "2 a second, cached"
+	title["2-cached"] = "2 a second in bursts, cached"
 	title["300-cached"] = "300 a second, cached"
 	title["300-forwarded"] = "300 a second, forwarded"
 	title["8-cached"] = "8 outstanding, cached"

@@ -5,12 +5,18 @@
 
 declare -A port startup_ms
 
+# As on a router, gate64's files are in RAM. The benchmark's own files stay out of the folders that it watches.
+ram=/mnt
+mount -t tmpfs tmpfs $ram
+write_lan_files $ram
+
 is_dns64() {
 	[[ $1 != *.plain && $1 != *.idle && $1 != dnsmasq.* ]]
 }
 
 launch_gate64() {
-	local lines=("option port '${port[$1]}'" "option status_file '$work/$1.json'" "option rebind_protection '1'")
+	local lines=("option port '${port[$1]}'" "option status_file '$ram/run/$1.json'" "option rebind_protection '1'"
+		"option domain 'lan'" "option leasefile '$ram/dhcp.leases'" "list addnhosts '$ram/hosts'")
 	case $1 in
 	*.tls) lines+=("list server 'tls://127.0.0.1@dns.example'" "option ca_file '$work/authorities.pem'") ;;
 	*) lines+=("list server '127.0.0.1#5300'") ;;
@@ -20,11 +26,12 @@ launch_gate64() {
 	*) lines+=("option cachesize '10000'") ;;
 	esac
 	case $1 in
+	*.follows) lines+=("option dnsmasq_conf '$ram/dnsmasq.conf'") ;;
 	*.queries) lines+=("option keep_queries '1000'") ;;
 	*.list) lines+=("config blocking 'blocking'" "list file '$work/${1%%.*}.names'") ;;
 	esac
 	! is_dns64 "$1" || lines+=("config dns64 'dns64'" "option mode 'on'")
-	configure "${lines[@]}"
+	work=$ram configure "${lines[@]}"
 	mv gate64.uci "$1.uci"
 	launch "$1" "$gate64" run --config "$1.uci"
 }

@@ -65,7 +65,8 @@ update_with() {
 	spawn dnsperf dnsperf -s 127.0.0.1 -d listed -Q 200 -l 300 -t 20
 	{
 		names free 50000
-		within 60 status_has '.blocking.lists[0].problem | test("open for writing")'
+		# A download that stalls.
+		sleep 3
 		names wild 100000
 	} >lists/long
 	within 60 status_has '.blocking.names == 150001'

@@ -41,7 +41,7 @@ has_reached() {
 	status_has ".in_flight >= $1 and .tcp_connections >= $2" 2>/dev/null
 }
 
-# The status file is written again only after a query.
+# A query has the figures of memory written again.
 is_at_rest() {
 	short host-7 >/dev/null
 	figures >&2

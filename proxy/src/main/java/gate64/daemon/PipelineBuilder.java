@@ -52,7 +52,7 @@ final class PipelineBuilder {
     // A tracker may call at once, in the middle of a build.
     this.onDiscovery = () -> platform.onLoop(onDiscovery);
     ledger =
-        new Admission.Ledger(platform.descriptors().querySockets().limit(), status::countChanged);
+        new Admission.Ledger(platform.descriptors().querySockets().limit(), status::loadChanged);
     upstreamPrefixes = new UpstreamPrefixes(platform.clock(), this.onDiscovery);
     latest = first;
     store = newStore(first);

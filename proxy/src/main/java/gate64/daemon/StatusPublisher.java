@@ -21,7 +21,9 @@ final class StatusPublisher implements StatusChanges {
   // Writing the file costs more than a household's queries of those seconds do.
   private static final long COUNTS_MILLIS = 4500;
   private static final long QUIET_MILLIS = 2000;
-  private static final long RETRY_MILLIS = 1000;
+  // After a failed write, and while more is waiting than a household causes.
+  private static final long UNUSUAL_MILLIS = 1000;
+  private static final int USUAL_LOAD = 32;
   // Memory can change without a query.
   private static final long REFRESH_MILLIS = 30_000;
 
@@ -59,8 +61,8 @@ final class StatusPublisher implements StatusChanges {
   }
 
   @Override
-  public void countChanged() {
-    writeWithin(COUNTS_MILLIS, platform.clock().millis());
+  public void loadChanged(int count) {
+    writeWithin(count > USUAL_LOAD ? UNUSUAL_MILLIS : COUNTS_MILLIS, platform.clock().millis());
   }
 
   private void writeWithin(long millis, long now) {
@@ -88,7 +90,7 @@ final class StatusPublisher implements StatusChanges {
     boolean written = file.write(path, StatusReport.withProcess(content.fields()));
     written &= activity.writeQueries(path, content.settings().keepQueries());
     if (!written) {
-      platform.onLoop(() -> writeWithin(RETRY_MILLIS, platform.clock().millis()));
+      platform.onLoop(() -> writeWithin(UNUSUAL_MILLIS, platform.clock().millis()));
     }
   }
 

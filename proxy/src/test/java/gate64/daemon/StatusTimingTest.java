@@ -14,6 +14,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.xbill.DNS.Rcode;
@@ -107,6 +108,16 @@ class StatusTimingTest {
     assertEquals(0L, status().get("tcp_connections"));
     rig.passSeconds(5);
     assertEquals(0L, status().get("in_flight"));
+  }
+
+  @Test
+  void aBacklogShowsWithinASecond() {
+    rig.start();
+    Client client = rig.udp();
+    IntStream.range(0, 40).forEach(i -> client.send("n" + i + ".example A"));
+    IntStream.range(0, 40).forEach(i -> rig.upstream.next());
+    rig.passSeconds(1);
+    assertEquals(40L, status().get("in_flight"));
   }
 
   @Test

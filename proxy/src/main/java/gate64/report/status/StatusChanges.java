@@ -7,6 +7,6 @@ public interface StatusChanges {
 
   void queryAnswered();
 
-  /** Another figure has changed, such as the number of open connections. */
-  void countChanged();
+  /** The number of waiting queries, or of open connections, is now this. */
+  void loadChanged(int count);
 }

@@ -10,6 +10,7 @@ import gate64.system.log.Log;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.IntConsumer;
 
 /** The stage that limits the queries waiting for upstream. Cached and local answers never wait. */
 public final class Admission implements Resolver {
@@ -23,11 +24,11 @@ public final class Admission implements Resolver {
   public static final class Ledger {
     private final Map<Address, Integer> byClient = new HashMap<>();
     private final int limit;
-    private final Runnable onChange;
+    private final IntConsumer onChange;
     private int total;
 
     /** With fewer sockets than queries may wait, all the limits shrink in proportion. */
-    public Ledger(int sockets, Runnable onChange) {
+    public Ledger(int sockets, IntConsumer onChange) {
       this.onChange = onChange;
       limit = Math.min(sockets, MAX_IN_FLIGHT);
     }
@@ -47,7 +48,7 @@ public final class Admission implements Resolver {
 
     private void add(Address client, int change) {
       total += change;
-      onChange.run();
+      onChange.accept(total);
       int count = byClient.getOrDefault(client, 0) + change;
       if (count == 0) {
         byClient.remove(client);

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 /** The sockets on which gate64 serves: a UDP and a TCP one for each address. */
 public final class Listeners {
 
-  private record Listener(InetSocketAddress bound, Channel udp, Channel tcp) {}
+  private record Listener(InetSocketAddress bound, UdpListener udp, Channel tcp) {}
 
   private record Failure(Endpoint endpoint, String reason) {
     boolean isTaken() {
@@ -52,6 +52,7 @@ public final class Listeners {
   private final Reception reception;
   private final Platform platform;
   private final TcpConnections connections;
+  private final UdpListener.Backlog backlog = new UdpListener.Backlog();
   private final Map<Endpoint, Listener> open = new LinkedHashMap<>();
   private @Nullable ListenRules inForce;
   private List<String> problems = List.of();
@@ -60,7 +61,7 @@ public final class Listeners {
   public Listeners(Reception reception, StatusChanges status, Platform platform) {
     this.reception = reception;
     this.platform = platform;
-    connections = new TcpConnections(reception, status::countChanged, platform);
+    connections = new TcpConnections(reception, status::loadChanged, platform);
   }
 
   public Set<Endpoint> endpoints() {
@@ -166,9 +167,9 @@ public final class Listeners {
   }
 
   private Listener listen(Address gateway, InetSocketAddress address) throws IOException {
-    Channel udp = null;
+    UdpListener udp = null;
     try {
-      udp = bind(UdpListener.newChannel(gateway, reception, platform), address);
+      udp = new UdpListener(gateway, address, reception, backlog, platform);
       return new Listener(address, udp, bind(connections.newListener(gateway.isIpv4()), address));
     } catch (IOException | ChannelException | UnsupportedOperationException e) {
       if (udp != null) {

@@ -13,6 +13,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.Set;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The clients' TCP connections on all listeners, and the limits that they share. */
@@ -25,14 +26,14 @@ final class TcpConnections {
   private static final long ACCEPT_PAUSE_MILLIS = 100;
 
   private final Reception reception;
-  private final Runnable onCountChange;
+  private final IntConsumer onCountChange;
   private final Platform platform;
   // The one that was useful longest ago comes first.
   private final Set<TcpConnection> open = new LinkedHashSet<>();
   private long unsentBytes;
   private int unreadBuffers;
 
-  TcpConnections(Reception reception, Runnable onCountChange, Platform platform) {
+  TcpConnections(Reception reception, IntConsumer onCountChange, Platform platform) {
     this.reception = reception;
     this.onCountChange = onCountChange;
     this.platform = platform;
@@ -62,7 +63,7 @@ final class TcpConnections {
       return;
     }
     open.add(connection);
-    onCountChange.run();
+    onCountChange.accept(open.size());
     connection.start();
   }
 
@@ -105,7 +106,7 @@ final class TcpConnections {
 
   void closed(TcpConnection connection) {
     open.remove(connection);
-    onCountChange.run();
+    onCountChange.accept(open.size());
   }
 
   /** Whether a connection that holds so many buffers of unread queries may take another. */

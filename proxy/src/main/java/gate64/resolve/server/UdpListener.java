@@ -2,74 +2,127 @@ package gate64.resolve.server;
 
 import gate64.dns.address.Address;
 import gate64.system.Platform;
+import gate64.system.net.BoundSocket;
 import gate64.system.net.Sockets;
-import gate64.system.net.Transport;
-import io.netty.buffer.ByteBuf;
-import io.netty.channel.Channel;
-import io.netty.channel.ChannelConfig;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.ChannelOption;
-import io.netty.channel.WriteBufferWaterMark;
-import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.function.Consumer;
 
 /** Serves one UDP socket. It is bound to one address, so replies leave from the address asked. */
-final class UdpListener extends ChannelInboundHandlerAdapter {
+final class UdpListener {
   private static final int MAX_QUERY = 2048;
-  // What the kernel is asked to queue in each direction. It may grant less.
-  private static final int KERNEL_BUFFER = 1024 * 1024;
-  private static final int MAX_UNSENT_BYTES = 256 * 1024;
+  // Then the other sockets get their turn.
+  private static final int MAX_READS = 16;
 
-  private final Channel channel;
+  /** The room that all listeners share for replies which the kernel cannot take yet. */
+  static final class Backlog {
+    private static final int MAX_BYTES = 512 * 1024;
+    private static final int OVERHEAD = 128;
+
+    private int bytes;
+
+    private boolean take(byte[] reply) {
+      boolean fits = bytes < MAX_BYTES;
+      bytes += fits ? reply.length + OVERHEAD : 0;
+      return fits;
+    }
+
+    private void giveBack(byte[] reply) {
+      bytes -= reply.length + OVERHEAD;
+    }
+  }
+
   private final Address gateway;
   private final Reception reception;
+  private final Backlog backlog;
   private final Platform platform;
-  private boolean reading;
+  private final BoundSocket socket;
+  private final Queue<BoundSocket.Datagram> unsent = new ArrayDeque<>(0);
+  private long readAt = Long.MIN_VALUE;
+  private boolean closed;
 
-  private UdpListener(Channel channel, Address gateway, Reception reception, Platform platform) {
-    this.channel = channel;
+  UdpListener(
+      Address gateway,
+      InetSocketAddress address,
+      Reception reception,
+      Backlog backlog,
+      Platform platform)
+      throws IOException {
     this.gateway = gateway;
     this.reception = reception;
+    this.backlog = backlog;
     this.platform = platform;
+    socket = platform.transport().bind(address, this::onReady);
   }
 
-  /** An unbound socket whose queries go to the reception. */
-  static Channel newChannel(Address gateway, Reception reception, Platform platform) {
-    Channel channel = platform.transport().newDatagramChannel(gateway.isIpv4(), MAX_QUERY);
-    ChannelConfig config = channel.config().setAllocator(Transport.ALLOCATOR);
-    config.setOption(ChannelOption.SO_RCVBUF, KERNEL_BUFFER);
-    config.setOption(ChannelOption.SO_SNDBUF, KERNEL_BUFFER);
-    config.setWriteBufferWaterMark(new WriteBufferWaterMark(MAX_UNSENT_BYTES, MAX_UNSENT_BYTES));
-    // A reply that has no route must not cost the other clients their socket.
-    config.setAutoClose(false);
-    channel.pipeline().addLast(new UdpListener(channel, gateway, reception, platform));
-    return channel;
+  private void onReady() {
+    try {
+      if (!unsent.isEmpty()) {
+        sendUnsent();
+      }
+      read();
+    } catch (IOException e) {
+      // The kernel reports a network error once, and the socket goes on working.
+    } catch (RuntimeException | Error e) {
+      // Netty would put the whole event loop to sleep for a second.
+      platform.faults().accept(e);
+    }
   }
 
-  @Override
-  public void channelRead(ChannelHandlerContext context, Object message) {
-    DatagramPacket datagram = (DatagramPacket) message;
-    InetSocketAddress sender = datagram.sender();
-    byte[] packet = new byte[datagram.content().readableBytes()];
-    datagram.content().readBytes(packet).release();
-    reading = true;
-    Address client = Address.of(sender.getAddress());
-    reception.receive(packet, client, Sockets.scope(sender), gateway, false, new ReplyTo(sender));
+  /** After a pause it reads one query: a second call would mostly find the socket empty. */
+  private void read() throws IOException {
+    long now = platform.clock().millis();
+    int reads = now == readAt ? MAX_READS : 1;
+    readAt = now;
+    for (BoundSocket.Datagram query;
+        reads-- > 0 && !closed && (query = socket.receive(MAX_QUERY)) != null; ) {
+      InetSocketAddress sender = query.peer();
+      reception.receive(
+          query.bytes(),
+          Address.of(sender.getAddress()),
+          Sockets.scope(sender),
+          gateway,
+          false,
+          new ReplyTo(sender));
+    }
   }
 
-  /** The replies to one read leave together. */
-  @Override
-  public void channelReadComplete(ChannelHandlerContext context) {
-    reading = false;
-    context.flush();
+  private void send(byte[] reply, InetSocketAddress client) {
+    if (closed || (unsent.isEmpty() && trySend(reply, client)) || !backlog.take(reply)) {
+      return;
+    }
+    if (unsent.isEmpty()) {
+      socket.reportRoom(true);
+    }
+    unsent.add(new BoundSocket.Datagram(reply, client));
   }
 
-  /** The kernel reports a network error once, and the socket goes on working. */
-  @Override
-  public void exceptionCaught(ChannelHandlerContext context, Throwable error) {
-    Sockets.reportUnlessNetwork(error, platform.faults());
+  /** False if it should be tried again. A reply that has no route is lost. */
+  private boolean trySend(byte[] reply, InetSocketAddress client) {
+    try {
+      return socket.send(reply, client);
+    } catch (IOException e) {
+      return true;
+    }
+  }
+
+  private void sendUnsent() {
+    for (BoundSocket.Datagram reply; (reply = unsent.peek()) != null; unsent.remove()) {
+      if (!trySend(reply.bytes(), reply.peer())) {
+        return;
+      }
+      backlog.giveBack(reply.bytes());
+    }
+    socket.reportRoom(false);
+  }
+
+  void close() {
+    closed = true;
+    socket.close();
+    unsent.forEach(reply -> backlog.giveBack(reply.bytes()));
+    unsent.clear();
   }
 
   // No lambda: the JVM's simple compiler allocates those through a native call.
@@ -82,13 +135,7 @@ final class UdpListener extends ChannelInboundHandlerAdapter {
 
     @Override
     public void accept(byte[] reply) {
-      if (channel.isWritable()) {
-        ByteBuf content = Transport.ALLOCATOR.directBuffer(reply.length).writeBytes(reply);
-        channel.write(new DatagramPacket(content, client), channel.voidPromise());
-        if (!reading) {
-          channel.flush();
-        }
-      }
+      send(reply, client);
     }
   }
 }

@@ -2,13 +2,11 @@ package gate64.system.net;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelException;
-import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.IoEvent;
 import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoRegistration;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.SingleThreadIoEventLoop;
-import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollIoHandle;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollIoOps;
@@ -16,6 +14,8 @@ import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.epoll.LinuxSocket;
 import io.netty.channel.socket.SocketProtocolFamily;
+import io.netty.channel.unix.Buffer;
+import io.netty.channel.unix.DatagramSocketAddress;
 import io.netty.channel.unix.FileDescriptor;
 import io.netty.channel.unix.Socket;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -24,18 +24,18 @@ import java.io.UncheckedIOException;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Netty's native transport. */
 final class EpollTransport implements Transport {
 
-  // The datagrams of one recvmmsg.
-  private static final int BATCH = 16;
-
   private final IoEventLoop loop =
       new SingleThreadIoEventLoop(
           null, new DefaultThreadFactory("dns", true), EpollIoHandler.newFactory());
   private final ByteBuffer buffer = ByteBuffer.allocateDirect(MAX_DATAGRAM);
+  // Given the buffer itself, the native code would call back into Java for its address.
+  private final long bufferAddress = Buffer.memoryAddress(buffer);
 
   @Override
   public String name() {
@@ -48,15 +48,15 @@ final class EpollTransport implements Transport {
   }
 
   @Override
-  public Channel newDatagramChannel(boolean ipv4, int maxDatagram) {
-    EpollDatagramChannel channel = new EpollDatagramChannel(family(ipv4));
-    // One call for each wake-up: a second one would mostly find the socket empty.
-    channel
-        .config()
-        .setMaxDatagramPayloadSize(maxDatagram)
-        .setRecvByteBufAllocator(
-            new FixedRecvByteBufAllocator(BATCH * maxDatagram).maxMessagesPerRead(1));
-    return channel;
+  public BoundSocket bind(InetSocketAddress address, Runnable onReady) throws IOException {
+    Bound bound = new Bound(newUdpSocket(address), onReady);
+    try {
+      bound.start(address);
+      return bound;
+    } catch (IOException | UncheckedIOException e) {
+      bound.close();
+      throw new IOException(Sockets.reason(e), e);
+    }
   }
 
   @Override
@@ -93,6 +93,64 @@ final class EpollTransport implements Transport {
     return LinuxSocket.newSocketDgram(address.getAddress() instanceof Inet6Address);
   }
 
+  private final class Bound implements EpollIoHandle, BoundSocket {
+    private final Socket socket;
+    private final Runnable onReady;
+    private @Nullable IoRegistration registration;
+
+    Bound(Socket socket, Runnable onReady) {
+      this.socket = socket;
+      this.onReady = onReady;
+    }
+
+    void start(InetSocketAddress address) throws IOException {
+      socket.setReceiveBufferSize(KERNEL_BUFFER);
+      socket.setSendBufferSize(KERNEL_BUFFER);
+      socket.bind(address);
+      registration = Sockets.register(loop, this);
+      reportRoom(false);
+    }
+
+    @Override
+    public FileDescriptor fd() {
+      return socket;
+    }
+
+    @Override
+    public void handle(IoRegistration ignored, IoEvent event) {
+      onReady.run();
+    }
+
+    @Override
+    public @Nullable Datagram receive(int maxBytes) throws IOException {
+      DatagramSocketAddress sender = socket.recvFromAddress(bufferAddress, 0, maxBytes);
+      if (sender == null) {
+        return null;
+      }
+      byte[] bytes = new byte[sender.receivedAmount()];
+      buffer.get(0, bytes);
+      return new Datagram(bytes, sender);
+    }
+
+    @Override
+    public boolean send(byte[] bytes, InetSocketAddress peer) throws IOException {
+      buffer.put(0, bytes);
+      return socket.sendToAddress(bufferAddress, 0, bytes.length, peer.getAddress(), peer.getPort())
+          > 0;
+    }
+
+    @Override
+    public void reportRoom(boolean wanted) {
+      Objects.requireNonNull(registration)
+          .submit(wanted ? EpollIoOps.EPOLLIN.with(EpollIoOps.EPOLLOUT) : EpollIoOps.EPOLLIN);
+    }
+
+    @Override
+    public void close() {
+      Sockets.close(socket, registration);
+    }
+  }
+
   private final class Handle implements EpollIoHandle, OneUseSocket {
     private final Socket socket;
     private final Receiver receiver;
@@ -105,7 +163,8 @@ final class EpollTransport implements Transport {
 
     void start(InetSocketAddress server, byte[] datagram) throws IOException {
       socket.connect(server);
-      socket.send(buffer.put(0, datagram), 0, datagram.length);
+      buffer.put(0, datagram);
+      socket.sendAddress(bufferAddress, 0, datagram.length);
       registration = Sockets.register(loop, this);
       registration.submit(EpollIoOps.EPOLLIN);
     }
@@ -118,7 +177,7 @@ final class EpollTransport implements Transport {
     @Override
     public void handle(IoRegistration ignored, IoEvent event) {
       try {
-        byte[] datagram = new byte[Math.max(0, socket.recv(buffer, 0, MAX_DATAGRAM))];
+        byte[] datagram = new byte[Math.max(0, socket.recvAddress(bufferAddress, 0, MAX_DATAGRAM))];
         buffer.get(0, datagram);
         receiver.received(datagram);
       } catch (IOException e) {

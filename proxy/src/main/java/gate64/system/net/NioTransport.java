@@ -1,7 +1,6 @@
 package gate64.system.net;
 
 import io.netty.channel.Channel;
-import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoRegistration;
 import io.netty.channel.ServerChannel;
@@ -9,17 +8,19 @@ import io.netty.channel.SingleThreadIoEventLoop;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.nio.NioIoOps;
 import io.netty.channel.nio.NioSelectableChannelIoHandle;
-import io.netty.channel.socket.SocketProtocolFamily;
-import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
+import java.net.Inet6Address;
 import java.net.InetSocketAddress;
+import java.net.StandardProtocolFamily;
+import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.UnsupportedAddressTypeException;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -42,11 +43,19 @@ final class NioTransport implements Transport {
   }
 
   @Override
-  public Channel newDatagramChannel(boolean ipv4, int maxDatagram) {
-    Channel channel =
-        new NioDatagramChannel(ipv4 ? SocketProtocolFamily.INET : SocketProtocolFamily.INET6);
-    channel.config().setRecvByteBufAllocator(new FixedRecvByteBufAllocator(maxDatagram));
-    return channel;
+  public BoundSocket bind(InetSocketAddress address, Runnable onReady) throws IOException {
+    boolean ipv6 = address.getAddress() instanceof Inet6Address;
+    Bound bound =
+        new Bound(
+            DatagramChannel.open(ipv6 ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET),
+            onReady);
+    try {
+      bound.start(address);
+      return bound;
+    } catch (IOException e) {
+      bound.close();
+      throw e;
+    }
   }
 
   @Override
@@ -74,6 +83,60 @@ final class NioTransport implements Transport {
     } catch (IOException | UnsupportedAddressTypeException e) {
       handle.close();
       throw new IOException(Sockets.reason(e), e);
+    }
+  }
+
+  private final class Bound extends NioSelectableChannelIoHandle<DatagramChannel>
+      implements BoundSocket {
+    private final DatagramChannel channel;
+    private final Runnable onReady;
+    private @Nullable IoRegistration registration;
+
+    Bound(DatagramChannel channel, Runnable onReady) {
+      super(channel);
+      this.channel = channel;
+      this.onReady = onReady;
+    }
+
+    void start(InetSocketAddress address) throws IOException {
+      channel.configureBlocking(false);
+      channel.setOption(StandardSocketOptions.SO_RCVBUF, KERNEL_BUFFER);
+      channel.setOption(StandardSocketOptions.SO_SNDBUF, KERNEL_BUFFER);
+      channel.bind(address);
+      registration = Sockets.register(loop, this);
+      reportRoom(false);
+    }
+
+    @Override
+    protected void handle(DatagramChannel ready, SelectionKey key) {
+      onReady.run();
+    }
+
+    @Override
+    public @Nullable Datagram receive(int maxBytes) throws IOException {
+      InetSocketAddress sender =
+          (InetSocketAddress) channel.receive(buffer.clear().limit(maxBytes));
+      if (sender == null) {
+        return null;
+      }
+      byte[] bytes = new byte[buffer.position()];
+      buffer.get(0, bytes);
+      return new Datagram(bytes, sender);
+    }
+
+    @Override
+    public boolean send(byte[] bytes, InetSocketAddress peer) throws IOException {
+      return channel.send(buffer.clear().put(bytes).flip(), peer) > 0;
+    }
+
+    @Override
+    public void reportRoom(boolean wanted) {
+      Objects.requireNonNull(registration).submit(wanted ? NioIoOps.READ_AND_WRITE : NioIoOps.READ);
+    }
+
+    @Override
+    public void close() {
+      Sockets.close(channel, registration);
     }
   }
 

@@ -8,7 +8,10 @@ import io.netty.channel.epoll.Epoll;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 
-/** The event loop and its sockets: native epoll where Netty has it, and NIO elsewhere. */
+/**
+ * The event loop and its sockets: native epoll where Netty has it, and NIO elsewhere. A UDP socket
+ * is no Channel, since a pipeline and its buffers cost more than a lone packet does.
+ */
 public interface Transport {
   /** What arrives on a one-use socket. */
   interface Receiver {
@@ -39,8 +42,8 @@ public interface Transport {
 
   IoEventLoop loop();
 
-  /** A read may bring several datagrams, each cut to that size. */
-  Channel newDatagramChannel(boolean ipv4, int maxDatagram);
+  /** The task runs whenever the socket is ready. */
+  BoundSocket bind(InetSocketAddress address, Runnable onReady) throws IOException;
 
   ServerChannel newServerChannel(boolean ipv4);
 
@@ -53,7 +56,6 @@ public interface Transport {
 
   /**
    * Sends one datagram from a new socket, to which the kernel delivers only the server's replies.
-   * This is no Channel: building a pipeline for one packet costs more than the packet does.
    */
   OneUseSocket send(InetSocketAddress server, byte[] datagram, Receiver receiver)
       throws IOException;
