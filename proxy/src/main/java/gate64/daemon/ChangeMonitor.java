@@ -83,11 +83,12 @@ final class ChangeMonitor {
 
   private void poll() {
     nextPoll = platform.filesClock().after(POLL_MILLIS, this::poll);
-    network.poll();
+    if (network.poll() || readers.get(0).translatorHasChanged()) {
+      refresh();
+    }
     if (++polls % POLLS_PER_FILE_CHECK == 0) {
       watcher.checkAll();
     }
-    refresh();
   }
 
   private void refresh() {

@@ -65,6 +65,12 @@ final class SnapshotReader {
     return !latest.sameAs(earlier);
   }
 
+  /** A translator starts and stops without any file or route changing. */
+  boolean translatorHasChanged() {
+    return settings.nat64().mode() == Settings.Mode.AUTO
+        && !detectTranslator(settings.nat64()).sameAs(latest.nat64());
+  }
+
   void addFilesTo(List<FileSet> sets) {
     for (Part<?> part : List.of(configuration, resolvers, hosts, lists, translatorFiles, pref64)) {
       if (part.files != null) {

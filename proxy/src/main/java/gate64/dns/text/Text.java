@@ -63,9 +63,15 @@ public final class Text {
 
   /** A figure such as VmRSS from a text in the form of /proc/meminfo, or -1. */
   public static long field(String text, String name) {
-    int at = ("\n" + text).indexOf("\n" + name + ":");
-    List<String> words = words(at < 0 ? "" : before(text.substring(at), '\n'));
-    return words.size() < 2 ? -1 : number(words.get(1), Long.MAX_VALUE);
+    String label = name.concat(":");
+    int at = text.indexOf(label);
+    while (at > 0 && text.charAt(at - 1) != '\n') {
+      at = text.indexOf(label, at + 1);
+    }
+    int end = at < 0 ? -1 : text.indexOf('\n', at);
+    return end < 0
+        ? -1
+        : number(before(text.substring(at + label.length(), end).strip(), ' '), Long.MAX_VALUE);
   }
 
   public static String join(Collection<?> items) {

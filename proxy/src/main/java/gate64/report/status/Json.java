@@ -50,8 +50,21 @@ public final class Json {
   }
 
   private static void string(String text, StringBuilder out) {
-    out.append('"')
-        .append(Text.printable(text.replace("\\", "\\\\").replace("\"", "\\\"")))
-        .append('"');
+    out.append('"');
+    out.append(
+        needsNoEscape(text)
+            ? text
+            : Text.printable(text.replace("\\", "\\\\").replace("\"", "\\\"")));
+    out.append('"');
+  }
+
+  private static boolean needsNoEscape(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      if (c < ' ' || c > '~' || c == '"' || c == '\\') {
+        return false;
+      }
+    }
+    return true;
   }
 }

@@ -38,7 +38,7 @@ public final class StatusFile {
   public boolean write(File target, Map<String, Object> fields) {
     File draft = beside(target, ".new");
     try {
-      if (!target.equals(path) || !FileStamp.of(beside(target, ".lock")).exists()) {
+      if (!target.equals(path) || !beside(target, ".lock").canWrite()) {
         claim(target);
       }
       try (OutputStream out = FileStreams.write(draft)) {

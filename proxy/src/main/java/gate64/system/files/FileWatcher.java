@@ -79,7 +79,9 @@ public final class FileWatcher {
       if (path.needsPolling()) {
         path.renewWatch();
       }
-      path.check(false);
+      if (!path.looksUnchanged()) {
+        path.check(false);
+      }
     }
     afterChecks();
   }

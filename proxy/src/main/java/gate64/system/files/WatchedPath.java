@@ -85,6 +85,11 @@ final class WatchedPath<T> {
     return needsPolling || failedForNow;
   }
 
+  /** A cheaper look than {@link #check}. */
+  boolean looksUnchanged() {
+    return seen.isLatest();
+  }
+
   private void onEvent(boolean itself) {
     if (itself) {
       written = true;

@@ -1,9 +1,11 @@
 package gate64.system.net;
 
+import gate64.system.files.FileStreams;
 import java.io.File;
+import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
+import java.io.InputStream;
+import java.io.RandomAccessFile;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -12,15 +14,17 @@ import org.jspecify.annotations.Nullable;
 final class KernelTable {
   // Some 900 routes.
   private static final int MAX_BYTES = 128 * 1024;
+  // The kernel hands over whole lines until a page is full, so a shorter read is the last.
+  private static final int HALF_A_PAGE = 2048;
   // The columns of ipv6_route that count references and uses, and so change all the time.
   private static final int COUNTERS_START = 114;
   private static final int COUNTERS_END = 131;
 
   private final File file;
   private final boolean hasCounters;
-  private @Nullable FileChannel channel;
-  private ByteBuffer latest = ByteBuffer.allocate(1024);
-  private byte[] known = {};
+  private @Nullable RandomAccessFile open;
+  private byte[] latest = new byte[2 * HALF_A_PAGE];
+  private byte @Nullable [] known;
 
   KernelTable(File folder, String name) {
     file = new File(folder, name);
@@ -29,62 +33,72 @@ final class KernelTable {
 
   /** Reads it, and tells whether it has changed. While it cannot be read, its lines stay. */
   boolean refresh() {
+    int length;
     try {
       // A kernel may be built without the table.
-      if (channel == null && file.canRead()) {
-        channel = FileChannel.open(file.toPath());
-      }
-      if (channel == null) {
+      if (open == null && !file.canRead()) {
         return false;
       }
-      read(channel);
+      length = read();
     } catch (IOException e) {
       return false;
     }
-    boolean changed = differs(latest.array(), latest.position());
-    if (changed) {
-      known = Arrays.copyOf(latest.array(), latest.position());
+    byte[] earlier = known;
+    if (earlier != null && Arrays.equals(earlier, 0, earlier.length, latest, 0, length)) {
+      return false;
     }
-    return changed;
+    known = Arrays.copyOf(latest, length);
+    return earlier == null || !hasCounters || differBesideCounters(earlier, known);
   }
 
-  private void read(FileChannel source) throws IOException {
-    latest.clear();
-    while (source.read(latest, latest.position()) > 0 && latest.position() < MAX_BYTES) {
-      if (!latest.hasRemaining()) {
-        latest = ByteBuffer.allocate(2 * latest.capacity()).put(latest.flip());
+  private int read() throws IOException {
+    if (open == null) {
+      try {
+        open = new RandomAccessFile(file, "r");
+      } catch (FileNotFoundException tooLateForJavaIo) {
+        try (InputStream in = FileStreams.read(file)) {
+          latest = in.readNBytes(MAX_BYTES);
+          return latest.length;
+        }
       }
     }
+    open.seek(0);
+    int length = 0;
+    for (int count = HALF_A_PAGE; count >= HALF_A_PAGE && length < MAX_BYTES; ) {
+      if (latest.length - length < 2 * HALF_A_PAGE) {
+        latest = Arrays.copyOf(latest, length + 8 * HALF_A_PAGE);
+      }
+      count = open.read(latest, length, latest.length - length);
+      length += Math.max(0, count);
+    }
+    return Math.min(length, MAX_BYTES);
   }
 
-  private boolean differs(byte[] bytes, int length) {
-    if (length != known.length) {
-      return true;
+  private static boolean differBesideCounters(byte[] earlier, byte[] now) {
+    boolean differ = earlier.length != now.length;
+    for (int at = 0, column = 0;
+        !differ && at < now.length;
+        column = now[at++] == '\n' ? 0 : column + 1) {
+      differ = now[at] != earlier[at] && (column < COUNTERS_START || column >= COUNTERS_END);
     }
-    for (int at = 0, column = 0; at < length; column = bytes[at++] == '\n' ? 0 : column + 1) {
-      if (bytes[at] != known[at]
-          && !(hasCounters && column >= COUNTERS_START && column < COUNTERS_END)) {
-        return true;
-      }
-    }
-    return false;
+    return differ;
   }
 
   /** False if it is missing, or too long to be read to its end. */
   boolean isWhole() {
-    return channel != null && known.length < MAX_BYTES;
+    return known != null && known.length < MAX_BYTES;
   }
 
   /** Its whole lines. */
   String text() {
-    String text = new String(known, StandardCharsets.UTF_8);
+    String text = known == null ? "" : new String(known, StandardCharsets.UTF_8);
     return text.substring(0, text.lastIndexOf('\n') + 1);
   }
 
   void close() {
     try {
-      if (channel != null) {
-        channel.close();
+      if (open != null) {
+        open.close();
       }
     } catch (IOException e) {
       // Linux frees the descriptor whatever close() reports.

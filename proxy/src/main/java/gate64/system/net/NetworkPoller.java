@@ -32,10 +32,13 @@ public final class NetworkPoller {
     ipv6Addresses = new KernelTable(folder, "if_inet6");
   }
 
-  public void poll() {
+  /** Whether the devices or the routes have changed. */
+  public boolean poll() {
+    Interfaces before = interfaces;
     boolean changed = ipv4Routes.refresh();
     changed |= ipv6Routes.refresh();
-    if (changed) {
+    boolean rerouted = changed;
+    if (rerouted) {
       routes = RouteTable.parse(ipv4Routes.text(), ipv6Routes.text());
     }
     changed |= ipv4Addresses.refresh();
@@ -43,6 +46,7 @@ public final class NetworkPoller {
     if (changed || !ipv4Addresses.isWhole() || --pollsUntilScan <= 0) {
       scan();
     }
+    return rerouted || interfaces != before;
   }
 
   private void scan() {

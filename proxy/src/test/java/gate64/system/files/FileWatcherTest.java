@@ -164,6 +164,17 @@ class FileWatcherTest {
     assertSeen("amid the noise");
   }
 
+  /** No event tells of a write through another name, as none does of a mount. */
+  @Test
+  void findsAChangeWithoutAnEventWhenItChecksAll() throws IOException {
+    Path original = rig.write("elsewhere/original", "one");
+    Files.createLink(rig.path("file"), original);
+    watch("file");
+    rig.write("elsewhere/original", "unseen");
+    thread.execute(watcher::checkAll);
+    assertSeen("unseen");
+  }
+
   @Test
   void readsAFileThatNeverStandsStill() throws IOException {
     watch("file");
