@@ -10,7 +10,6 @@ import gate64.resolve.stage.Answer;
 import gate64.resolve.stage.Query;
 import gate64.resolve.stage.Resolver;
 import gate64.resolve.upstream.Forwarder;
-import gate64.resolve.upstream.ServerChoice;
 import gate64.resolve.upstream.UpstreamPool;
 import gate64.system.Platform;
 import gate64.system.log.Log;
@@ -44,13 +43,20 @@ final class Forwarding {
     Log log = platform.log();
 
     Forwarder forwarder =
-        new Forwarder(servers, pools.servers(), interfaces, this::storeLate, platform);
+        new Forwarder(
+            servers::serversFor,
+            servers.all(),
+            pools.servers(),
+            interfaces,
+            this::storeLate,
+            platform);
     cache = new Cache(store, settings.serveStale(), clock, new Admission(ledger, log, forwarder));
     forwarder.connectAhead();
 
     Resolver dnsmasq =
         new Forwarder(
-            ServerChoice.always(servers.dnsmasq()),
+            query -> servers.dnsmasq(),
+            servers.dnsmasq(),
             pools.dnsmasq(),
             interfaces,
             (query, answer) -> {},

@@ -8,7 +8,6 @@ import gate64.resolve.rules.Verdict;
 import gate64.resolve.stage.Query;
 import gate64.resolve.stage.Resolver;
 import gate64.resolve.upstream.Forwarder;
-import gate64.resolve.upstream.ServerChoice;
 import gate64.system.Platform;
 import gate64.system.net.Interfaces;
 import gate64.system.net.ServerAddress;
@@ -21,7 +20,7 @@ import java.util.Map;
 import java.util.Set;
 
 /** The upstream servers that follow from the settings and the state of the network. */
-final class UpstreamServers implements ServerChoice {
+final class UpstreamServers {
   private final Configuration configuration;
   private final Interfaces interfaces;
   private final Platform platform;
@@ -61,8 +60,7 @@ final class UpstreamServers implements ServerChoice {
             : usable(List.of(new ServerAddress(spare, null)), own);
   }
 
-  @Override
-  public List<ServerAddress> serversFor(Query query) {
+  List<ServerAddress> serversFor(Query query) {
     Verdict verdict = configuration.rules.decide(query);
     if (verdict.rule().server() == null) {
       return defaults;
@@ -109,8 +107,7 @@ final class UpstreamServers implements ServerChoice {
     return false;
   }
 
-  @Override
-  public Set<ServerAddress> all() {
+  Set<ServerAddress> all() {
     return all;
   }
 

@@ -50,11 +50,6 @@ public final class Name {
     return parse(text).orElseThrow();
   }
 
-  /** Takes over bytes that a name has given. */
-  public static Name ofWire(byte[] wire) {
-    return new Name(wire, 0);
-  }
-
   private static boolean isHostCharacter(int c) {
     return (c < 128 && Character.isLetterOrDigit(c)) || c == '-' || c == '_';
   }

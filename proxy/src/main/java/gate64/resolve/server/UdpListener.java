@@ -2,8 +2,8 @@ package gate64.resolve.server;
 
 import gate64.dns.address.Address;
 import gate64.system.Platform;
-import gate64.system.net.BoundSocket;
 import gate64.system.net.Sockets;
+import gate64.system.net.UdpSocket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
@@ -38,8 +38,8 @@ final class UdpListener {
   private final Reception reception;
   private final Backlog backlog;
   private final Platform platform;
-  private final BoundSocket socket;
-  private final Queue<BoundSocket.Datagram> unsent = new ArrayDeque<>(0);
+  private final UdpSocket socket;
+  private final Queue<UdpSocket.Datagram> unsent = new ArrayDeque<>(0);
   private long readAt = Long.MIN_VALUE;
   private boolean closed;
 
@@ -76,7 +76,7 @@ final class UdpListener {
     long now = platform.clock().millis();
     int reads = now == readAt ? MAX_READS : 1;
     readAt = now;
-    for (BoundSocket.Datagram query;
+    for (UdpSocket.Datagram query;
         reads-- > 0 && !closed && (query = socket.receive(MAX_QUERY)) != null; ) {
       InetSocketAddress sender = query.peer();
       reception.receive(
@@ -96,7 +96,7 @@ final class UdpListener {
     if (unsent.isEmpty()) {
       socket.reportRoom(true);
     }
-    unsent.add(new BoundSocket.Datagram(reply, client));
+    unsent.add(new UdpSocket.Datagram(reply, client));
   }
 
   /** False if it should be tried again. A reply that has no route is lost. */
@@ -109,7 +109,7 @@ final class UdpListener {
   }
 
   private void sendUnsent() {
-    for (BoundSocket.Datagram reply; (reply = unsent.peek()) != null; unsent.remove()) {
+    for (UdpSocket.Datagram reply; (reply = unsent.peek()) != null; unsent.remove()) {
       if (!trySend(reply.bytes(), reply.peer())) {
         return;
       }

@@ -13,11 +13,13 @@ import gate64.system.Platform;
 import gate64.system.net.SocketBudget;
 import gate64.system.net.Sockets;
 import gate64.system.net.Transport;
+import gate64.system.net.UdpSocket;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
 /** One message to one server, one way. It tells its listener what kind of reply has come. */
-final class Attempt implements Transport.Receiver, SocketBudget.Holder {
+final class Attempt implements UdpSocket.Listener, SocketBudget.Holder {
   // A malformed reply this long was probably cut at 512 bytes, or at the last record before that.
   private static final int LIKELY_CUT = 400;
 
@@ -44,7 +46,7 @@ final class Attempt implements Transport.Receiver, SocketBudget.Holder {
   private boolean damaged;
   private boolean hadOpt;
   private int id;
-  private Transport.@Nullable OneUseSocket socket;
+  private @Nullable UdpSocket socket;
   private @Nullable StreamConnection connection;
 
   Attempt(Listener listener, Query query, Upstream server, Way way, Platform platform) {
@@ -101,7 +103,9 @@ final class Attempt implements Transport.Receiver, SocketBudget.Holder {
         id = platform.random().next16();
         Bytes.put16(message, Header.ID, id);
         server.sockets().take(this);
-        socket = sendDatagram(message);
+        InetSocketAddress address = server.socketAddress();
+        socket = connect(address);
+        socket.send(message, address);
       }
     } catch (IOException e) {
       failed(e);
@@ -109,9 +113,9 @@ final class Attempt implements Transport.Receiver, SocketBudget.Holder {
   }
 
   /** The process may have fewer descriptors than it had when the budget was made. */
-  private Transport.OneUseSocket sendDatagram(byte[] message) throws IOException {
+  private UdpSocket connect(InetSocketAddress address) throws IOException {
     try {
-      return platform.transport().send(server.socketAddress(), message, this);
+      return platform.transport().connect(address, this);
     } catch (IOException e) {
       SocketBudget budget = platform.descriptors().querySockets();
       server.sockets().giveBack(this);
@@ -119,7 +123,7 @@ final class Attempt implements Transport.Receiver, SocketBudget.Holder {
         throw e;
       }
       server.sockets().take(this);
-      return platform.transport().send(server.socketAddress(), message, this);
+      return platform.transport().connect(address, this);
     }
   }
 
@@ -135,9 +139,20 @@ final class Attempt implements Transport.Receiver, SocketBudget.Holder {
     }
   }
 
-  /** RFC 5452 section 9.1: whatever does not match is ignored, and the wait goes on. */
   @Override
-  public void received(byte[] reply) {
+  public void onReady() {
+    try {
+      UdpSocket.Datagram reply = socket == null ? null : socket.receive(Transport.MAX_DATAGRAM);
+      if (reply != null) {
+        received(reply.bytes());
+      }
+    } catch (IOException e) {
+      failed(e);
+    }
+  }
+
+  /** RFC 5452 section 9.1: whatever does not match is ignored, and the wait goes on. */
+  void received(byte[] reply) {
     if (!pending
         || reply.length < Header.LENGTH
         || Bytes.u16(reply, Header.ID) != id
@@ -199,8 +214,7 @@ final class Attempt implements Transport.Receiver, SocketBudget.Holder {
     }
   }
 
-  @Override
-  public void failed(IOException error) {
+  void failed(IOException error) {
     if (pending) {
       cancel();
       listener.failed(

@@ -13,34 +13,39 @@ import gate64.system.net.ServerAddress;
 import gate64.system.time.Clock;
 import java.io.File;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** The last stage: chooses the servers for a query, and lets identical queries share a lookup. */
 public final class Forwarder implements Resolver {
   /** The most servers that one domain, or the default, can have. */
   public static final int MAX_SERVERS = 8;
 
-  private final ServerChoice choice;
+  private final Function<Query, List<ServerAddress>> choice;
   private final Map<ServerAddress, Upstream> upstreams;
   private final Clock clock;
   private final LoopDetector loops;
   private final Lookups lookups;
 
   /**
+   * @param choice gives a query's servers in the owner's order, or none
+   * @param all holds every server that the choice can give
    * @param lateAnswers gets those that come after their clients were told of a failure
    */
   public Forwarder(
-      ServerChoice choice,
+      Function<Query, List<ServerAddress>> choice,
+      Collection<ServerAddress> all,
       UpstreamPool pool,
       Interfaces interfaces,
       BiConsumer<Query, Answer> lateAnswers,
       Platform platform) {
     this.choice = choice;
-    upstreams = pool.keep(choice.all(), interfaces);
+    upstreams = pool.keep(all, interfaces);
     clock = platform.clock();
     loops = new LoopDetector(platform);
     lookups = new Lookups(platform, loops, lateAnswers);
@@ -50,8 +55,8 @@ public final class Forwarder implements Resolver {
   public static Forwarder to(
       ServerAddress server, File caFile, Interfaces interfaces, Platform platform) {
     UpstreamPool pool = new UpstreamPool(caFile, () -> {}, platform);
-    return new Forwarder(
-        ServerChoice.always(List.of(server)), pool, interfaces, (query, answer) -> {}, platform);
+    List<ServerAddress> only = List.of(server);
+    return new Forwarder(query -> only, only, pool, interfaces, (query, answer) -> {}, platform);
   }
 
   /** Spares the first client the handshake with the first default server, if that speaks TLS. */
@@ -81,7 +86,7 @@ public final class Forwarder implements Resolver {
   }
 
   private List<Upstream> serversFor(Query query) {
-    List<ServerAddress> chosen = choice.serversFor(query);
+    List<ServerAddress> chosen = choice.apply(query);
     List<Upstream> group = new ArrayList<>(chosen.size());
     for (int i = 0; i < chosen.size(); i++) {
       group.add(Objects.requireNonNull(upstreams.get(chosen.get(i))));

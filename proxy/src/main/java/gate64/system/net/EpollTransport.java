@@ -48,13 +48,28 @@ final class EpollTransport implements Transport {
   }
 
   @Override
-  public BoundSocket bind(InetSocketAddress address, Runnable onReady) throws IOException {
-    Bound bound = new Bound(newUdpSocket(address), onReady);
+  public UdpSocket bind(InetSocketAddress address, UdpSocket.Listener listener) throws IOException {
+    return open(address, true, listener);
+  }
+
+  @Override
+  public UdpSocket connect(InetSocketAddress server, UdpSocket.Listener listener)
+      throws IOException {
+    return open(server, false, listener);
+  }
+
+  private UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.Listener listener)
+      throws IOException {
+    boolean ipv6 = address.getAddress() instanceof Inet6Address;
+    Handle handle = null;
     try {
-      bound.start(address);
-      return bound;
-    } catch (IOException | UncheckedIOException e) {
-      bound.close();
+      handle = new Handle(LinuxSocket.newSocketDgram(ipv6), listener);
+      handle.start(address, binds);
+      return handle;
+    } catch (IOException | ChannelException | UncheckedIOException e) {
+      if (handle != null) {
+        handle.close();
+      }
       throw new IOException(Sockets.reason(e), e);
     }
   }
@@ -73,40 +88,24 @@ final class EpollTransport implements Transport {
     return ipv4 ? SocketProtocolFamily.INET : SocketProtocolFamily.INET6;
   }
 
-  @Override
-  public OneUseSocket send(InetSocketAddress server, byte[] datagram, Receiver receiver)
-      throws IOException {
-    Handle handle = null;
-    try {
-      handle = new Handle(newUdpSocket(server), receiver);
-      handle.start(server, datagram);
-      return handle;
-    } catch (IOException | ChannelException | UncheckedIOException e) {
-      if (handle != null) {
-        handle.close();
-      }
-      throw new IOException(Sockets.reason(e), e);
-    }
-  }
-
-  private static LinuxSocket newUdpSocket(InetSocketAddress address) {
-    return LinuxSocket.newSocketDgram(address.getAddress() instanceof Inet6Address);
-  }
-
-  private final class Bound implements EpollIoHandle, BoundSocket {
+  private final class Handle implements EpollIoHandle, UdpSocket {
     private final Socket socket;
-    private final Runnable onReady;
+    private final Listener listener;
     private @Nullable IoRegistration registration;
 
-    Bound(Socket socket, Runnable onReady) {
+    Handle(Socket socket, Listener listener) {
       this.socket = socket;
-      this.onReady = onReady;
+      this.listener = listener;
     }
 
-    void start(InetSocketAddress address) throws IOException {
-      socket.setReceiveBufferSize(KERNEL_BUFFER);
-      socket.setSendBufferSize(KERNEL_BUFFER);
-      socket.bind(address);
+    void start(InetSocketAddress address, boolean binds) throws IOException {
+      if (binds) {
+        socket.setReceiveBufferSize(KERNEL_BUFFER);
+        socket.setSendBufferSize(KERNEL_BUFFER);
+        socket.bind(address);
+      } else {
+        socket.connect(address);
+      }
       registration = Sockets.register(loop, this);
       reportRoom(false);
     }
@@ -118,7 +117,7 @@ final class EpollTransport implements Transport {
 
     @Override
     public void handle(IoRegistration ignored, IoEvent event) {
-      onReady.run();
+      listener.onReady();
     }
 
     @Override
@@ -147,47 +146,15 @@ final class EpollTransport implements Transport {
 
     @Override
     public void close() {
-      Sockets.close(socket, registration);
-    }
-  }
-
-  private final class Handle implements EpollIoHandle, OneUseSocket {
-    private final Socket socket;
-    private final Receiver receiver;
-    private @Nullable IoRegistration registration;
-
-    Handle(Socket socket, Receiver receiver) {
-      this.socket = socket;
-      this.receiver = receiver;
-    }
-
-    void start(InetSocketAddress server, byte[] datagram) throws IOException {
-      socket.connect(server);
-      buffer.put(0, datagram);
-      socket.sendAddress(bufferAddress, 0, datagram.length);
-      registration = Sockets.register(loop, this);
-      registration.submit(EpollIoOps.EPOLLIN);
-    }
-
-    @Override
-    public FileDescriptor fd() {
-      return socket;
-    }
-
-    @Override
-    public void handle(IoRegistration ignored, IoEvent event) {
+      // Closing first leaves epoll by itself, and saves a system call.
       try {
-        byte[] datagram = new byte[Math.max(0, socket.recvAddress(bufferAddress, 0, MAX_DATAGRAM))];
-        buffer.get(0, datagram);
-        receiver.received(datagram);
+        socket.close();
       } catch (IOException e) {
-        receiver.failed(e);
+        // Linux frees the descriptor whatever close() reports.
       }
-    }
-
-    @Override
-    public void close() {
-      Sockets.close(socket, registration);
+      if (registration != null) {
+        registration.cancel();
+      }
     }
   }
 }

@@ -19,7 +19,6 @@ import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.SelectionKey;
-import java.nio.channels.UnsupportedAddressTypeException;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -43,18 +42,33 @@ final class NioTransport implements Transport {
   }
 
   @Override
-  public BoundSocket bind(InetSocketAddress address, Runnable onReady) throws IOException {
+  public UdpSocket bind(InetSocketAddress address, UdpSocket.Listener listener) throws IOException {
+    return open(address, true, listener);
+  }
+
+  @Override
+  public UdpSocket connect(InetSocketAddress server, UdpSocket.Listener listener)
+      throws IOException {
+    return open(server, false, listener);
+  }
+
+  private UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.Listener listener)
+      throws IOException {
     boolean ipv6 = address.getAddress() instanceof Inet6Address;
-    Bound bound =
-        new Bound(
-            DatagramChannel.open(ipv6 ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET),
-            onReady);
+    Handle handle = null;
     try {
-      bound.start(address);
-      return bound;
-    } catch (IOException e) {
-      bound.close();
-      throw e;
+      handle =
+          new Handle(
+              DatagramChannel.open(
+                  ipv6 ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET),
+              listener);
+      handle.start(address, binds);
+      return handle;
+    } catch (IOException | UnsupportedOperationException e) {
+      if (handle != null) {
+        handle.close();
+      }
+      throw new IOException(Sockets.reason(e), e);
     }
   }
 
@@ -73,43 +87,34 @@ final class NioTransport implements Transport {
     return closing;
   }
 
-  @Override
-  public OneUseSocket send(InetSocketAddress server, byte[] datagram, Receiver receiver)
-      throws IOException {
-    Handle handle = new Handle(DatagramChannel.open(), receiver);
-    try {
-      handle.start(server, datagram);
-      return handle;
-    } catch (IOException | UnsupportedAddressTypeException e) {
-      handle.close();
-      throw new IOException(Sockets.reason(e), e);
-    }
-  }
-
-  private final class Bound extends NioSelectableChannelIoHandle<DatagramChannel>
-      implements BoundSocket {
+  private final class Handle extends NioSelectableChannelIoHandle<DatagramChannel>
+      implements UdpSocket {
     private final DatagramChannel channel;
-    private final Runnable onReady;
+    private final Listener listener;
     private @Nullable IoRegistration registration;
 
-    Bound(DatagramChannel channel, Runnable onReady) {
+    Handle(DatagramChannel channel, Listener listener) {
       super(channel);
       this.channel = channel;
-      this.onReady = onReady;
+      this.listener = listener;
     }
 
-    void start(InetSocketAddress address) throws IOException {
+    void start(InetSocketAddress address, boolean binds) throws IOException {
       channel.configureBlocking(false);
-      channel.setOption(StandardSocketOptions.SO_RCVBUF, KERNEL_BUFFER);
-      channel.setOption(StandardSocketOptions.SO_SNDBUF, KERNEL_BUFFER);
-      channel.bind(address);
+      if (binds) {
+        channel.setOption(StandardSocketOptions.SO_RCVBUF, KERNEL_BUFFER);
+        channel.setOption(StandardSocketOptions.SO_SNDBUF, KERNEL_BUFFER);
+        channel.bind(address);
+      } else {
+        channel.connect(address);
+      }
       registration = Sockets.register(loop, this);
       reportRoom(false);
     }
 
     @Override
     protected void handle(DatagramChannel ready, SelectionKey key) {
-      onReady.run();
+      listener.onReady();
     }
 
     @Override
@@ -136,45 +141,16 @@ final class NioTransport implements Transport {
 
     @Override
     public void close() {
-      Sockets.close(channel, registration);
-    }
-  }
-
-  private final class Handle extends NioSelectableChannelIoHandle<DatagramChannel>
-      implements OneUseSocket {
-    private final DatagramChannel channel;
-    private final Receiver receiver;
-    private @Nullable IoRegistration registration;
-
-    Handle(DatagramChannel channel, Receiver receiver) {
-      super(channel);
-      this.channel = channel;
-      this.receiver = receiver;
-    }
-
-    void start(InetSocketAddress server, byte[] datagram) throws IOException {
-      channel.configureBlocking(false);
-      channel.connect(server).write(buffer.clear().put(datagram).flip());
-      registration = Sockets.register(loop, this);
-      registration.submit(NioIoOps.READ);
-    }
-
-    @Override
-    protected void handle(DatagramChannel ready, SelectionKey key) {
-      try {
-        byte[] datagram = new byte[Math.max(0, ready.read(buffer.clear()))];
-        buffer.get(0, datagram);
-        receiver.received(datagram);
-      } catch (IOException e) {
-        receiver.failed(e);
+      if (registration != null) {
+        registration.cancel();
       }
-    }
-
-    @Override
-    public void close() {
-      Sockets.close(channel, registration);
+      try {
+        channel.close();
+      } catch (IOException e) {
+        // Linux frees the descriptor whatever close() reports.
+      }
       // The JDK frees the descriptor at the next select, and a timer runs only after that.
-      if (closing++ == 0) {
+      if (closing++ == 0 && !loop.isShuttingDown()) {
         loop.schedule(() -> closing = 0, 0, TimeUnit.NANOSECONDS);
       }
     }

@@ -7,7 +7,6 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoRegistration;
-import io.netty.channel.unix.FileDescriptor;
 import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.net.Inet6Address;
@@ -15,10 +14,8 @@ import java.net.InetSocketAddress;
 import java.net.NoRouteToHostException;
 import java.net.PortUnreachableException;
 import java.nio.channels.ClosedChannelException;
-import java.nio.channels.DatagramChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /** Helpers that every kind of socket needs. */
 public final class Sockets {
@@ -65,7 +62,8 @@ public final class Sockets {
     if (error instanceof NoRouteToHostException) {
       return "Network is unreachable";
     }
-    if (error instanceof UnsupportedAddressTypeException) {
+    if (error instanceof UnsupportedAddressTypeException
+        || error instanceof UnsupportedOperationException) {
       return "Address family not supported by protocol";
     }
     return error instanceof ClosedChannelException ? "the socket is closed" : Text.reason(error);
@@ -83,29 +81,6 @@ public final class Sockets {
       throw new IOException(registered.cause());
     }
     return registered.getNow();
-  }
-
-  /** Closing first leaves epoll by itself, and saves a system call. */
-  static void close(FileDescriptor socket, @Nullable IoRegistration registration) {
-    try {
-      socket.close();
-    } catch (IOException e) {
-      // Linux frees the descriptor whatever close() reports.
-    }
-    if (registration != null) {
-      registration.cancel();
-    }
-  }
-
-  static void close(DatagramChannel channel, @Nullable IoRegistration registration) {
-    if (registration != null) {
-      registration.cancel();
-    }
-    try {
-      channel.close();
-    } catch (IOException e) {
-      // Linux frees the descriptor whatever close() reports.
-    }
   }
 
   /** A message behind its length, as TCP carries it (RFC 1035 section 4.2.2). */

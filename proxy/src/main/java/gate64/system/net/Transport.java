@@ -13,18 +13,6 @@ import java.net.InetSocketAddress;
  * is no Channel, since a pipeline and its buffers cost more than a lone packet does.
  */
 public interface Transport {
-  /** What arrives on a one-use socket. */
-  interface Receiver {
-    void received(byte[] datagram);
-
-    void failed(IOException error);
-  }
-
-  /** A connected UDP socket on a port that the kernel chose at random. */
-  interface OneUseSocket {
-    void close();
-  }
-
   /** Larger than any UDP reply that we ask for. */
   int MAX_DATAGRAM = 4096;
 
@@ -42,21 +30,19 @@ public interface Transport {
 
   IoEventLoop loop();
 
-  /** The task runs whenever the socket is ready. */
-  BoundSocket bind(InetSocketAddress address, Runnable onReady) throws IOException;
+  UdpSocket bind(InetSocketAddress address, UdpSocket.Listener listener) throws IOException;
+
+  /**
+   * On a port that the kernel picks at random, and to which it delivers only that server's replies.
+   */
+  UdpSocket connect(InetSocketAddress server, UdpSocket.Listener listener) throws IOException;
 
   ServerChannel newServerChannel(boolean ipv4);
 
   Channel newStreamChannel();
 
-  /** The one-use sockets that are closed, but whose descriptors are not free yet. */
+  /** The UDP sockets that are closed, but whose descriptors are not free yet. */
   default int closing() {
     return 0;
   }
-
-  /**
-   * Sends one datagram from a new socket, to which the kernel delivers only the server's replies.
-   */
-  OneUseSocket send(InetSocketAddress server, byte[] datagram, Receiver receiver)
-      throws IOException;
 }

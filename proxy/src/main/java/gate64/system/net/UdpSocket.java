@@ -4,10 +4,15 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
-/** A UDP socket on an address of ours. No method waits. */
-public interface BoundSocket {
-  /** What the kernel is asked to queue in each direction. It may grant less. */
+/** A UDP socket on the event loop. No method waits. */
+public interface UdpSocket {
+  /** What the kernel is asked to queue in each direction of a bound one. It may grant less. */
   int KERNEL_BUFFER = 1024 * 1024;
+
+  /** Is called on the event loop whenever the socket is ready. */
+  interface Listener {
+    void onReady();
+  }
 
   /** A message, and who sent it or is to get it. */
   record Datagram(byte[] bytes, InetSocketAddress peer) {}
