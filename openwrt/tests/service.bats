@@ -18,6 +18,16 @@ note_every_start_of_the_program() {
 	assert_dnsmasq_is_as_before
 }
 
+@test "the doctor examines the running service, and says how to switch a stopped one on" {
+	given_gate64_serving
+	run router /etc/init.d/gate64 doctor
+	assert_matches 'gate64 replies on .*192.168.1.1#53' "$output"
+	configure_gate64 "option enabled '0'"
+	router raise-event config gate64
+	run router gate64 doctor
+	assert_matches 'FAILED +daemon .*uci set gate64.main.enabled=1' "$output"
+}
+
 @test "it starts at boot until disabled" {
 	given_gate64_serving
 	cut_power

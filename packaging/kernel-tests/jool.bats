@@ -13,7 +13,7 @@ forwards_after() {
 
 # synthesizes_after SCRIPT SUBJECT [PREFIX]
 synthesizes_after() {
-	then_status "$1" ".prefixes == [\"${3:-2001:db8:64::/96}\"] and .reason == \"$2 is running\""
+	then_status "$1" ".prefixes == [\"${3:-2001:db8:64::/96}\"] and (.reason | startswith(\"$2 is running\"))"
 }
 
 client_gets() {
@@ -66,6 +66,12 @@ setup_file() {
 	prints 198.51.100.80 guest 'short web.example AAAA; short web.example A'
 }
 
+@test "in the gateway's namespace: it is not checked, but needs a way out for IPv4" {
+	then_status : '.reason | test("not checked: Jool in the gateway.s own namespace")'
+	then_status 'ip -6 route add default dev wan; sleep 4' '.mode == "forwarder" and (.reason | test("no IPv4 default route"))'
+	synthesizes_after 'ip -6 route del default dev wan' "$OWN"
+}
+
 @test "in the gateway's namespace: it follows an instance that is disabled, changed and removed" {
 	forwards_after 'jool global update manually-enabled false' "$OWN is disabled"
 	client_gets ''
@@ -87,12 +93,19 @@ setup_file() {
 	forwards_after 'add_jool_namespace nat to-nat 164; add_instance inside nat' "$UNREACHABLE"
 	client_gets ''
 	forwards_after 'add_jool_namespace other to-other 165; ip route add default via fe80::64 dev to-other' "$UNREACHABLE"
-	synthesizes_after 'ip route add 2001:db8:64::/96 via fe80::64 dev to-nat' "$APART"
+	synthesizes_after 'ip -6 route del default; ip route add 2001:db8:64::/96 via fe80::64 dev to-nat' "$APART"
 }
 
 @test "in its own namespace: the client and the gateway itself reach the server" {
 	prints 'hello 192.168.164.2' guest fetch
 	prints 'hello 192.168.164.2' guest 'socat -u TCP6:web.example:80,connect-timeout=10 -'
+}
+
+@test "in its own namespace: probes find that replies do not come back, and that they do again" {
+	then_status 'short web.example A' '.translation[0].state == "works"'
+	then_status 'ip -n server route add blackhole 192.168.164.0/24; ip route add 10.9.0.0/24 dev lan
+		sleep 3; short web.example A; sleep 13' '.mode == "forwarder" and (.reason | test("answers directly, but not through"))'
+	synthesizes_after 'ip -n server route del 192.168.164.0/24; ip route del 10.9.0.0/24; sleep 3; short web.example A' "$APART"
 }
 
 @test "in its own namespace: a cut link makes it unreachable, and a bridge does not" {

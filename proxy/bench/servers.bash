@@ -3,7 +3,8 @@
 # to NSD. The variants "plain" and "idle" are forwarders, and all others are DNS64s.
 # shellcheck disable=SC2154 # set by the sandbox
 
-declare -A port startup_ms
+# A server forwards to NSD unless it has an upstream_port.
+declare -A port upstream_port startup_ms
 
 # As on a router, gate64's files are in RAM. The benchmark's own files stay out of the folders that it watches.
 ram=/mnt
@@ -19,7 +20,7 @@ launch_gate64() {
 		"option domain 'lan'" "option leasefile '$ram/dhcp.leases'" "list addnhosts '$ram/hosts'")
 	case $1 in
 	*.tls) lines+=("list server 'tls://127.0.0.1@dns.example'" "option ca_file '$work/authorities.pem'") ;;
-	*) lines+=("list server '127.0.0.1#5300'") ;;
+	*) lines+=("list server '127.0.0.1#${upstream_port[$1]:-5300}'") ;;
 	esac
 	case $1 in
 	*.large) lines+=("option cachesize '100000'") ;;
@@ -27,6 +28,7 @@ launch_gate64() {
 	esac
 	case $1 in
 	*.follows) lines+=("option dnsmasq_conf '$ram/dnsmasq.conf'") ;;
+	*.stale) lines+=("option stale_first '86400'") ;;
 	*.queries) lines+=("option keep_queries '1000'") ;;
 	*.list) lines+=("config blocking 'blocking'" "list file '$work/${1%%.*}.names'") ;;
 	esac
@@ -59,7 +61,9 @@ launch_unbound() {
 	done
 	! is_dns64 "$1" || lines+=('module-config: "dns64 iterator"')
 	[[ $1 != *.list ]] || lines+=("include: $work/unbound.names")
+	[[ $1 != *.stale ]] || lines+=('serve-expired: yes')
 	configure_unbound "$1" 127.0.0.1 "${port[$1]}" "${lines[@]}"
+	sed -i "s/@5300$/@${upstream_port[$1]:-5300}/" "$1.conf"
 	launch "$1" unbound -d -c "$work/$1.conf"
 }
 

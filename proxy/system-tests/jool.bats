@@ -1,4 +1,5 @@
 # What real Jool cannot show in packaging/kernel-tests: Debian has no tool of another version than the module.
+# Mostly waits.
 load lib/checks
 
 has_been_asked() {

@@ -4,7 +4,7 @@ load lib/checks
 own=("list interface 'lan'" "list server '2001:db8:2::1#5301'" "option noresolv '1'")
 
 setup_file() {
-	need ping setpriv
+	need ping setpriv nft
 	add_client
 	link - wan isp eth0
 	addresses - wan 2001:db8:2::2/64
@@ -69,6 +69,37 @@ setup_file() {
 @test "mode 'discover' learns the prefix" {
 	reload_gate64 "${own[@]}" 'config dns64' "option mode 'discover'"
 	within 5 status_has '.prefixes == ["2001:db8:64::/96"]'
+}
+
+@test "in mode 'auto', it warns that an upstream of one's own hides the provider's NAT64" {
+	reload_gate64 "${own[@]}"
+	within 5 status_has '.warnings | any(test("WAN has no IPv4.*discover"))'
+	exits 1 'FAILED +dns64 +the WAN has no IPv4.*discover' "$gate64" doctor --config gate64.uci
+}
+
+@test "an IPv4 server is reached through the prefix, over UDP, TCP and TLS" {
+	make_certificates
+	start_unbound isp ipv4 198.51.100.1 53 'interface: 198.51.100.1@853' 'interface: 198.51.100.1@54' "${unbound_tls[@]}"
+	on isp nft 'add table ip tcp_only; add chain ip tcp_only in { type filter hook input priority 0; };
+		add rule ip tcp_only in udp dport 54 drop'
+	for server in udp,198.51.100.1 tcp,198.51.100.1#54 tls,tls://198.51.100.1@dns.example; do
+		reload_gate64 "list interface 'lan'" "list server '${server#*,}'" "option noresolv '1'" "option ca_file '$work/ca.pem'" \
+			'config dns64' "option mode 'discover'"
+		within 20 client_fetches_page
+		within 6 status_has ".upstreams[0] | .transport == \"${server%,*}\" and (.note | test(\"through NAT64\"))"
+	done
+	exits 0 'ok +upstream +tls://198.51.100.1' "$gate64" doctor --config gate64.uci
+}
+
+@test "mode 'discover' takes the prefix of tayga as a CLAT" {
+	: >resolv.auto
+	stop gate64
+	printf '%s\n' 'tun-device clat' 'prefix 2001:db8:64::/96' 'ipv4-addr 192.0.0.2' 'map 192.0.0.1 2001:db8:1::464' >tayga.conf
+	tayga -c "$work/tayga.conf" --mktun
+	ip link set clat up
+	spawn clat tayga -c "$work/tayga.conf" -d
+	start_gate64 "${own[@]}" 'config dns64' "option mode 'discover'"
+	within 5 status_has '.prefixes == ["2001:db8:64::/96"] and .prefix_source == "464xlat"'
 }
 
 @test "curl works by local synthesis over that upstream" {

@@ -1,4 +1,5 @@
 # An event loop that hangs ends the process, so that the supervisor can start a new one.
+# Mostly waits.
 load lib/checks
 
 @test "a stuck event loop ends the process" {

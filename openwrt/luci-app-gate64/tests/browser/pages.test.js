@@ -47,6 +47,17 @@ test('the Overview follows the daemon, and shows a killed one as stopped', async
 	await assertNoMarkup();
 });
 
+test('the Overview runs the doctor, also for a daemon that has died', async () => {
+	await serve('config blocking', `list file '/missing/${FILE_MARKUP}'`);
+	const page = await router.open('overview');
+	await page.getByRole('button', { name: 'Run the checks' }).click();
+	await router.shows(/daemon Passed.*list Failed .*<img.*ls -l/);
+	await assertNoMarkup();
+	await router.service.kill('SIGKILL');
+	await page.getByRole('button', { name: 'Run the checks' }).click();
+	await router.shows(/daemon Failed gate64 is not running/);
+});
+
 test('a list is added by its URL and downloaded, and one that fails says why', async context => {
 	const lists = http.createServer((request, response) =>
 		request.url === '/light.txt' ? response.end('0.0.0.0 ads.example\n0.0.0.0 track.example\n') : response.writeHead(404).end());

@@ -76,8 +76,9 @@ export class Service {
 	}
 
 	/** The init script's command of that name. */
-	updateLists() {
+	run(command) {
+		const words = { update_lists: [ 'update-lists' ], doctor: [ 'doctor', '--json' ] }[command];
 		return new Promise(resolve =>
-			execFile(GATE64, [ 'update-lists', '--config', this.configFile ], (_error, output, errors) => resolve(output + errors)));
+			execFile(GATE64, [ ...words, '--config', this.configFile ], (_error, output, errors) => resolve(output + errors)));
 	}
 }

@@ -12,11 +12,16 @@ test('the ACL names exact files and command lines, and lets no reader run or wri
 	assert.deepEqual(read.ubus, { file: [ 'read' ], service: [ 'list' ] });
 	assert.deepEqual(read.uci, [ 'gate64' ]);
 	// A program without arguments would be granted with any.
-	assert.deepEqual(write, { file: { '/etc/init.d/gate64 update_lists': [ 'exec' ] }, uci: [ 'gate64' ] });
+	assert.deepEqual(write, {
+		file: { '/etc/init.d/gate64 doctor': [ 'exec' ], '/etc/init.d/gate64 update_lists': [ 'exec' ] },
+		uci: [ 'gate64' ]
+	});
 });
 
-test('the init script has the command that the ACL grants', () => {
-	assert.match(fs.readFileSync(`${APP}../files/etc/init.d/gate64`, 'utf8'), /^update_lists\(\)/m);
+test('the init script has the commands that the ACL grants', () => {
+	const script = fs.readFileSync(`${APP}../files/etc/init.d/gate64`, 'utf8');
+	for (const line of Object.keys(write.file))
+		assert.match(script, new RegExp(`^${line.split(' ')[1]}\\(\\)`, 'm'));
 });
 
 test('the menu has an entry for each view', () => {

@@ -54,4 +54,13 @@ function updateLists() {
 	return fs.exec_direct('/etc/init.d/gate64', [ 'update_lists' ]);
 }
 
-return baseclass.extend({ look, queries, updateLists });
+/** Rejects with the command's own words if it gives no checks. */
+async function doctor() {
+	const said = await fs.exec_direct('/etc/init.d/gate64', [ 'doctor' ]);
+	const checks = report.checks(said);
+	if (checks.length === 0)
+		throw new Error(said.trim());
+	return checks;
+}
+
+return baseclass.extend({ look, queries, updateLists, doctor });

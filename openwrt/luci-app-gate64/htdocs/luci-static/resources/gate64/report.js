@@ -106,6 +106,11 @@ function queries(json) {
 	}));
 }
 
+/** What `gate64 doctor --json` prints. @param {string} json */
+function checks(json) {
+	return list(group(parse(json)).checks).map(entry => pick(entry, [ 'check', 'result', 'detail', 'fix' ], text));
+}
+
 /**
  * A killed daemon leaves its status behind, and procd sees only the script around it, which lives
  * on between tries. But the lock that the daemon holds ends with it.
@@ -123,4 +128,4 @@ function state({ enabled, supervised, moved, pid, locks }) {
 	return enabled ? 'stopped' : 'off';
 }
 
-return baseclass.extend({ SOURCES, status, queries, state });
+return baseclass.extend({ SOURCES, status, queries, checks, state });

@@ -14,6 +14,7 @@ import gate64.resolve.discovery.PrefixInquiry;
 import gate64.resolve.dns64.Ipv4Only;
 import gate64.resolve.upstream.Forwarder;
 import gate64.resolve.upstream.ResolvConf;
+import gate64.resolve.upstream.ServerPaths;
 import gate64.system.Platform;
 import gate64.system.files.FileStamp;
 import gate64.system.files.TextFile;
@@ -75,7 +76,11 @@ final class DiscoverCommand {
     result.put("name", name);
     for (ServerAddress server : servers) {
       Forwarder forwarder =
-          Forwarder.to(server, settings.upstreams().caFile(), Interfaces.scan(), platform);
+          Forwarder.to(
+              server,
+              settings.upstreams().caFile(),
+              ServerPaths.direct(Interfaces.scan()),
+              platform);
       PrefixInquiry inquiry = new PrefixInquiry(server, forwarder, platform, remarks::add);
       Discovery found = inquiry.discover(name);
       if (!found.prefixes().isEmpty()) {

@@ -11,6 +11,7 @@ import gate64.system.log.Log;
 import gate64.system.net.Descriptors;
 import gate64.system.net.Transport;
 import gate64.system.time.Clock;
+import java.io.File;
 import java.io.IOException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +40,7 @@ final class Faults implements Consumer<Throwable> {
         new SystemClock(workers.of(Worker.FILES), faults),
         workers,
         new Inotify(),
+        new File("/"),
         Descriptors.ofThisProcess(),
         new KernelRandom(),
         log,

@@ -1,5 +1,7 @@
 package gate64.cli;
 
+import gate64.cli.doctor.Doctor;
+import gate64.cli.doctor.Report;
 import gate64.config.ConfigException;
 import gate64.daemon.Version;
 import gate64.dns.text.Spelling;
@@ -16,7 +18,16 @@ public final class Main {
   static final int BAD_INPUT = 2;
 
   private static final List<String> COMMANDS =
-      List.of("run", "check", "status", "lookup", "discover", "update-lists", "help", "--version");
+      List.of(
+          "run",
+          "check",
+          "status",
+          "lookup",
+          "doctor",
+          "discover",
+          "update-lists",
+          "help",
+          "--version");
 
   private static final String USAGE =
       """
@@ -25,6 +36,7 @@ public final class Main {
       gate64 run [--config FILE]              serve in the foreground
       gate64 check [--config FILE]            validate, and print the settings in force
       gate64 status [--config FILE] [--json]  show what the running daemon is doing
+      gate64 doctor [--config FILE] [--json]  test the whole set-up, and say what to mend
       gate64 lookup NAME [TYPE] [OPTION]...   ask the running daemon, and explain its reply
           --server ADDR[#PORT]  ask this server instead
           --config FILE         find the daemon through this file
@@ -89,6 +101,9 @@ public final class Main {
       case "lookup" -> {
         return LookupCommand.run(options, out, err);
       }
+      case "doctor" -> {
+        return doctor(new Arguments(options, "--config=", "--json"), out);
+      }
       case "update-lists" -> {
         return UpdateListsCommand.run(options, out, err);
       }
@@ -100,5 +115,13 @@ public final class Main {
               "unknown command '" + command + "'" + Spelling.hint(command, COMMANDS));
     }
     return SUCCESS;
+  }
+
+  private static int doctor(Arguments arguments, PrintStream out)
+      throws UsageException, IOException {
+    Report report =
+        Doctor.examine(arguments.configFile(), Faults.newPlatform(line -> {}, line -> {}));
+    out.print(arguments.has("--json") ? report.json() : report.text());
+    return report.hasFailure() ? FAILURE : SUCCESS;
   }
 }

@@ -72,6 +72,15 @@ final class StatusCommand {
         prefixes.isEmpty()
             ? "none"
             : Text.join(prefixes) + " (from " + status.get("prefix_source") + ")");
+    for (Object entry : list(status.get("translation"))) {
+      row.accept(
+          "nat64",
+          map(entry).get("prefix")
+              + " "
+              + map(entry).get("state")
+              + ": "
+              + map(entry).get("detail"));
+    }
     row.accept("listening", Text.join(list(status.get("listeners"))));
     List<?> upstreams = list(status.get("upstreams"));
     for (Object upstream : upstreams) {

@@ -32,6 +32,8 @@ import org.jspecify.annotations.Nullable;
  * sets wins.
  */
 public final class Configuration {
+  private static final int DNSMASQ_STALE_SECONDS = 86_400;
+
   public final Settings settings;
   public final DnsmasqSetup dnsmasq;
   public final DomainRules rules;
@@ -156,6 +158,15 @@ public final class Configuration {
         ? Math.min(
             dnsmasq.number("cache-size", settings.cacheSize()), SettingsReader.maxCacheSize())
         : settings.cacheSize();
+  }
+
+  /** In seconds. To dnsmasq, 0 means without a limit. */
+  public int staleFirst() {
+    if (!inheritsFlag("stale_first", "use-stale-cache")) {
+      return settings.staleFirst();
+    }
+    int seconds = dnsmasq.number("use-stale-cache", DNSMASQ_STALE_SECONDS);
+    return seconds == 0 ? Integer.MAX_VALUE : seconds;
   }
 
   public boolean logQueries() {

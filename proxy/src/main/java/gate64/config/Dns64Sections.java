@@ -41,6 +41,7 @@ final class Dns64Sections {
     return new Settings.Nat64(
         mode,
         prefixes.isEmpty() ? standard : prefixes,
+        dns64.flag("verify_translator", true),
         dns64.paths("tayga_conf"),
         dns64.path("jool_report", "/var/run/gate64-jool/report"),
         dns64.single("discovery_name", Syntax.NAME).orElse(Ipv4Only.NAME),

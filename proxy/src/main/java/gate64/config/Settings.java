@@ -29,6 +29,7 @@ public record Settings(
     Upstreams upstreams,
     int cacheSize,
     boolean serveStale,
+    int staleFirst,
     Rebind rebind,
     ZoneRules zones,
     @Nullable File leaseFile,
@@ -55,6 +56,7 @@ public record Settings(
   public record Nat64(
       Mode mode,
       List<Nat64Prefix> prefixes,
+      boolean verifyTranslator,
       List<File> taygaFiles,
       File joolReport,
       Name discoveryName,

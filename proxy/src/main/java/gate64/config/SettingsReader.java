@@ -127,6 +127,7 @@ public final class SettingsReader {
             main.flag("noresolv", false)),
         main.single("cachesize", cacheSize()).orElse(1000),
         main.flag("serve_stale", true),
+        main.single("stale_first", Syntax.number(0, Integer.MAX_VALUE)).orElse(0),
         new Settings.Rebind(
             main.flag("rebind_protection", false),
             main.list("rebind_domain", Syntax.NAME),

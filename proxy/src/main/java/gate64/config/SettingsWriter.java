@@ -43,6 +43,9 @@ public final class SettingsWriter {
     sharedFlag("noresolv", settings.upstreams().noResolv());
     shared("cachesize", settings.cacheSize());
     flag("serve_stale", settings.serveStale());
+    if (settings.given().contains("stale_first")) {
+      option("stale_first", settings.staleFirst());
+    }
     sharedFlag("rebind_protection", settings.rebind().enabled());
     sharedFlag("rebind_localhost", settings.rebind().allowLocalhost());
     list("rebind_domain", settings.rebind().domains());
@@ -94,6 +97,7 @@ public final class SettingsWriter {
     list("exclude", nat64.rules().exclude());
     list("client", nat64.rules().clients());
     list("ignore_domain", nat64.rules().ignoredDomains());
+    option("verify_translator", nat64.verifyTranslator() ? null : "0");
     list("tayga_conf", nat64.taygaFiles());
     option("jool_report", nat64.joolReport());
     option("discovery_name", nat64.discoveryName());

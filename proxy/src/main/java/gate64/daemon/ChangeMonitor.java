@@ -61,9 +61,9 @@ final class ChangeMonitor {
             ownThread,
             platform.worker(Worker.LISTS),
             this::refresh);
-    network = new NetworkPoller(new File("/proc/net"), platform.log());
+    network = new NetworkPoller(new File(platform.root(), "proc/net"), platform.log());
     network.poll();
-    inForce = new SnapshotReader(settings, BlockLists.NONE, watcher, network, platform.log());
+    inForce = new SnapshotReader(settings, BlockLists.NONE, watcher, network, platform);
     readers.add(inForce);
   }
 
@@ -141,8 +141,7 @@ final class ChangeMonitor {
     network.poll();
     watcher.checkForReload();
     SnapshotReader reader =
-        new SnapshotReader(
-            settings, readers.get(0).latest().lists(), watcher, network, platform.log());
+        new SnapshotReader(settings, readers.get(0).latest().lists(), watcher, network, platform);
     Snapshot snapshot = reader.latest();
     readers.add(reader);
     tell(

@@ -75,7 +75,7 @@ public final class Daemon {
 
     Snapshot first = monitor.first();
     listeners.update(first.configuration().listen(), first.interfaces(), true);
-    builder = new PipelineBuilder(first, keepsReplies, status, () -> apply(snapshot()), platform);
+    builder = new PipelineBuilder(first, keepsReplies, status, this::onLearned, platform);
     pipeline = builder.build(first);
     logNat64();
     retryListeningIfNeeded();
@@ -98,11 +98,16 @@ public final class Daemon {
     return pipeline.service;
   }
 
+  private void onLearned() {
+    apply(builder.rebuild());
+  }
+
   /** Every change ends here. */
-  private void apply(Snapshot next) {
+  private void apply(Pipeline next) {
     Nat64State earlier = snapshot().nat64();
-    pipeline = builder.build(next);
-    if (!snapshot().nat64().sameAs(earlier)) {
+    pipeline = next;
+    Nat64State nat64 = snapshot().nat64();
+    if (!nat64.prefixes().equals(earlier.prefixes()) || !nat64.reason().equals(earlier.reason())) {
       logNat64();
     }
     status.writeNow();
@@ -154,6 +159,7 @@ public final class Daemon {
 
   Map<String, Object> report() {
     StatusReport report = new StatusReport(platform, snapshot());
+    report.addTranslation(builder.prefixes());
     report.addListeners(listeners);
     report.addStages(builder, pipeline.replies.entries());
     report.addLoad(activity, builder.queriesInFlight(), listeners.tcpConnections());
@@ -181,7 +187,7 @@ public final class Daemon {
       if (reconfigured || next.interfaces() != snapshot().interfaces()) {
         updateListeners(next);
       }
-      apply(next);
+      apply(builder.build(next));
       if (reconfigured) {
         log.info("followed a change in dnsmasq's files, and emptied the cache");
       }
@@ -197,7 +203,7 @@ public final class Daemon {
       }
       retryListeningIfNeeded();
       warnings.noteReload(List.of());
-      apply(next);
+      apply(builder.build(next));
       log.info("reloaded the configuration and emptied the cache; " + describeListeners());
       return true;
     }

@@ -10,10 +10,10 @@ import gate64.resolve.stage.Answer;
 import gate64.resolve.stage.Query;
 import gate64.resolve.stage.Resolver;
 import gate64.resolve.upstream.Forwarder;
+import gate64.resolve.upstream.ServerPaths;
 import gate64.resolve.upstream.UpstreamPool;
 import gate64.system.Platform;
 import gate64.system.log.Log;
-import gate64.system.net.Interfaces;
 import gate64.system.time.Clock;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Forwarding {
   final Cache cache;
+  final ServerPaths paths;
+  private final Admission.Ledger ledger;
 
   /** Null without a dnsmasq to ask. */
   final DnsmasqRoute.@Nullable Ways toDnsmasq;
@@ -33,24 +35,27 @@ final class Forwarding {
   Forwarding(
       Snapshot snapshot,
       UpstreamServers servers,
+      ServerPaths paths,
       Pools pools,
       AnswerStore store,
       Admission.Ledger ledger,
       Platform platform) {
     Settings settings = snapshot.settings();
-    Interfaces interfaces = snapshot.interfaces();
+    this.paths = paths;
+    this.ledger = ledger;
     Clock clock = platform.clock();
     Log log = platform.log();
 
     Forwarder forwarder =
         new Forwarder(
-            servers::serversFor,
-            servers.all(),
-            pools.servers(),
-            interfaces,
-            this::storeLate,
-            platform);
-    cache = new Cache(store, settings.serveStale(), clock, new Admission(ledger, log, forwarder));
+            servers::serversFor, servers.all(), pools.servers(), paths, this::storeLate, platform);
+    cache =
+        new Cache(
+            store,
+            settings.serveStale(),
+            snapshot.configuration().staleFirst(),
+            clock,
+            new Admission(ledger, log, forwarder));
     forwarder.connectAhead();
 
     Resolver dnsmasq =
@@ -58,7 +63,7 @@ final class Forwarding {
             query -> servers.dnsmasq(),
             servers.dnsmasq(),
             pools.dnsmasq(),
-            interfaces,
+            paths,
             (query, answer) -> {},
             platform);
     toDnsmasq =
@@ -67,6 +72,11 @@ final class Forwarding {
             : new DnsmasqRoute.Ways(
                 new Admission(ledger, log, new DnsmasqRetry(clock, dnsmasq)),
                 new Admission(ledger, log, dnsmasq));
+  }
+
+  /** Whether DNS64 should ask for A while it waits for the answer to this AAAA query. */
+  boolean asksEarly(Query aaaa) {
+    return ledger.hasRoomToSpare() && !cache.hadRecords(aaaa);
   }
 
   private void storeLate(Query query, Answer answer) {

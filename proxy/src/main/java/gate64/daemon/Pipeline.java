@@ -36,6 +36,7 @@ final class Pipeline {
   Pipeline(
       Snapshot snapshot,
       Forwarding forwarding,
+      Prefixes inForce,
       UpstreamPrefixes upstreamPrefixes,
       Arrivals arrivals,
       int repliesKept,
@@ -78,13 +79,20 @@ final class Pipeline {
             clock,
             blocking);
     Resolver multicast = new MulticastDomain(new Aliases(config.aliases, localNames));
-    Dns64 dns64 = new Dns64(settings.nat64().rules(), prefixes, site(snapshot), clock, multicast);
+    Dns64 dns64 =
+        new Dns64(
+            settings.nat64().rules(),
+            prefixes,
+            site(snapshot),
+            forwarding::asksEarly,
+            clock,
+            multicast);
     replies = new FinishedReplies(repliesKept, clientRules(dns64, blocking), clock, dns64);
     AccessControl access =
         new AccessControl(config.listen(), config.reach(), settings.allow(), arrivals);
     service =
         new Reception.Service(
-            access, replies, prefixes, config.logQueries(), settings.keepQueries());
+            access, inForce.watch(replies), prefixes, config.logQueries(), settings.keepQueries());
   }
 
   private static LocalNames.Dnsmasq dnsmasqNames(Configuration config, DnsmasqRoute route) {
@@ -99,9 +107,16 @@ final class Pipeline {
     Interfaces interfaces = snapshot.interfaces();
     // Behind another resolver, every client's query comes from the gateway itself.
     boolean sparesGateway =
-        snapshot.nat64().outsideOnly() && !config.listen().servesLoopbackAlone();
+        config.settings.nat64().mode() == Settings.Mode.AUTO
+            && snapshot.nat64().outsideOnly()
+            && !config.listen().servesLoopbackAlone();
     return new Site(
-        interfaces.addresses(), interfaces.subnets(), config.lanDomain(), sparesGateway);
+        interfaces.addresses(),
+        interfaces.subnets(),
+        config.lanDomain(),
+        sparesGateway,
+        snapshot.remotePrefixes(),
+        snapshot.nat64().expected());
   }
 
   private static FinishedReplies.ClientRules clientRules(Dns64 dns64, Blocking blocking) {

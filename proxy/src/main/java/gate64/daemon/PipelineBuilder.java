@@ -1,13 +1,12 @@
 package gate64.daemon;
 
-import gate64.config.Settings;
 import gate64.dns.text.Text;
 import gate64.report.status.StatusChanges;
 import gate64.resolve.admission.Admission;
 import gate64.resolve.cache.AnswerStore;
-import gate64.resolve.discovery.PrefixTracker;
 import gate64.resolve.rebind.UpstreamPrefixes;
 import gate64.resolve.server.Arrivals;
+import gate64.resolve.upstream.ServerPaths;
 import gate64.resolve.upstream.UpstreamPool;
 import gate64.system.Platform;
 import gate64.system.net.ServerAddress;
@@ -24,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 final class PipelineBuilder {
   private final boolean keepsReplies;
   private final StatusChanges status;
-  private final Runnable onDiscovery;
+  private final Prefixes prefixes;
   private final Platform platform;
   private final Admission.Ledger ledger;
   private final UpstreamPrefixes upstreamPrefixes;
@@ -32,44 +31,70 @@ final class PipelineBuilder {
   private AnswerStore store;
   private Forwarding.Pools pools;
   private @Nullable Forwarding forwarding;
-  private @Nullable PrefixTracker discovery;
+  private @Nullable UpstreamServers servers;
+  // As it was read, without what Prefixes adds.
   private Snapshot latest;
   private List<ServerAddress> defaultServers = List.of();
   private Set<ServerAddress> cachedFrom = Set.of();
 
   /**
-   * @param onDiscovery runs when discovery may have learned something, which needs a new pipeline
+   * @param onLearned runs when servers may have told something about NAT64, which needs {@link
+   *     #rebuild}
    */
   PipelineBuilder(
       Snapshot first,
       boolean keepsReplies,
       StatusChanges status,
-      Runnable onDiscovery,
+      Runnable onLearned,
       Platform platform) {
     this.keepsReplies = keepsReplies;
     this.status = status;
     this.platform = platform;
     // A tracker may call at once, in the middle of a build.
-    this.onDiscovery = () -> platform.onLoop(onDiscovery);
+    Runnable later = () -> platform.onLoop(onLearned);
+    prefixes = new Prefixes(later, platform);
     ledger =
         new Admission.Ledger(platform.descriptors().querySockets().limit(), status::loadChanged);
-    upstreamPrefixes = new UpstreamPrefixes(platform.clock(), this.onDiscovery);
+    upstreamPrefixes = new UpstreamPrefixes(platform.clock(), later);
     latest = first;
     store = newStore(first);
     pools = newPools(first);
   }
 
+  Pipeline rebuild() {
+    return build(latest);
+  }
+
   Pipeline build(Snapshot read) {
-    if (read.configuration() != latest.configuration()) {
+    boolean reconfigured = read.configuration() != latest.configuration();
+    if (reconfigured) {
       forgetAll(read);
     }
-    Forwarding last =
-        forwarding != null && read.hasSameServersAs(latest) ? forwarding : newForwarding(read);
-    forwarding = last;
-    latest = discovery == null ? read : read.withNat64(discovery.state());
+    if (servers == null || !read.hasSameServersAs(latest)) {
+      servers = new UpstreamServers(read, platform);
+      forwarding = null;
+      followDefaults(servers.defaults());
+      prefixes.restartDiscovery(read.settings().nat64(), servers);
+    }
+    Snapshot snapshot =
+        read.withNat64(
+            prefixes.choose(read, servers, reconfigured || read.routes() != latest.routes()));
+    latest = read;
+    ServerPaths paths = snapshot.pathsTo(servers.all());
+    if (forwarding == null || !paths.translated().equals(forwarding.paths.translated())) {
+      upstreamPrefixes.ask(
+          read.configuration().filtersRebinding() ? servers.defaultResolvers(paths) : Map.of());
+      forwarding = new Forwarding(read, servers, paths, pools, store, ledger, platform);
+    }
     arrivals = arrivals.next(read.interfaces(), read.routes());
     return new Pipeline(
-        latest, last, upstreamPrefixes, arrivals, keepsReplies ? store.capacity() : 0, platform);
+        snapshot,
+        forwarding,
+        prefixes,
+        upstreamPrefixes,
+        arrivals,
+        keepsReplies ? store.capacity() : 0,
+        platform);
   }
 
   private void forgetAll(Snapshot next) {
@@ -97,9 +122,7 @@ final class PipelineBuilder {
         new UpstreamPool(caFile, status::stateChanged, platform));
   }
 
-  private Forwarding newForwarding(Snapshot snapshot) {
-    UpstreamServers servers = new UpstreamServers(snapshot, platform);
-    List<ServerAddress> defaults = servers.defaults();
+  private void followDefaults(List<ServerAddress> defaults) {
     // Having no server is an outage, and no change of provider: the stale answers are needed then.
     if (!defaults.isEmpty()) {
       if (!cachedFrom.isEmpty() && !cachedFrom.equals(Set.copyOf(defaults))) {
@@ -113,31 +136,14 @@ final class PipelineBuilder {
           .log()
           .info("upstream servers: " + (defaults.isEmpty() ? "none" : Text.join(defaults)));
     }
-    upstreamPrefixes.ask(
-        snapshot.configuration().filtersRebinding() ? servers.defaultResolvers() : Map.of());
-    restartDiscovery(snapshot.settings().nat64(), servers);
-    return new Forwarding(snapshot, servers, pools, store, ledger, platform);
   }
 
-  /** The tracker outlasts a reload, or each one would leave a moment without DNS64. */
-  private void restartDiscovery(Settings.Nat64 wanted, UpstreamServers servers) {
-    boolean discovers = wanted.mode() == Settings.Mode.DISCOVER;
-    if (discovery != null && !(discovers && discovery.name().equals(wanted.discoveryName()))) {
-      discovery.ask(Map.of());
-      discovery = null;
-    }
-    if (discovers) {
-      if (discovery == null) {
-        discovery = new PrefixTracker(wanted.discoveryName(), platform.clock(), this::onRound);
-      }
-      discovery.ask(servers.learnedResolvers());
-    }
+  Prefixes prefixes() {
+    return prefixes;
   }
 
-  private void onRound() {
-    if (discovery != null && !discovery.state().sameAs(latest.nat64())) {
-      onDiscovery.run();
-    }
+  List<ServerAddress> defaultServers() {
+    return defaultServers;
   }
 
   AnswerStore store() {

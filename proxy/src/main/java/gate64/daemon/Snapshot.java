@@ -2,13 +2,17 @@ package gate64.daemon;
 
 import gate64.config.Configuration;
 import gate64.config.Settings;
+import gate64.dns.address.Nat64Prefix;
 import gate64.report.pref64.Pref64Report;
 import gate64.resolve.blocking.BlockLists;
+import gate64.resolve.upstream.ServerPaths;
 import gate64.resolve.zones.LanHosts;
 import gate64.system.nat64.Nat64State;
 import gate64.system.net.Interfaces;
 import gate64.system.net.RouteTable;
 import gate64.system.net.ServerAddress;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 
 /**
@@ -30,9 +34,34 @@ record Snapshot(
     return configuration.settings;
   }
 
-  Snapshot withNat64(Nat64State discovered) {
+  Snapshot withNat64(Nat64State inForce) {
     return new Snapshot(
-        configuration, interfaces, routes, resolvers, hosts, lists, discovered, pref64);
+        configuration, interfaces, routes, resolvers, hosts, lists, inForce, pref64);
+  }
+
+  /**
+   * In mode 'auto' the translator is this gateway's, which has no more IPv4 than the gateway has.
+   */
+  ServerPaths pathsTo(Collection<ServerAddress> servers) {
+    Settings.Nat64 settings = settings().nat64();
+    return settings.mode() == Settings.Mode.AUTO || !nat64.isDns64()
+        ? ServerPaths.direct(interfaces)
+        : ServerPaths.of(
+            servers,
+            interfaces,
+            routes,
+            ipv4 -> settings.rules().prefixesFor(ipv4, nat64.prefixes()));
+  }
+
+  /** The prefixes whose translator lies beyond the WAN. In mode 'on', the route shows that. */
+  List<Nat64Prefix> remotePrefixes() {
+    List<Nat64Prefix> remote = new ArrayList<>(nat64.prefixes());
+    remote.removeIf(
+        prefix ->
+            nat64.translatorOf(prefix) != null
+                || (settings().nat64().mode() == Settings.Mode.ON
+                    && !routes.leavesByWan(prefix.prefix().network())));
+    return remote;
   }
 
   boolean hasSameServersAs(Snapshot other) {

@@ -8,6 +8,7 @@ import gate64.resolve.blocking.ListFiles;
 import gate64.resolve.upstream.ResolvConf;
 import gate64.resolve.zones.LanFiles;
 import gate64.resolve.zones.LanHosts;
+import gate64.system.Platform;
 import gate64.system.files.FileSet;
 import gate64.system.files.FileSource;
 import gate64.system.files.FileWatcher;
@@ -25,13 +26,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes the snapshots for one set of settings. It runs on the worker for files. */
 final class SnapshotReader {
-  private static final File ROOT = new File("/");
 
   private final Settings settings;
   private final FileWatcher watcher;
   private final NetworkPoller network;
   private final Log log;
-  private final Translators translators = new Translators(ROOT);
+  private final File root;
+  private final Translators translators;
   private final Part<Configuration> configuration = new Part<>();
   private final Part<List<ServerAddress>> resolvers = new Part<>();
   private final Part<LanHosts> hosts = new Part<>();
@@ -46,11 +47,13 @@ final class SnapshotReader {
       BlockLists earlierLists,
       FileWatcher watcher,
       NetworkPoller network,
-      Log log) {
+      Platform platform) {
     this.settings = settings;
     this.watcher = watcher;
     this.network = network;
-    this.log = log;
+    log = platform.log();
+    root = platform.root();
+    translators = new Translators(root);
     latest = read(null, earlierLists);
   }
 
@@ -67,8 +70,7 @@ final class SnapshotReader {
 
   /** A translator starts and stops without any file or route changing. */
   boolean translatorHasChanged() {
-    return settings.nat64().mode() == Settings.Mode.AUTO
-        && !detectTranslator(settings.nat64()).sameAs(latest.nat64());
+    return !detectTranslator(settings.nat64()).sameAs(latest.nat64());
   }
 
   void addFilesTo(List<FileSet> sets) {
@@ -112,19 +114,31 @@ final class SnapshotReader {
         log);
   }
 
-  /** Discovery asks servers, so its result joins the snapshot on the event loop. */
+  /**
+   * Discovery and verification ask servers, so their results join the snapshot on the event loop.
+   */
   private Nat64State detectTranslator(Settings.Nat64 nat64) {
-    if (nat64.mode() == Settings.Mode.ON) {
-      return Nat64State.dns64(nat64.prefixes(), "configuration", "mode is 'on'");
-    }
-    if (nat64.mode() != Settings.Mode.AUTO) {
-      return Nat64State.forwarder("mode is 'off'");
-    }
-    return translators.detect(
-        translatorFiles.get(
-            false,
-            files -> new TranslatorFiles(ROOT, nat64.taygaFiles(), nat64.joolReport(), files, log)),
-        network.routes());
+    return switch (nat64.mode()) {
+      case OFF -> Nat64State.forwarder("mode is 'off'");
+      case AUTO -> localTranslators(nat64);
+      case DISCOVER -> translators.detectClat(translatorFiles(nat64), network.routes());
+      case ON -> {
+        Nat64State state = Nat64State.dns64(nat64.prefixes(), "configuration", "mode is 'on'");
+        Nat64State local = nat64.verifyTranslator() ? localTranslators(nat64) : state;
+        yield state.withTranslators(local.translators(), local.notForwarding());
+      }
+    };
+  }
+
+  private Nat64State localTranslators(Settings.Nat64 nat64) {
+    Nat64State state = translators.detect(translatorFiles(nat64), network.routes());
+    return nat64.verifyTranslator() ? translators.withForwarding(state, network.routes()) : state;
+  }
+
+  private TranslatorFiles translatorFiles(Settings.Nat64 nat64) {
+    return translatorFiles.get(
+        false,
+        files -> new TranslatorFiles(root, nat64.taygaFiles(), nat64.joolReport(), files, log));
   }
 
   /** A value that is made of files, and made anew only when one of them has changed. */

@@ -8,9 +8,11 @@ import gate64.report.activity.Activity;
 import gate64.report.activity.Counters;
 import gate64.report.activity.Source;
 import gate64.report.pref64.Pref64Status;
+import gate64.report.status.Json;
 import gate64.resolve.blocking.Blocking;
 import gate64.resolve.cache.AnswerStore;
 import gate64.resolve.server.Listeners;
+import gate64.resolve.verify.PathVerdict;
 import gate64.system.Platform;
 import gate64.system.files.TextFile;
 import gate64.system.nat64.Nat64State;
@@ -18,10 +20,12 @@ import gate64.system.net.Transport;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 
 /** The contents of the status file. Scripts rely on its keys: add to them, but never rename. */
 final class StatusReport {
@@ -47,6 +51,35 @@ final class StatusReport {
     fields.put("prefix_source", nat64.source());
   }
 
+  void addTranslation(Prefixes prefixes) {
+    List<Object> entries = new ArrayList<>();
+    Set<String> reasons = new LinkedHashSet<>(List.of(nat64.reason()));
+    prefixes
+        .checks()
+        .forEach(
+            (prefix, check) -> {
+              PathVerdict verdict = check.verdict();
+              Map<String, Object> entry = new LinkedHashMap<>();
+              entry.put("prefix", prefix);
+              entry.put("state", verdict.state().label);
+              entry.put("detail", verdict);
+              entry.put("probed", timeOf(check.ageSeconds()));
+              entries.add(entry);
+              // In this mode the reason vouches for the translator.
+              if (snapshot.settings().nat64().mode() == Settings.Mode.AUTO
+                  && verdict.state() == PathVerdict.State.NOT_CHECKED) {
+                reasons.add("translation is not checked: " + verdict);
+              }
+            });
+    fields.put("reason", String.join("; ", reasons));
+    fields.put("translation", entries);
+    notYetLogged.addAll(prefixes.warnings());
+  }
+
+  private Object timeOf(long ageSeconds) {
+    return ageSeconds < 0 ? Json.NULL : now - ageSeconds;
+  }
+
   void addListeners(Listeners listeners) {
     fields.put("listeners", List.copyOf(listeners.endpoints()));
   }
@@ -55,6 +88,7 @@ final class StatusReport {
     List<Object> entries = builder.pools().servers().status();
     entries.addAll(builder.pools().dnsmasq().status());
     fields.put("upstreams", entries);
+    fields.put("default_servers", builder.defaultServers());
     addCache(builder.store(), finishedReplies);
   }
 
@@ -87,6 +121,10 @@ final class StatusReport {
       counters.put(Rcodes.name(rcode).toLowerCase(Locale.ROOT), counted.withRcode(rcode));
     }
     counters.put(Source.BLOCKED.label(), counted.from(Source.BLOCKED));
+    Map<String, Object> clients = group(fields, "clients");
+    clients.put("last_served", timeOf(activity.lastClients().secondsSinceServed()));
+    clients.put("last_refused", timeOf(activity.lastClients().secondsSinceRefused()));
+    clients.put("refused_address", activity.lastClients().refusedAddress());
     fields.put("in_flight", inFlight);
     fields.put("tcp_connections", tcpConnections);
     fields.put("lan_names", snapshot.hosts().nameCount());

@@ -8,6 +8,7 @@ import gate64.resolve.rules.Verdict;
 import gate64.resolve.stage.Query;
 import gate64.resolve.stage.Resolver;
 import gate64.resolve.upstream.Forwarder;
+import gate64.resolve.upstream.ServerPaths;
 import gate64.system.Platform;
 import gate64.system.net.Interfaces;
 import gate64.system.net.ServerAddress;
@@ -107,6 +108,11 @@ final class UpstreamServers {
     return false;
   }
 
+  /** Whether the owner has chosen a default server that the network did not name. */
+  boolean hasOwnDefault() {
+    return !learned.containsAll(defaults);
+  }
+
   Set<ServerAddress> all() {
     return all;
   }
@@ -119,21 +125,21 @@ final class UpstreamServers {
     return defaults;
   }
 
-  Map<ServerAddress, Resolver> defaultResolvers() {
-    return oneByOne(defaults);
+  Map<ServerAddress, Resolver> defaultResolvers(ServerPaths paths) {
+    return oneByOne(defaults, paths);
   }
 
   /** RFC 8880 section 7.1, item 3: discovery asks the network's servers, never the user's. */
   Map<ServerAddress, Resolver> learnedResolvers() {
-    return oneByOne(learned);
+    return oneByOne(learned, ServerPaths.direct(interfaces));
   }
 
-  private Map<ServerAddress, Resolver> oneByOne(List<ServerAddress> servers) {
+  private Map<ServerAddress, Resolver> oneByOne(List<ServerAddress> servers, ServerPaths paths) {
     Map<ServerAddress, Resolver> resolvers = new LinkedHashMap<>();
     for (ServerAddress server : servers) {
       resolvers.put(
           server,
-          Forwarder.to(server, configuration.settings.upstreams().caFile(), interfaces, platform));
+          Forwarder.to(server, configuration.settings.upstreams().caFile(), paths, platform));
     }
     return resolvers;
   }

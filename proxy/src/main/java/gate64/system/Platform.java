@@ -8,6 +8,7 @@ import gate64.system.time.Clock;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.EventLoop;
+import java.io.File;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -18,6 +19,7 @@ import java.util.function.Supplier;
  * @param clock runs its timers on the event loop
  * @param filesClock runs its timers on the worker for files, so that they do not wake the loop
  * @param workers run file and other slow work off the event loop
+ * @param root the folder that holds proc, sys and etc
  * @param faults takes what nobody expected to be thrown
  */
 public record Platform(
@@ -26,6 +28,7 @@ public record Platform(
     Clock filesClock,
     Workers workers,
     Inotify inotify,
+    File root,
     Descriptors descriptors,
     KernelRandom random,
     Log log,

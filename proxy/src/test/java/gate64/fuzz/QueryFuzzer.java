@@ -37,7 +37,7 @@ public final class QueryFuzzer {
   public static void fuzzerTestOneInput(byte[] packet) {
     Clock clock = new ManualClock();
     STORE.clear();
-    Resolver cache = new Cache(STORE, true, clock, QueryFuzzer::upstream);
+    Resolver cache = new Cache(STORE, true, 0, clock, QueryFuzzer::upstream);
     Resolver stages = ReplyFuzzer.dns64(clock, LocalStages.above(cache, clock));
     Request request = Request.read(packet, CLIENT, CLIENT, clock.millis());
     boolean answerable = request != null && request.protocolError() == Rcodes.NOERROR;

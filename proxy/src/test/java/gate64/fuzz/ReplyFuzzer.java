@@ -45,7 +45,8 @@ public final class ReplyFuzzer {
     return new Dns64(
         new Dns64Rules(List.of(), List.of(), List.of(), List.of()),
         PREFIXES,
-        new Site(List.of(), List.of(), Name.ROOT, false),
+        new Site(List.of(), List.of(), Name.ROOT, false, List.of(), false),
+        query -> true,
         clock,
         next);
   }
@@ -59,7 +60,7 @@ public final class ReplyFuzzer {
 
     STORE.clear();
     Resolver cache =
-        new Cache(STORE, true, clock, (query, callback) -> callback.accept(relay(query, input)));
+        new Cache(STORE, true, 0, clock, (query, callback) -> callback.accept(relay(query, input)));
     Resolver stages = dns64(clock, input[0] % 2 == 0 ? cache : rebindFilter(clock, cache));
     for (String question :
         List.of(

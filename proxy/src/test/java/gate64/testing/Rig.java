@@ -66,6 +66,7 @@ public final class Rig implements AfterEachCallback {
             clock.withTimersOn(this::runOnFilesWorker),
             workers,
             fileEvents.inotify,
+            path("root").toFile(),
             new Descriptors(descriptors),
             Dns.call(KernelRandom::new),
             new Log(clock, log::add, log::add),

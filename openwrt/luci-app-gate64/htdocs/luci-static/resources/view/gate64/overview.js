@@ -4,6 +4,7 @@
 'require gate64.activity as activity';
 'require gate64.chart as chart';
 'require gate64.daemon as daemon';
+'require gate64.doctor as doctor';
 'require gate64.widgets as widgets';
 'require gate64.words as words';
 
@@ -146,7 +147,7 @@ return view.extend({
 	render(look) {
 		const body = el('div', {}, ...content(look));
 		poll.add(async () => widgets.refresh(body, ...content(await daemon.look())));
-		return widgets.page(body);
+		return widgets.page(body, doctor.render());
 	},
 
 	handleSave: null,

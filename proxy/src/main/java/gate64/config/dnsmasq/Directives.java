@@ -19,7 +19,7 @@ final class Directives {
       edns-packet-max enable-ra enable-tftp enable-ubus fast-dns-retry group keep-in-foreground max-port
       max-tcp-connections min-port mx-target no-daemon no-dhcp-interface no-dhcpv4-interface no-dhcpv6-interface
       no-ident no-ping no-poll no-round-robin pid-file port port-limit query-port ra-param read-ethers script-arp
-      script-on-renewal shared-network tag-if trust-anchor use-stale-cache user enable-dbus
+      script-on-renewal shared-network tag-if trust-anchor user enable-dbus
       """));
   private static final List<String> FAMILIES_NOT_ABOUT_ANSWERS =
       List.of("dhcp-", "tftp-", "pxe-", "log-", "quiet-");
@@ -36,6 +36,7 @@ final class Directives {
       add-mac add-subnet bogus-priv connmark-allowlist-enable conntrack dhcp-fqdn dnssec domain-needed expand-hosts
       filter-A filter-AAAA filterwin2k local-service localise-queries localmx log-queries no-hosts no-negcache
       no-resolv proxy-dnssec rebind-localhost-ok selfmx stop-dns-rebind strict-order strip-mac strip-subnet umbrella
+              use-stale-cache
       """));
 
   private Directives() {}
@@ -103,6 +104,7 @@ final class Directives {
           "resolv-file",
           "no-resolv",
           "cache-size",
+          "use-stale-cache",
           "local-ttl",
           "dhcp-ttl",
           "no-hosts",

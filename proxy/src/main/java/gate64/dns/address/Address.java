@@ -54,6 +54,17 @@ public final class Address {
     return isIpv4() ? bytes[0] == 127 : leadingZeros() == 15 && bytes[15] == 1;
   }
 
+  /** RFC 1918, RFC 6598 and RFC 4193. */
+  public boolean isPrivate() {
+    if (!isIpv4()) {
+      return (octet(0) & 0xfe) == 0xfc;
+    }
+    return octet(0) == 10
+        || (octet(0) == 100 && (octet(1) & 0xc0) == 64)
+        || (octet(0) == 172 && (octet(1) & 0xf0) == 16)
+        || (octet(0) == 192 && octet(1) == 168);
+  }
+
   public boolean isIpv6LinkLocal() {
     return !isIpv4() && octet(0) == 0xfe && (octet(1) & 0xc0) == 0x80;
   }

@@ -68,6 +68,10 @@ public final class Prefix {
     return length;
   }
 
+  public boolean overlaps(Prefix other) {
+    return contains(other.network) || other.contains(network);
+  }
+
   public boolean contains(Address address) {
     if (address.length() != network.length()) {
       return false;

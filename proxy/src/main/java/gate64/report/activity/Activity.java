@@ -11,18 +11,24 @@ import java.util.Map;
 /** What the daemon has been asked: the totals, a day's counts, and the last queries. */
 public final class Activity {
   private final Counters counters = new Counters();
+  private final LastClients lastClients;
   private final History history;
   private final QueryFile file;
   // The event loop fills it, and the status worker empties it.
   private final ArrayDeque<AnsweredQuery> unwritten = new ArrayDeque<>();
 
   public Activity(Clock clock, Log log) {
+    lastClients = new LastClients(clock);
     history = new History(clock, counters::from);
     file = new QueryFile(clock, log);
   }
 
   public Counters counters() {
     return counters;
+  }
+
+  public LastClients lastClients() {
+    return lastClients;
   }
 
   /** The status key "history". */

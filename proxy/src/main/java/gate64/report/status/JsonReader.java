@@ -6,9 +6,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Reads back the JSON that {@link Json} writes. */
+/**
+ * Reads the JSON that {@link Json} or nft writes: its numbers are whole, and its texts one line.
+ */
 public final class JsonReader {
-  private static final int MAX_DEPTH = 8;
+  private static final int MAX_DEPTH = 24;
 
   private final String text;
   private int position;

@@ -38,6 +38,11 @@ public final class Admission implements Resolver {
       return total < limit && byClient.getOrDefault(client, 0) < scaled(share);
     }
 
+    /** Whether a query that may prove needless can be sent without taking another's place. */
+    public boolean hasRoomToSpare() {
+      return total < scaled(MAX_PER_CLIENT / 4);
+    }
+
     private int scaled(int figure) {
       return Math.max(1, figure * limit / MAX_IN_FLIGHT);
     }

@@ -4,6 +4,7 @@ import gate64.dns.wire.Bytes;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.Rcodes;
+import gate64.dns.wire.RecordCursor;
 import gate64.report.activity.Source;
 import gate64.resolve.stage.Answer;
 import gate64.resolve.stage.Query;
@@ -31,15 +32,18 @@ public final class Cache implements Resolver {
 
   private final AnswerStore store;
   private final boolean serveStale;
+  private final int staleFirst;
   private final Clock clock;
   private final RecentFailures failures;
   private final Intake intake;
   private final Map<Question, Refresh> refreshes = new HashMap<>();
   private int bystanders;
 
-  public Cache(AnswerStore store, boolean serveStale, Clock clock, Resolver next) {
+  /** For staleFirst seconds, an expired entry is served without waiting for its refresh. */
+  public Cache(AnswerStore store, boolean serveStale, int staleFirst, Clock clock, Resolver next) {
     this.store = store;
     this.serveStale = serveStale;
+    this.staleFirst = staleFirst;
     this.clock = clock;
     failures = new RecentFailures(store.capacity(), clock);
     intake = new Intake(store, failures, clock, next);
@@ -56,11 +60,30 @@ public final class Cache implements Resolver {
     long ageMillis = clock.millis() - entry.storedAt();
     if (ageMillis < 1000L * entry.lifetime()) {
       serveFresh(query, entry, ageMillis, callback);
+    } else if (ageMillis / 1000 - entry.lifetime() < staleFirst) {
+      refreshOrServeStale(query, entry, ageMillis, 0, callback);
     } else if (serveStale && ageMillis < 1000L * (entry.lifetime() + MAX_STALE_SECONDS)) {
-      refreshOrServeStale(query, entry, ageMillis, callback);
+      // The wait counts from the client's query, which DNS64 may have spent on another lookup.
+      long patience = query.receivedAt() + STALE_AFTER_MILLIS - clock.millis();
+      refreshOrServeStale(query, entry, ageMillis, patience, callback);
     } else {
       miss(query, callback);
     }
+  }
+
+  /**
+   * Whether upstream's last answer to the query had records of its type, even if that has expired.
+   */
+  public boolean hadRecords(Query query) {
+    Entry entry = find(query);
+    if (entry != null) {
+      for (RecordCursor record = new RecordCursor(entry.message()); record.next(); ) {
+        if (record.type() == query.type()) {
+          return true;
+        }
+      }
+    }
+    return false;
   }
 
   private void miss(Query query, Consumer<Answer> callback) {
@@ -96,15 +119,13 @@ public final class Cache implements Resolver {
 
   /** RFC 8767 section 5. Only the first of the clients that wait for a refresh goes upstream. */
   private void refreshOrServeStale(
-      Query query, Entry entry, long ageMillis, Consumer<Answer> callback) {
+      Query query, Entry entry, long ageMillis, long patience, Consumer<Answer> callback) {
     if (ageMillis / 1000 < entry.quietUntilAge() || failures.covers(query)) {
       callback.accept(stale(entry.message()));
       return;
     }
     Question question = new Question(query);
     Refresh running = refreshes.get(question);
-    // The wait counts from the client's query, which DNS64 may have spent on another lookup.
-    long patience = query.receivedAt() + STALE_AFTER_MILLIS - clock.millis();
     boolean waits = patience > 0 && (running == null || running.hasRoomFor(patience));
     Answer atOnce = waits ? null : stale(entry.message());
     Refresh refresh =

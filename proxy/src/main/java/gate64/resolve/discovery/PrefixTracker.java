@@ -43,24 +43,38 @@ public final class PrefixTracker {
     return state;
   }
 
-  /** Asks the servers at once, in their order. With none, it rests. */
+  /**
+   * Asks the servers at once, in their order. With none, as during a reconnect, the prefixes last.
+   */
   public void ask(Map<ServerAddress, Resolver> newServers) {
-    if (!newServers.keySet().equals(servers.keySet())) {
-      // The old network's prefixes last only until the new one has had its say.
-      expiresAt = clock.millis();
-    }
     servers = newServers;
     retrySeconds = FIRST_RETRY_SECONDS;
     nextRound.cancel();
     round = null;
     if (servers.isEmpty()) {
-      publish(Nat64State.forwarder("no resolver has been learned from the network"));
+      keepUntilExpiry("no resolver has been learned from the network");
       return;
     }
     if (!state.isDns64()) {
       state = Nat64State.forwarder("asking the network for its NAT64 prefix");
     }
     startRound();
+  }
+
+  public void stop() {
+    nextRound.cancel();
+    expiry.cancel();
+    round = null;
+  }
+
+  private void keepUntilExpiry(String reason) {
+    Nat64State unknown = Nat64State.forwarder(reason);
+    if (state.isDns64() && clock.millis() < expiresAt) {
+      expiry.cancel();
+      expiry = clock.after(expiresAt - clock.millis(), () -> publish(unknown));
+    } else {
+      publish(unknown);
+    }
   }
 
   private void startRound() {
@@ -128,24 +142,10 @@ public final class PrefixTracker {
               "discovered through " + name + " from " + server));
     }
 
-    /**
-     * What was learned holds until its TTL ends. A server that said no is left its negative TTL.
-     */
     private void failed() {
-      boolean anyNegative = negativeTtl != Integer.MAX_VALUE;
-      askAgainIn(
-          anyNegative && !state.isDns64()
-              ? Math.max(retrySeconds, Math.min(negativeTtl, 300))
-              : retrySeconds);
+      askAgainIn(retrySeconds);
       retrySeconds = Math.min(LONGEST_RETRY_SECONDS, 2 * retrySeconds);
-      Nat64State unknown =
-          Nat64State.forwarder("a resolver of the network does not answer the query for " + name);
-      if (state.isDns64() && clock.millis() < expiresAt) {
-        expiry.cancel();
-        expiry = clock.after(expiresAt - clock.millis(), () -> publish(unknown));
-      } else {
-        publish(unknown);
-      }
+      keepUntilExpiry("a resolver of the network does not answer the query for " + name);
     }
   }
 }

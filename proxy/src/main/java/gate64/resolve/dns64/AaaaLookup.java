@@ -10,6 +10,7 @@ import gate64.resolve.stage.Query;
 import gate64.resolve.stage.Resolver;
 import gate64.system.time.Clock;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** One AAAA query through the steps of RFC 6147 section 5.1. */
@@ -29,6 +30,7 @@ final class AaaaLookup implements Consumer<Answer> {
   private @Nullable Answer aaaa;
   private @Nullable Answer a;
   private boolean askedA;
+  private boolean waitsForAaaa = true;
   private boolean done;
 
   AaaaLookup(Query query, Policy policy, Clock clock, Resolver next, Consumer<Answer> callback) {
@@ -52,10 +54,16 @@ final class AaaaLookup implements Consumer<Answer> {
     this.callback = callback;
   }
 
-  void start() {
+  /**
+   * @param asksEarly whether to ask for A while the AAAA answer is on its way (section 5.1.8)
+   */
+  void start(Predicate<Query> asksEarly) {
     next.resolve(query, this);
     if (!done && aaaa == null) {
-      timer = clock.after(AAAA_PATIENCE_MILLIS, this::askA);
+      timer = clock.after(AAAA_PATIENCE_MILLIS, this::turnToA);
+      if (asksEarly.test(query)) {
+        askA();
+      }
     }
   }
 
@@ -65,10 +73,14 @@ final class AaaaLookup implements Consumer<Answer> {
     if (done) {
       return;
     }
-    if (answer.questionType() == Types.A) {
+    if (answer.questionType() != Types.A) {
+      onAaaa(answer);
+    } else if (!waitsForAaaa) {
       onA(answer);
     } else {
-      onAaaa(answer);
+      // One that is too large to hold is asked for again, if it is needed.
+      askedA = HeldAnswers.size(answer) <= room;
+      a = askedA ? HeldAnswers.within(room, query, answer) : null;
     }
   }
 
@@ -78,11 +90,18 @@ final class AaaaLookup implements Consumer<Answer> {
     aaaa = answer;
     if (isFinal(answer)) {
       finish(answer);
-    } else if (a != null) {
+    } else {
+      turnToA();
+      aaaa = done ? null : HeldAnswers.within(room, query, answer);
+    }
+  }
+
+  private void turnToA() {
+    waitsForAaaa = false;
+    if (a != null) {
       onA(a);
     } else {
       askA();
-      aaaa = done ? null : HeldAnswers.within(room, query, answer);
     }
   }
 
@@ -156,7 +175,7 @@ final class AaaaLookup implements Consumer<Answer> {
             clock,
             next,
             rest -> callback.accept(Synthesis.joined(query, aliases, rest)))
-        .start();
+        .start(any -> false);
   }
 
   private void finish(Answer answer) {

@@ -8,16 +8,27 @@ import gate64.resolve.stage.Resolver;
 import gate64.system.time.Clock;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
-/** The DNS64 stage (RFC 6147 section 5). Without prefixes it passes every query on untouched. */
+/** The DNS64 stage (RFC 6147 section 5). Without prefixes it passes every query on. */
 public final class Dns64 implements Resolver {
 
   private final Policy policy;
+  private final Predicate<Query> asksEarly;
   private final Clock clock;
   private final Resolver next;
 
+  /**
+   * @param asksEarly takes an AAAA query that has to wait, and tells whether to ask for A meanwhile
+   */
   public Dns64(
-      Dns64Rules rules, List<Nat64Prefix> prefixes, Site site, Clock clock, Resolver next) {
+      Dns64Rules rules,
+      List<Nat64Prefix> prefixes,
+      Site site,
+      Predicate<Query> asksEarly,
+      Clock clock,
+      Resolver next) {
+    this.asksEarly = asksEarly;
     this.policy = new Policy(rules, prefixes, site);
     this.clock = clock;
     this.next = next;
@@ -32,14 +43,16 @@ public final class Dns64 implements Resolver {
   public void resolve(Query query, Consumer<Answer> callback) {
     // Section 5.5: a client that sets both validates, and would reject what we made.
     boolean validates = query.dnssecOk() && query.checkingDisabled();
-    if (!policy.appliesTo(query)) {
+    if (query.type() == Types.AAAA && policy.awaitsPrefixFor(query)) {
+      next.resolve(query, answer -> callback.accept(Synthesis.withShortDenial(answer)));
+    } else if (!policy.appliesTo(query)) {
       next.resolve(query, callback);
     } else if (Ipv4Only.covers(query)) {
       callback.accept(Ipv4Only.answer(query, policy));
     } else if (ReverseLookup.covers(query) && !validates) {
       ReverseLookup.resolve(query, policy, next, callback);
     } else if (query.type() == Types.AAAA && !validates) {
-      new AaaaLookup(query, policy, clock, next, callback).start();
+      new AaaaLookup(query, policy, clock, next, callback).start(asksEarly);
     } else {
       next.resolve(query, callback);
     }

@@ -54,7 +54,7 @@ public record Dns64Rules(
   }
 
   /** The prefixes of the most specific range that holds the address, or else the general ones. */
-  List<Nat64Prefix> prefixesFor(Address ipv4, List<Nat64Prefix> general) {
+  public List<Nat64Prefix> prefixesFor(Address ipv4, List<Nat64Prefix> general) {
     List<Nat64Prefix> chosen = general;
     int longest = -1;
     for (int i = 0; i < ranges.size(); i++) {

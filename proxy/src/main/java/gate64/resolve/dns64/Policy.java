@@ -8,6 +8,7 @@ import gate64.dns.wire.AliasChain;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Types;
+import gate64.report.activity.Source;
 import gate64.resolve.stage.Query;
 import java.util.List;
 
@@ -35,8 +36,16 @@ final class Policy {
 
   /** RFC 6147 section 5.1: DNS64 is defined for class IN alone. */
   boolean appliesTo(Query query) {
-    return !general.isEmpty()
-        && query.dnsClass() == Types.CLASS_IN
+    return !general.isEmpty() && covers(query);
+  }
+
+  /** Whether the query would get synthesis, if the prefix that is expected were in force. */
+  boolean awaitsPrefixFor(Query query) {
+    return general.isEmpty() && site.expectsPrefix() && covers(query);
+  }
+
+  private boolean covers(Query query) {
+    return query.dnsClass() == Types.CLASS_IN
         && (rules.clients().isEmpty()
             ? !site.spares(query.client())
             : Prefix.anyContains(rules.clients(), query.client()));
@@ -55,8 +64,11 @@ final class Policy {
     return ignored.covers(name);
   }
 
-  boolean isLanHost(ResourceRecord local) {
-    return site.isLanHost(local.owner(), local.address());
+  /** Whether the record is a LAN host's, and the prefix cannot lead there. */
+  boolean missesLanHost(Nat64Prefix prefix, ResourceRecord record, Source source) {
+    return (prefix.isWellKnown() || site.remotePrefixes().contains(prefix))
+        && (source == Source.LOCAL || record.address().isPrivate())
+        && site.isLanHost(record.owner(), record.address());
   }
 
   boolean maps(Address ipv4, Nat64Prefix prefix) {

@@ -1,6 +1,7 @@
 package gate64.resolve.dns64;
 
 import gate64.dns.address.Address;
+import gate64.dns.address.Nat64Prefix;
 import gate64.dns.address.Prefix;
 import gate64.dns.wire.Name;
 import java.util.List;
@@ -13,17 +14,21 @@ import org.jspecify.annotations.Nullable;
  * @param subnets those that it is attached to
  * @param sparesGateway whether the gateway's own queries get no synthesis, as its packets would not
  *     be translated. A list of clients that holds its address has the last word.
+ * @param remotePrefixes those of a translator beyond the WAN
+ * @param expectsPrefix whether a time without a prefix is likely to be a short gap
  */
 public record Site(
     List<Address> addresses,
     List<Prefix> subnets,
     @Nullable Name lanDomain,
-    boolean sparesGateway) {
+    boolean sparesGateway,
+    List<Nat64Prefix> remotePrefixes,
+    boolean expectsPrefix) {
   boolean spares(Address client) {
     return sparesGateway && (client.isLoopback() || addresses.contains(client));
   }
 
-  /** Whether a local name stands for a LAN host, and not for a server on the Internet. */
+  /** Whether a name stands for a LAN host, and not for a server on the Internet. */
   boolean isLanHost(Name name, Address address) {
     return name.isSingleLabel()
         || (lanDomain != null && name.isAtOrBelow(lanDomain))

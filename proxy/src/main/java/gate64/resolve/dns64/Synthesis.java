@@ -5,6 +5,7 @@ import gate64.dns.address.Nat64Prefix;
 import gate64.dns.wire.AliasChain;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Rcodes;
+import gate64.dns.wire.RecordCursor;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
@@ -57,14 +58,13 @@ final class Synthesis {
     List<Nat64Prefix> prefixes = policy.allPrefixes();
     for (int p = 0; p < prefixes.size(); p++) {
       Nat64Prefix prefix = prefixes.get(p);
-      // The well-known prefix leads to the Internet, never back to a LAN host.
-      boolean notForLan = prefix.isWellKnown() && a.source() == Source.LOCAL;
+
       for (int i = 0; i < ipv4.size() && answer.size() - aliasCount < MAX_RECORDS; i++) {
         ResourceRecord record = ipv4.get(i);
         Address address = record.address();
         if (policy.maps(address, prefix)
             && prefix.mayRepresent(address)
-            && !(notForLan && policy.isLanHost(record))) {
+            && !policy.missesLanHost(prefix, record, a.source())) {
           answer.add(
               ResourceRecord.address(
                   record.owner(), Math.min(record.ttl(), maxTtl), prefix.embed(address)));
@@ -132,6 +132,18 @@ final class Synthesis {
             : soa.withTtl(Math.min(soa.ttl(), maxTtl(aaaa)));
     Sections result = new Sections(aliasRecords(a.sections()), List.of(soa), List.of());
     return Answer.of(query, a.rcode(), result, a.source()).withErrors(a.errors());
+  }
+
+  /** For a moment without the prefix: a client must soon ask again for a name that has no AAAA. */
+  static Answer withShortDenial(Answer aaaa) {
+    if (aaaa.rcode() != Rcodes.NOERROR || aaaa.sections().answers(Types.AAAA)) {
+      return aaaa;
+    }
+    byte[] message = aaaa.message().clone();
+    for (RecordCursor record = new RecordCursor(message); record.next(); ) {
+      record.setTtl(Math.min(record.ttl(), TTL_AFTER_FAILURE));
+    }
+    return new Answer(message, aaaa.errors(), aaaa.source());
   }
 
   /** The aliases that upstream gave, then the answer for their target. */

@@ -36,7 +36,8 @@ public final class UpstreamPrefixes {
   public void ask(Map<ServerAddress, Resolver> servers) {
     for (ServerAddress gone : new ArrayList<>(trackers.keySet())) {
       if (!servers.containsKey(gone)) {
-        Objects.requireNonNull(trackers.remove(gone)).ask(Map.of());
+        Objects.requireNonNull(trackers.remove(gone)).stop();
+        heardFrom(gone);
       }
     }
     for (Map.Entry<ServerAddress, Resolver> server : servers.entrySet()) {

@@ -11,8 +11,6 @@ import java.util.Set;
 
 /** Which clients get answers (RFC 5625 section 6.2). */
 public final class AccessControl {
-  private static final List<Prefix> PRIVATE =
-      Prefix.listOf("10.0.0.0/8", "100.64.0.0/10", "172.16.0.0/12", "192.168.0.0/16", "fc00::/7");
 
   private final ListenRules rules;
   private final Reach reach;
@@ -91,7 +89,7 @@ public final class AccessControl {
       return (attached || reach == Reach.ANYBODY) && isListedOn(path.device(), gateway);
     }
     // A Raspberry Pi's one device leads to the home's other networks, but to the Internet too.
-    boolean fromInternet = path.byDefault() && !attached && !Prefix.anyContains(PRIVATE, client);
+    boolean fromInternet = path.byDefault() && !attached && !client.isPrivate();
     if (reach == Reach.ANYBODY) {
       // Of several default routes, any may be the one that it came by.
       return !(fromInternet && exceptsAWan());

@@ -80,7 +80,9 @@ public final class Reception {
     }
     Query query = request.query();
     int error = request.protocolError();
-    if (!inForce.get().access().admits(client, scope, gateway, now)) {
+    boolean admitted = inForce.get().access().admits(client, scope, gateway, now);
+    activity.lastClients().note(client, gateway, admitted, now);
+    if (!admitted) {
       platform
           .log()
           .warnRarely(

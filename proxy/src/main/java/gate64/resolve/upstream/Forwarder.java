@@ -8,7 +8,6 @@ import gate64.resolve.stage.Answer;
 import gate64.resolve.stage.Query;
 import gate64.resolve.stage.Resolver;
 import gate64.system.Platform;
-import gate64.system.net.Interfaces;
 import gate64.system.net.ServerAddress;
 import gate64.system.time.Clock;
 import java.io.File;
@@ -41,11 +40,11 @@ public final class Forwarder implements Resolver {
       Function<Query, List<ServerAddress>> choice,
       Collection<ServerAddress> all,
       UpstreamPool pool,
-      Interfaces interfaces,
+      ServerPaths paths,
       BiConsumer<Query, Answer> lateAnswers,
       Platform platform) {
     this.choice = choice;
-    upstreams = pool.keep(all, interfaces);
+    upstreams = pool.keep(all, paths);
     clock = platform.clock();
     loops = new LoopDetector(platform);
     lookups = new Lookups(platform, loops, lateAnswers);
@@ -53,10 +52,10 @@ public final class Forwarder implements Resolver {
 
   /** A forwarder that asks one server alone. */
   public static Forwarder to(
-      ServerAddress server, File caFile, Interfaces interfaces, Platform platform) {
+      ServerAddress server, File caFile, ServerPaths paths, Platform platform) {
     UpstreamPool pool = new UpstreamPool(caFile, () -> {}, platform);
     List<ServerAddress> only = List.of(server);
-    return new Forwarder(query -> only, only, pool, interfaces, (query, answer) -> {}, platform);
+    return new Forwarder(query -> only, only, pool, paths, (query, answer) -> {}, platform);
   }
 
   /** Spares the first client the handshake with the first default server, if that speaks TLS. */

@@ -6,7 +6,7 @@ import gate64.dns.wire.Header;
 import gate64.resolve.stage.Query;
 
 /** The query that goes upstream. Of the client's message it has the question and flags alone. */
-final class QueryEncoder {
+public final class QueryEncoder {
   private static final int PADDING_OPTION = 12;
   private static final int PADDING_BLOCK = 128;
 
@@ -17,7 +17,7 @@ final class QueryEncoder {
    *
    * @param padded whether to hide the name's length from those who watch a TLS stream (RFC 8467)
    */
-  static byte[] encode(Query query, boolean edns, boolean padded) {
+  public static byte[] encode(Query query, boolean edns, boolean padded) {
     int end = query.questionEnd();
     byte[] options = edns && padded ? padding(end + Edns.LENGTH) : Edns.NO_OPTIONS;
     byte[] message = new byte[edns ? end + Edns.LENGTH + options.length : end];

@@ -1,5 +1,6 @@
 package gate64.resolve.upstream;
 
+import gate64.dns.address.Endpoint;
 import gate64.dns.text.Spelling;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
@@ -12,7 +13,9 @@ import gate64.system.net.SocketBudget;
 import java.io.File;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +35,7 @@ final class Upstream {
   private final SocketBudget.Share sockets;
   private @Nullable InetSocketAddress socketAddress;
   private String deviceHint = "";
+  private String translation = "";
   private boolean controlling;
   private long queries;
 
@@ -54,7 +58,8 @@ final class Upstream {
   Map<String, Object> status() {
     String problem = health.problem();
     String slowness = standing.isKnownAsSlow() ? "steadily slower than another" : "";
-    String way = ways.describe();
+    List<String> notes = new ArrayList<>(List.of(slowness, ways.describe(), translation));
+    notes.removeIf(String::isEmpty);
     Map<String, Object> entry = new LinkedHashMap<>();
     entry.put("address", address);
     entry.put("state", problem != null ? "down" : roundTrips.isMeasured() ? "up" : "untried");
@@ -65,7 +70,7 @@ final class Upstream {
     entry.put("transport", address.isTls() ? "tls" : ways.inUse().overStream ? "tcp" : "udp");
     entry.put("edns", ways.inUse().edns);
     entry.put("slow", standing.isKnownAsSlow());
-    entry.put("note", slowness + (slowness.isEmpty() || way.isEmpty() ? "" : "; ") + way);
+    entry.put("note", String.join("; ", notes));
     return entry;
   }
 
@@ -111,8 +116,12 @@ final class Upstream {
     return Math.max(MIN_PATIENCE_MILLIS, way.overStream ? stream.stallMillis() : expected());
   }
 
-  void locate(Interfaces interfaces) {
-    socketAddress = interfaces.socketAddress(address.endpoint());
+  void locate(ServerPaths paths) {
+    Interfaces interfaces = paths.interfaces();
+    Endpoint target = paths.to(address.endpoint());
+    translation =
+        target.equals(address.endpoint()) ? "" : "reached through NAT64, at " + target.address();
+    socketAddress = interfaces.socketAddress(target);
     deviceHint =
         socketAddress == null ? Spelling.hint(address.endpoint().zone(), interfaces.devices()) : "";
   }

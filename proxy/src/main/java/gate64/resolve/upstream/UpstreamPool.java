@@ -1,7 +1,6 @@
 package gate64.resolve.upstream;
 
 import gate64.system.Platform;
-import gate64.system.net.Interfaces;
 import gate64.system.net.ServerAddress;
 import java.io.File;
 import java.util.ArrayList;
@@ -25,13 +24,13 @@ public final class UpstreamPool {
   }
 
   /** Forgets all other servers. Their connections close once they are idle. */
-  Map<ServerAddress, Upstream> keep(Collection<ServerAddress> addresses, Interfaces interfaces) {
+  Map<ServerAddress, Upstream> keep(Collection<ServerAddress> addresses, ServerPaths paths) {
     Map<ServerAddress, Upstream> kept = new LinkedHashMap<>();
     for (ServerAddress address : addresses) {
       Upstream upstream = upstreams.get(address);
       upstream =
           upstream == null ? new Upstream(address, caFile, onStateChange, platform) : upstream;
-      upstream.locate(interfaces);
+      upstream.locate(paths);
       kept.put(address, upstream);
     }
     upstreams = kept;

@@ -2,6 +2,7 @@ package gate64.system.nat64;
 
 import gate64.system.net.RouteTable;
 import java.io.File;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +18,14 @@ final class JoolDetector {
 
   /** No finding at all where there is no sign of Jool. */
   List<Nat64State> detect(File path, @Nullable JoolReport report, RouteTable routes) {
+    List<Nat64State> findings = new ArrayList<>(findings(path, report, routes));
+    if (!findings.isEmpty() && !findings.get(0).expected() && kernel.hasModule("jool")) {
+      findings.replaceAll(Nat64State::expecting);
+    }
+    return findings;
+  }
+
+  private List<Nat64State> findings(File path, @Nullable JoolReport report, RouteTable routes) {
     if (report == null) {
       return kernel.hasModule("jool")
           ? because("Jool's module is loaded, but " + NO_WATCHER)

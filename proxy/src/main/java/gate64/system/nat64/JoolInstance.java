@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -61,23 +62,25 @@ final class JoolInstance {
 
   Nat64State judge(Kernel kernel, RouteTable routes) {
     if (!"true".equalsIgnoreCase(settings.get("manually-enabled"))) {
-      return Nat64State.forwarder(subject + " is disabled");
+      return Nat64State.stopped(subject + " is disabled");
     }
     if (prefix == null) {
-      return Nat64State.forwarder(subject + " has no usable pool6");
+      return Nat64State.stopped(subject + " has no usable pool6");
     }
     // In the gateway's namespace, Jool takes its packets before they are routed.
     if (!inOwnNamespace
         && knowsAddresses
         && !isReachedBy(routes.bestFor(prefix.prefix()), kernel)) {
-      return Nat64State.forwarder(
+      return Nat64State.stopped(
           subject
               + " is unreachable: no route leads "
               + prefix
               + " to an address in that namespace");
     }
+    Translator.Kind kind =
+        inOwnNamespace ? Translator.Kind.JOOL : Translator.Kind.JOOL_IN_A_NAMESPACE;
     return Nat64State.dns64(List.of(prefix), "Jool's pool6", subject + " is running")
-        .withOutsideOnly(inOwnNamespace);
+        .withTranslators(List.of(new Translator(kind, subject, prefix, "", null, null)), Set.of());
   }
 
   private boolean isReachedBy(List<RouteTable.Route> routes, Kernel kernel) {

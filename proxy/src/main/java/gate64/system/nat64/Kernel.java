@@ -51,6 +51,29 @@ final class Kernel {
     return read(device, "ifindex") + "/" + read(device, "carrier_changes");
   }
 
+  String sysctl(String path) {
+    return TextFile.readOrEmpty(new File(root, "proc/sys/" + path));
+  }
+
+  /** Since Linux 6.17, a single device can be made to. */
+  boolean forwardsIpv6() {
+    if (!sysctl("net/ipv6/conf/all/forwarding").equals("0")) {
+      return true;
+    }
+    String[] devices = new File(root, "proc/sys/net/ipv6/conf").list();
+    for (String device : devices == null ? new String[0] : devices) {
+      if (sysctl("net/ipv6/conf/" + device + "/force_forwarding").equals("1")) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** The rules of the module nat46, with which OpenWrt does 464xlat. */
+  String nat46Rules() {
+    return TextFile.readOrEmpty(new File(root, "proc/net/nat46/control"));
+  }
+
   boolean hasModule(String name) {
     return FileStamp.of(new File(root, "sys/module/" + name)).exists();
   }

@@ -7,18 +7,30 @@ import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The prefixes in force, and why. Without prefixes, gate64 is a plain forwarder.
  *
  * @param source where the prefixes came from; empty without any
- * @param outsideOnly whether a prefix is that of Jool in the gateway's own namespace, which
- *     translates no packet of the gateway's own programs
+ * @param expected whether there is a prefix, or a sign that one will come
+ * @param translators those that run on this gateway
+ * @param notForwarding the sysctl settings that they need, and that are off
  */
 public record Nat64State(
-    List<Nat64Prefix> prefixes, String source, String reason, boolean outsideOnly) {
+    List<Nat64Prefix> prefixes,
+    String source,
+    String reason,
+    boolean expected,
+    List<Translator> translators,
+    Set<String> notForwarding) {
   public static Nat64State forwarder(String reason) {
-    return new Nat64State(List.of(), "", reason, false);
+    return new Nat64State(List.of(), "", reason, false, List.of(), Set.of());
+  }
+
+  /** For a translator that is set up, and does not run. */
+  static Nat64State stopped(String reason) {
+    return forwarder(reason).expecting();
   }
 
   public static Nat64State dns64(Collection<Nat64Prefix> prefixes, String source, String reason) {
@@ -27,44 +39,86 @@ public record Nat64State(
         distinct.subList(0, Math.min(distinct.size(), Nat64Prefix.MAX_IN_FORCE)),
         source,
         reason,
-        false);
+        true,
+        List.of(),
+        Set.of());
   }
 
-  Nat64State withOutsideOnly(boolean value) {
-    return new Nat64State(prefixes, source, reason, value);
+  public Nat64State expecting() {
+    return new Nat64State(prefixes, source, reason, true, translators, notForwarding);
+  }
+
+  public Nat64State withTranslators(List<Translator> running, Set<String> off) {
+    return new Nat64State(prefixes, source, reason, expected, running, off);
+  }
+
+  /** Takes prefixes out of force, for that reason. */
+  public Nat64State without(List<Nat64Prefix> faulty, String why) {
+    List<Nat64Prefix> rest = new ArrayList<>(prefixes);
+    rest.removeAll(faulty);
+    return (rest.isEmpty() ? stopped(why) : dns64(rest, source, reason + "; but " + why))
+        .withTranslators(translators, notForwarding);
   }
 
   /** The translators that run, all together; if none does, the reasons of them all. */
   static Nat64State combine(List<Nat64State> findings) {
     List<Nat64Prefix> prefixes = new ArrayList<>();
+    List<Translator> translators = new ArrayList<>();
     Set<String> sources = new LinkedHashSet<>();
     Set<String> running = new LinkedHashSet<>();
     Set<String> stopped = new LinkedHashSet<>();
-    boolean outsideOnly = false;
+    boolean expected = false;
     for (Nat64State finding : findings) {
-      outsideOnly |= finding.outsideOnly;
+      expected |= finding.expected;
+      translators.addAll(finding.translators);
       prefixes.addAll(finding.prefixes);
       (finding.isDns64() ? running : stopped).add(finding.reason);
       if (finding.isDns64()) {
         sources.add(finding.source);
       }
     }
-    if (prefixes.isEmpty()) {
-      return forwarder(
-          stopped.isEmpty() ? "this gateway runs no NAT64 translator" : String.join("; ", stopped));
-    }
-    return dns64(prefixes, Text.join(sources), String.join("; ", running))
-        .withOutsideOnly(outsideOnly);
+    Nat64State all =
+        prefixes.isEmpty()
+            ? forwarder(
+                stopped.isEmpty()
+                    ? "this gateway runs no NAT64 translator"
+                    : String.join("; ", stopped))
+            : dns64(prefixes, Text.join(sources), String.join("; ", running));
+    return (expected ? all.expecting() : all).withTranslators(translators, Set.of());
   }
 
   public boolean isDns64() {
     return !prefixes.isEmpty();
   }
 
+  /** Where tayga and Jool have the same prefix, Jool gets the packets, and it comes last. */
+  public @Nullable Translator translatorOf(Nat64Prefix prefix) {
+    Translator found = null;
+    for (Translator translator : translators) {
+      found = translator.prefix().equals(prefix) ? translator : found;
+    }
+    return found;
+  }
+
+  /**
+   * Whether a prefix is that of Jool in the gateway's own namespace, which translates no packet of
+   * the gateway's own programs.
+   */
+  public boolean outsideOnly() {
+    for (Translator translator : translators) {
+      if (translator.kind() == Translator.Kind.JOOL && prefixes.contains(translator.prefix())) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   public boolean sameAs(Nat64State other) {
     return prefixes.equals(other.prefixes)
         && reason.equals(other.reason)
         && source.equals(other.source)
-        && outsideOnly == other.outsideOnly;
+        && expected == other.expected
+        && translators.equals(other.translators)
+        && notForwarding.equals(other.notForwarding);
   }
 }

@@ -14,9 +14,17 @@ import org.jspecify.annotations.Nullable;
 
 /** What a tayga configuration file says. That the file exists proves nothing. */
 public record TaygaConfig(
-    String device, @Nullable Nat64Prefix prefix, boolean hasPool, boolean hasClatAddress) {
+    String device,
+    @Nullable Nat64Prefix prefix,
+    @Nullable Prefix pool,
+    @Nullable Address ipv6Address,
+    boolean hasClatAddress) {
   // RFC 7335: the addresses of a CLAT.
   private static final Prefix CLAT_NETWORK = new Prefix(Address.of("192.0.0.0"), 29);
+
+  public boolean isNat64() {
+    return prefix != null && pool != null && !hasClatAddress;
+  }
 
   public static TaygaConfig parse(String text) {
     Map<String, String> values = new HashMap<>();
@@ -41,7 +49,8 @@ public record TaygaConfig(
     return new TaygaConfig(
         Endpoint.isDeviceName(device) ? device : "",
         Nat64Prefix.parse(values.getOrDefault("prefix", "")).orElse(null),
-        values.containsKey("dynamic-pool"),
+        Prefix.parse(values.getOrDefault("dynamic-pool", "")).orElse(null),
+        Address.parse(values.getOrDefault("ipv6-addr", "")).orElse(null),
         clat);
   }
 }

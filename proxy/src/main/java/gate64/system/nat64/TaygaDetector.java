@@ -48,9 +48,15 @@ final class TaygaDetector {
     }
     if (idle != null || routes.leadsInto(ALL_OF_IPV4, device)) {
       running.remove(device);
-      return Nat64State.forwarder(
-          subject
-              + (idle != null ? idle : "has the IPv4 default route, so it is a CLAT, not a NAT64"));
+      if (idle == null) {
+        return Nat64State.forwarder(
+            subject + "has the IPv4 default route, so it is a CLAT, not a NAT64");
+      }
+      boolean expected = false;
+      for (TaygaFile file : candidates) {
+        expected |= file.config().isNat64();
+      }
+      return expected ? Nat64State.stopped(subject + idle) : Nat64State.forwarder(subject + idle);
     }
     // tayga reads its file once. An edit counts only after it has attached anew.
     String attachment = kernel.attachment(device);
@@ -60,7 +66,7 @@ final class TaygaDetector {
     running.remove(device);
     TaygaFile file = choose(device, candidates, routes);
     if (file == null) {
-      return Nat64State.forwarder(
+      return Nat64State.stopped(
           subject + "is up, but no single file gives the prefix that is routed into it");
     }
     Nat64State state = judge(device, subject, file);
@@ -96,12 +102,44 @@ final class TaygaDetector {
       return Nat64State.forwarder(
           subject + "is up, but " + file.version().path() + " has no usable prefix");
     }
-    if (!file.config().hasPool()) {
-      return Nat64State.forwarder(
-          subject
-              + "has no dynamic-pool, so it translates only mapped hosts; set mode 'on' if that is your NAT64");
-    }
-    return Nat64State.dns64(
-        List.of(prefix), file.version().path().getPath(), "tayga is running on device " + device);
+    Prefix pool = file.config().pool();
+    Nat64State state =
+        pool == null
+            ? Nat64State.forwarder(
+                subject
+                    + "has no dynamic-pool, so it translates only mapped hosts; set mode 'on' if that is your NAT64")
+            : Nat64State.dns64(
+                List.of(prefix),
+                file.version().path().getPath(),
+                "tayga is running on device " + device);
+    return state.withTranslators(
+        List.of(
+            new Translator(
+                Translator.Kind.TAYGA,
+                "tayga on device " + device,
+                prefix,
+                device,
+                pool,
+                file.config().ipv6Address())),
+        Set.of());
+  }
+
+  /** The prefixes of the instances that run as a CLAT. */
+  List<Nat64Prefix> clatPrefixes(Map<String, List<TaygaFile>> byDevice, RouteTable routes) {
+    List<Nat64Prefix> prefixes = new ArrayList<>();
+    byDevice.forEach(
+        (device, files) -> {
+          for (TaygaFile file : files) {
+            TaygaConfig config = file.config();
+            // A sample file may name the same device, so the route counts only beside a single one.
+            boolean isClat =
+                config.hasClatAddress()
+                    || (files.size() == 1 && routes.leadsInto(ALL_OF_IPV4, device));
+            if (isClat && config.prefix() != null && kernel.whyIdle(device) == null) {
+              prefixes.add(config.prefix());
+            }
+          }
+        });
+    return prefixes;
   }
 }

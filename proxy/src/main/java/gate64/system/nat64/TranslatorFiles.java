@@ -33,7 +33,7 @@ public final class TranslatorFiles {
    */
   public TranslatorFiles(
       File root, List<File> taygaPaths, File joolPath, FileSource files, Log log) {
-    for (File path : taygaPaths.isEmpty() ? usualPlaces(root, files) : taygaPaths) {
+    for (File path : taygaPaths(root, taygaPaths, files)) {
       FileContent<TaygaConfig> content = files.read(path, TAYGA);
       TaygaConfig config = content.valueOrWarn(log);
       if (config != null && !config.device().isEmpty()) {
@@ -46,7 +46,11 @@ public final class TranslatorFiles {
     jool = files.read(joolPath, JoolReport.FORMAT).valueOrWarn(log);
   }
 
-  private static List<File> usualPlaces(File root, FileSource files) {
+  /** The given ones, or else the usual places. */
+  public static List<File> taygaPaths(File root, List<File> given, FileSource files) {
+    if (!given.isEmpty()) {
+      return given;
+    }
     List<File> paths = new ArrayList<>(confFilesIn(new File(root, "var/etc"), "tayga-", files));
     paths.addAll(confFilesIn(new File(root, "etc/tayga"), "", files));
     paths.add(new File(root, "etc/tayga.conf"));

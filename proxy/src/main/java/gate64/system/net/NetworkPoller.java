@@ -37,11 +37,16 @@ public final class NetworkPoller {
     Interfaces before = interfaces;
     boolean changed = ipv4Routes.refresh();
     changed |= ipv6Routes.refresh();
+    changed |= ipv4Addresses.refresh();
     boolean rerouted = changed;
     if (rerouted) {
-      routes = RouteTable.parse(ipv4Routes.text(), ipv6Routes.text());
+      routes =
+          RouteTable.parse(
+              ipv4Routes.text(),
+              ipv6Routes.text(),
+              ipv4Addresses.text(),
+              ipv4Routes.isWhole() && ipv6Routes.isWhole() && ipv4Addresses.isWhole());
     }
-    changed |= ipv4Addresses.refresh();
     changed |= ipv6Addresses.refresh();
     if (changed || !ipv4Addresses.isWhole() || --pollsUntilScan <= 0) {
       scan();

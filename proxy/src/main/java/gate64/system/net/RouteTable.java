@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 public final class RouteTable {
   public static final RouteTable EMPTY = new RouteTable(List.of());
 
+  private static final int MAX_DEFAULT_LENGTH = 3;
   private static final long RTF_REJECT = 0x200;
   private static final long RTF_LOCAL = 0x8000_0000L;
   private static final List<Prefix> MULTICAST = Prefix.listOf("224.0.0.0/3", "ff00::/8");
@@ -42,15 +43,24 @@ public final class RouteTable {
 
     /** VPNs take the default's place with such routes as 0.0.0.0/1 and 2000::/3. */
     public boolean isDefault() {
-      return prefix.length() <= 3;
+      return prefix.length() <= MAX_DEFAULT_LENGTH;
     }
   }
 
   private final List<Route> all;
+  // The unicast destinations in each further table of IPv4. Linux does not show their devices.
+  private final List<List<Prefix>> policyTables;
+  private final boolean isComplete;
   private final List<Route> unicast = new ArrayList<>();
 
   public RouteTable(List<Route> routes) {
+    this(routes, List.of(), false);
+  }
+
+  private RouteTable(List<Route> routes, List<List<Prefix>> policyTables, boolean isComplete) {
     all = routes;
+    this.policyTables = policyTables;
+    this.isComplete = isComplete;
     for (Route route : routes) {
       if (route.isUnicast()) {
         unicast.add(route);
@@ -58,12 +68,41 @@ public final class RouteTable {
     }
   }
 
-  /** From the texts of /proc/net/route and ipv6_route. Lines that are no routes are passed over. */
-  public static RouteTable parse(String ipv4, String ipv6) {
+  /**
+   * From the texts of /proc/net/route, ipv6_route and fib_trie. Lines that are no routes are passed
+   * over.
+   *
+   * @param isComplete whether all three were read to their ends
+   */
+  public static RouteTable parse(String ipv4, String ipv6, String trie, boolean isComplete) {
     List<Route> routes = new ArrayList<>();
     Text.forEachLine(ipv4, line -> add(Text.words(line), true, routes));
     Text.forEachLine(ipv6, line -> add(Text.words(line), false, routes));
-    return new RouteTable(routes);
+    return new RouteTable(routes, policyTables(trie), isComplete);
+  }
+
+  /**
+   * A table begins with "Id 100:", and a route is a line "|-- 10.0.0.0" with "/8 link UNICAST"
+   * below.
+   */
+  private static List<List<Prefix>> policyTables(String trie) {
+    List<List<Prefix>> tables = new ArrayList<>();
+    List<Prefix> table = new ArrayList<>();
+    String network = "";
+    for (String line : trie.contains("Id ") ? Text.split(trie, '\n') : List.<String>of()) {
+      List<String> words = Text.words(line);
+      if (line.endsWith(":")) {
+        table = new ArrayList<>();
+        if (line.startsWith("Id ")) {
+          tables.add(table);
+        }
+      } else if (words.size() == 2) {
+        network = words.get(1);
+      } else if (words.contains("UNICAST")) {
+        Prefix.parse(network + words.get(0)).ifPresent(table::add);
+      }
+    }
+    return tables;
   }
 
   private static void add(List<String> columns, boolean ipv4, List<Route> routes) {
@@ -146,6 +185,79 @@ public final class RouteTable {
       }
     }
     return best;
+  }
+
+  /** Only then does the lack of a route prove anything. */
+  public boolean isComplete() {
+    return isComplete;
+  }
+
+  /** The best default route of that family; for IPv4, in the main table. */
+  public @Nullable Route defaultRoute(boolean ipv4) {
+    Route best = null;
+    for (Route route : unicast) {
+      if (route.isDefault()
+          && route.prefix.network().isIpv4() == ipv4
+          && (best == null || route.beats(best))) {
+        best = route;
+      }
+    }
+    return best;
+  }
+
+  /** Whether the route to the address uses the device of the default route. */
+  public boolean leavesByWan(Address address) {
+    Route route = to(address);
+    Route wan = defaultRoute(address.isIpv4());
+    return route != null && wan != null && route.device.equals(wan.device);
+  }
+
+  /** In any table. */
+  public boolean hasIpv4Default() {
+    for (List<Prefix> table : policyTables) {
+      for (Prefix destination : table) {
+        if (destination.length() <= MAX_DEFAULT_LENGTH) {
+          return true;
+        }
+      }
+    }
+    return defaultRoute(true) != null;
+  }
+
+  /** Whether the Internet can be reached by IPv6 alone. */
+  public boolean isIpv6Only() {
+    return isComplete && defaultRoute(false) != null && !hasIpv4Default();
+  }
+
+  /** How many tables of policy routing have a route for some of the IPv4 network. */
+  public int policyTablesFor(Prefix network) {
+    int count = 0;
+    for (List<Prefix> table : policyTables) {
+      boolean has = false;
+      for (Prefix destination : table) {
+        has |= destination.overlaps(network);
+      }
+      count += has ? 1 : 0;
+    }
+    return count;
+  }
+
+  /** Whether it is certain that no table has a route to the IPv4 address. */
+  public boolean cannotReach(Address ipv4) {
+    return isComplete
+        && !ipv4.isLoopback()
+        && to(ipv4) == null
+        && policyTablesFor(new Prefix(ipv4, 32)) == 0;
+  }
+
+  /** Whether any route leads some of the prefix into the device. */
+  public boolean leadsPartlyInto(Prefix prefix, String device) {
+    for (Route route : unicast) {
+      if (route.device.equals(device) && route.prefix.overlaps(prefix)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Whether any route leads the whole prefix into the device. */

@@ -52,7 +52,10 @@ class Dns64StageTest {
             List.of(Address.of("2001:db8::1")),
             Prefix.listOf("93.184.1.0/29"),
             Name.of("lan"),
-            sparesGateway),
+            sparesGateway,
+            List.of(),
+            false),
+        query -> false,
         clock,
         (query, callback) -> below.add(new Asked(query, callback)));
   }

@@ -25,7 +25,7 @@ final class CopiedSystem {
     return translators.detect(
         new TranslatorFiles(
             root, List.of(), joolReport, FileSource.unwatched(), rig.platform.log()),
-        RouteTable.parse(table("route"), table("ipv6_route")));
+        RouteTable.parse(table("route"), table("ipv6_route"), "", true));
   }
 
   private String table(String name) {

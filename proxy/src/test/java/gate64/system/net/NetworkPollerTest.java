@@ -46,7 +46,7 @@ class NetworkPollerTest {
 
   @Test
   void readsTheUnicastRoutesThatLeadSomewhere() {
-    RouteTable table = RouteTable.parse(IPV4, ipv6Table(1));
+    RouteTable table = RouteTable.parse(IPV4, ipv6Table(1), "", true);
     assertEquals(
         List.of("0.0.0.0/0", "0.0.0.0/0", "100.64.0.2/32", "fd7a:115c:a1e0::/48"),
         table.routes().stream().map(route -> route.prefix().toString()).toList());
