@@ -56,9 +56,9 @@ public final class Doctor {
     upstreams.run(listener);
     checkClock(host);
     checkLists(host, status.get("blocking"));
-    JsonValue latest =
-        new Nat64Checks(host, status, upstreams.defaults(), report)
-            .run(listener, new FirewallChecks(host, firewall, clients.lans(), report));
+    FirewallChecks rules = new FirewallChecks(host, firewall, clients.lans(), report);
+    PathChecks paths = new PathChecks(host, upstreams.defaults(), rules, report);
+    JsonValue latest = new Nat64Checks(host, status, paths, report).run(listener);
     for (String warning : latest.get("warnings").texts()) {
       if (!report.repeats(warning)) {
         report.warn("daemon", warning, "");
@@ -83,9 +83,11 @@ public final class Doctor {
                       "correct the file, and run: gate64 check --config " + configFile));
     }
     try {
-      return configFile.equals(SettingsReader.DEFAULT_FILE) && RENDERED.canRead()
-          ? SettingsReader.read(RENDERED, warning -> {})
-          : settings;
+      // The rendered file stays behind when the service is switched off.
+      boolean inUse =
+          configFile.equals(SettingsReader.DEFAULT_FILE)
+              && (settings == null || settings.enabled());
+      return inUse && RENDERED.canRead() ? SettingsReader.read(RENDERED, warning -> {}) : settings;
     } catch (ConfigException reportedAbove) {
       return settings;
     }
