@@ -13,6 +13,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.xbill.DNS.Message;
+import org.xbill.DNS.Section;
 
 /**
  * stale_first: an entry that has just expired answers at once, and is refreshed behind the reply.
@@ -56,7 +57,11 @@ class StaleFirstTest {
       client.ask("a.example A");
     }
     refresh.answer("a.example. 60 A 9.9.9.8");
-    rig.settle();
+    if (atOnce) {
+      rig.await(
+          "the refresh",
+          () -> client.ask("a.example A").getSection(Section.ANSWER).get(0).getTTL() == 60);
+    }
     assertAnswer(atOnce ? client.ask("a.example A") : client.receive(), "a.example. 60 A 9.9.9.8");
     assertEquals(2, rig.upstream.history().size());
   }

@@ -78,6 +78,7 @@ class ParallelLookupTest {
     aaaa.answer(AAAA);
     a.answer(A);
     assertAnswer(client.receive(), AAAA);
+    assertAnswer(client.ask("a.example A"), A);
     rig.advance(61_000);
     rig.udp().send("a.example AAAA");
     assertEquals("a.example. AAAA", rig.upstream.next().question());
