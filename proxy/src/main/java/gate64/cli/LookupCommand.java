@@ -13,15 +13,12 @@ import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
 import gate64.report.status.Json;
-import gate64.report.status.JsonReader;
 import gate64.report.status.StatusFile;
-import gate64.system.files.TextFile;
 import gate64.system.net.Interfaces;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
-import java.text.ParseException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -108,11 +105,10 @@ final class LookupCommand {
       if (!StatusFile.isLive(settings.statusFile())) {
         throw new IOException("no daemon keeps " + settings.statusFile());
       }
-      String status = TextFile.read(settings.statusFile(), 1 << 20);
-      if (JsonReader.readObject(status).get("listeners") instanceof List<?> listed) {
+      if (StatusFile.read(settings.statusFile()).get("listeners") instanceof List<?> listed) {
         listed.forEach(text -> endpoint(text.toString()).ifPresent(listeners::add));
       }
-    } catch (IOException | ParseException e) {
+    } catch (IOException e) {
       err.println(
           Text.printable("gate64: " + Text.reason(e) + ", so another server may be answering"));
       listeners.addAll(settings.listen().endpoints(Interfaces.scan()));

@@ -3,13 +3,10 @@ package gate64.cli;
 import gate64.config.ConfigException;
 import gate64.dns.text.Text;
 import gate64.report.status.Json;
-import gate64.report.status.JsonReader;
 import gate64.report.status.StatusFile;
-import gate64.system.files.TextFile;
 import java.io.File;
 import java.io.IOException;
 import java.io.PrintStream;
-import java.text.ParseException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,7 +17,6 @@ import org.jspecify.annotations.Nullable;
 
 /** gate64 status: shows the status file of a running daemon. */
 final class StatusCommand {
-  private static final int MAX_BYTES = 1024 * 1024;
 
   private StatusCommand() {}
 
@@ -37,8 +33,8 @@ final class StatusCommand {
     }
     Map<String, Object> status = new LinkedHashMap<>(Map.of("running", true));
     try {
-      status.putAll(JsonReader.readObject(TextFile.read(file, MAX_BYTES)));
-    } catch (ParseException | IOException e) {
+      status.putAll(StatusFile.read(file));
+    } catch (IOException e) {
       throw new IOException(
           "the daemon is running, but its status cannot be read: " + Text.reason(e), e);
     }

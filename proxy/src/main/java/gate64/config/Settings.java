@@ -7,8 +7,13 @@ import gate64.dns.wire.Name;
 import gate64.resolve.blocking.BlockingRules;
 import gate64.resolve.dns64.Dns64Rules;
 import gate64.resolve.server.ListenRules;
+import gate64.resolve.upstream.ServerPaths;
 import gate64.resolve.zones.ZoneRules;
+import gate64.system.net.Interfaces;
+import gate64.system.net.RouteTable;
+import gate64.system.net.ServerAddress;
 import java.io.File;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -62,7 +67,21 @@ public record Settings(
       Name discoveryName,
       boolean announcePref64,
       File pref64Report,
-      Dns64Rules rules) {}
+      Dns64Rules rules) {
+    /**
+     * With those prefixes in force. In mode 'auto' the translator is this gateway's, which has no
+     * more IPv4 than the gateway has.
+     */
+    public ServerPaths pathsTo(
+        Collection<ServerAddress> servers,
+        List<Nat64Prefix> inForce,
+        Interfaces interfaces,
+        RouteTable routes) {
+      return mode == Mode.AUTO || inForce.isEmpty()
+          ? ServerPaths.direct(interfaces)
+          : ServerPaths.of(servers, interfaces, routes, ipv4 -> rules.prefixesFor(ipv4, inForce));
+    }
+  }
 
   /** Where the NAT64 prefixes come from. */
   public enum Mode {

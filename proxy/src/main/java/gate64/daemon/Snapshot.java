@@ -39,18 +39,8 @@ record Snapshot(
         configuration, interfaces, routes, resolvers, hosts, lists, inForce, pref64);
   }
 
-  /**
-   * In mode 'auto' the translator is this gateway's, which has no more IPv4 than the gateway has.
-   */
   ServerPaths pathsTo(Collection<ServerAddress> servers) {
-    Settings.Nat64 settings = settings().nat64();
-    return settings.mode() == Settings.Mode.AUTO || !nat64.isDns64()
-        ? ServerPaths.direct(interfaces)
-        : ServerPaths.of(
-            servers,
-            interfaces,
-            routes,
-            ipv4 -> settings.rules().prefixesFor(ipv4, nat64.prefixes()));
+    return settings().nat64().pathsTo(servers, nat64.prefixes(), interfaces, routes);
   }
 
   /** The prefixes whose translator lies beyond the WAN. In mode 'on', the route shows that. */

@@ -1,6 +1,5 @@
 package gate64.cli.doctor;
 
-import gate64.cli.doctor.firewall.Firewall;
 import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
 import gate64.dns.text.Text;
@@ -39,7 +38,7 @@ final class ClientChecks {
   }
 
   /** Gives a listener that answers, if there is one. */
-  @Nullable Endpoint run(Firewall firewall) {
+  @Nullable Endpoint run(FirewallChecks firewall) {
     Endpoint answering = checkListeners();
     List<Endpoint> outside =
         listeners.stream().filter(listener -> !listener.address().isLoopback()).toList();
@@ -49,7 +48,7 @@ final class ClientChecks {
           "gate64 listens on port 53 of no LAN address, so devices reach it only through another resolver",
           "if there is none, name the LAN in: list interface");
     } else {
-      new FirewallChecks(host, firewall, lans(), report).checkQueries();
+      firewall.checkQueries();
       checkLastClients(outside.get(0).address());
     }
     return answering;

@@ -52,11 +52,12 @@ public final class Doctor {
     JsonValue status = checkDaemon(host);
     ClientChecks clients = new ClientChecks(host, status, report);
     UpstreamChecks upstreams = new UpstreamChecks(host, status, report);
-    Endpoint listener = status.exists() ? clients.run(firewall) : null;
+    FirewallChecks rules = new FirewallChecks(host, firewall, clients.lans(), report);
+    Endpoint listener = status.exists() ? clients.run(rules) : null;
     upstreams.run(listener);
     checkClock(host);
     checkLists(host, status.get("blocking"));
-    FirewallChecks rules = new FirewallChecks(host, firewall, clients.lans(), report);
+
     PathChecks paths = new PathChecks(host, upstreams.defaults(), rules, report);
     JsonValue latest = new Nat64Checks(host, status, paths, report).run(listener);
     for (String warning : latest.get("warnings").texts()) {

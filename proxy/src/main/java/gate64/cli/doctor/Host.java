@@ -5,32 +5,28 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import gate64.config.Settings;
 import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
-import gate64.dns.text.Text;
 import gate64.dns.wire.Bytes;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Rcodes;
 import gate64.report.activity.Source;
-import gate64.report.status.JsonReader;
 import gate64.report.status.JsonValue;
+import gate64.report.status.StatusFile;
 import gate64.resolve.stage.Answer;
 import gate64.resolve.stage.Query;
 import gate64.resolve.upstream.Forwarder;
 import gate64.resolve.upstream.ServerPaths;
 import gate64.system.Platform;
-import gate64.system.files.TextFile;
 import gate64.system.net.Interfaces;
 import gate64.system.net.NetworkPoller;
 import gate64.system.net.RouteTable;
 import gate64.system.net.ServerAddress;
 import java.io.File;
 import java.io.IOException;
-import java.text.ParseException;
 import java.util.concurrent.CompletableFuture;
 
 /** What the checks share: the settings, and the machine as it is now. */
 record Host(Settings settings, Interfaces interfaces, RouteTable routes, Platform platform) {
-  private static final int MAX_STATUS_BYTES = 1024 * 1024;
 
   static Host examine(Settings settings, Platform platform) {
     NetworkPoller network =
@@ -41,12 +37,7 @@ record Host(Settings settings, Interfaces interfaces, RouteTable routes, Platfor
   }
 
   JsonValue readStatus() throws IOException {
-    try {
-      return new JsonValue(
-          JsonReader.readObject(TextFile.read(settings.statusFile(), MAX_STATUS_BYTES)));
-    } catch (ParseException e) {
-      throw new IOException(Text.reason(e), e);
-    }
+    return new JsonValue(StatusFile.read(settings.statusFile()));
   }
 
   boolean isOpenWrt() {

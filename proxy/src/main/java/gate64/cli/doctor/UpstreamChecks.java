@@ -1,10 +1,8 @@
 package gate64.cli.doctor;
 
 import gate64.config.Configuration;
-import gate64.config.Settings;
 import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
-import gate64.dns.address.Nat64Prefix;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
 import gate64.report.status.JsonValue;
@@ -66,19 +64,10 @@ final class UpstreamChecks {
    * @param listener null if the daemon does not answer
    */
   void run(@Nullable Endpoint listener) {
-    List<Nat64Prefix> prefixes =
-        host.settings().nat64().mode() == Settings.Mode.AUTO
-            ? List.of()
-            : Nat64Checks.prefixesOf(status);
     ServerPaths paths =
-        ServerPaths.of(
-            all,
-            host.interfaces(),
-            host.routes(),
-            ipv4 ->
-                prefixes.isEmpty()
-                    ? prefixes
-                    : host.settings().nat64().rules().prefixesFor(ipv4, prefixes));
+        host.settings()
+            .nat64()
+            .pathsTo(all, Nat64Checks.prefixesOf(status), host.interfaces(), host.routes());
     Map<ServerAddress, CompletableFuture<Answer>> answers = new LinkedHashMap<>();
     for (ServerAddress server : all) {
       // A server for some domains need not know the Internet.

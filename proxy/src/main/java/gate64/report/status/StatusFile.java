@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import gate64.dns.text.Text;
 import gate64.system.files.FileStamp;
 import gate64.system.files.FileStreams;
+import gate64.system.files.TextFile;
 import gate64.system.log.Log;
 import java.io.File;
 import java.io.IOException;
@@ -14,6 +15,7 @@ import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.StandardOpenOption;
+import java.text.ParseException;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +24,8 @@ import org.jspecify.annotations.Nullable;
  * unlike a process ID, that survives neither a crash nor a reboot, and is seen from outside a jail.
  */
 public final class StatusFile {
+  private static final int MAX_BYTES = 1024 * 1024;
+
   private final Log log;
   private @Nullable File path;
   private @Nullable FileChannel lock;
@@ -99,6 +103,14 @@ public final class StatusFile {
     }
     path = null;
     lock = null;
+  }
+
+  public static Map<String, Object> read(File path) throws IOException {
+    try {
+      return JsonReader.readObject(TextFile.read(path, MAX_BYTES));
+    } catch (ParseException e) {
+      throw new IOException(Text.reason(e), e);
+    }
   }
 
   /** Whether a daemon holds the lock of this status file. */

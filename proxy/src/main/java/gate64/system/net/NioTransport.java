@@ -42,17 +42,7 @@ final class NioTransport implements Transport {
   }
 
   @Override
-  public UdpSocket bind(InetSocketAddress address, UdpSocket.Listener listener) throws IOException {
-    return open(address, true, listener);
-  }
-
-  @Override
-  public UdpSocket connect(InetSocketAddress server, UdpSocket.Listener listener)
-      throws IOException {
-    return open(server, false, listener);
-  }
-
-  private UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.Listener listener)
+  public UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.Listener listener)
       throws IOException {
     boolean ipv6 = address.getAddress() instanceof Inet6Address;
     Handle handle = null;

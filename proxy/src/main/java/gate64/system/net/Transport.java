@@ -30,12 +30,22 @@ public interface Transport {
 
   IoEventLoop loop();
 
-  UdpSocket bind(InetSocketAddress address, UdpSocket.Listener listener) throws IOException;
+  /** Binds a UDP socket to the address, or else connects it. */
+  UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.Listener listener)
+      throws IOException;
+
+  default UdpSocket bind(InetSocketAddress address, UdpSocket.Listener listener)
+      throws IOException {
+    return open(address, true, listener);
+  }
 
   /**
    * On a port that the kernel picks at random, and to which it delivers only that server's replies.
    */
-  UdpSocket connect(InetSocketAddress server, UdpSocket.Listener listener) throws IOException;
+  default UdpSocket connect(InetSocketAddress server, UdpSocket.Listener listener)
+      throws IOException {
+    return open(server, false, listener);
+  }
 
   ServerChannel newServerChannel(boolean ipv4);
 
