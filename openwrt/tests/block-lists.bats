@@ -42,6 +42,34 @@ given_a_list_server() {
 	eventually refute pgrep --ns "$ROUTER_PID" gate64-service
 }
 
+@test "a group's list is downloaded into a folder of root's, and the commands work from the shell" {
+	given_gate64_installed
+	given_a_list_server
+	on gateway ip route add default via 203.0.113.1
+	mkdir "$FLASH/tmp/mine"
+	add_to gate64 "option folder '/tmp/mine'" "config domain_list 'strict'" "option url '$URL'" "list group 'kids'" \
+		"config domain_list 'off'" "option url '$URL.gone'" "option enabled '0'" '# my children' \
+		"config group 'kids'" "list device '$(mac_of lan)'"
+	enable_gate64
+	eventually assert_lan_gets '' www.example.org
+
+	before=$(flash_fingerprint)
+	router /etc/init.d/gate64 pause 10
+	router /etc/init.d/gate64 reload
+	assert_lan_gets "$PUBLIC_ADDRESS" www.example.org
+	router /etc/init.d/gate64 resume
+	assert_lan_gets '' www.example.org
+	assert_equal "$(flash_fingerprint)" "$before"
+
+	assert_matches 'in force' "$(router gate64 allow www.example.org)"
+	assert_lan_gets "$PUBLIC_ADDRESS" www.example.org
+	assert_matches 'in force' "$(router gate64 deny www.example.org)"
+	router sh -c 'echo www.example.org >/var/run/gate64-service/question'
+	assert_matches 'listed in the option deny' "$(router /etc/init.d/gate64 explain)"
+	assert_matches '# my children' "$(router cat /etc/config/gate64)"
+	assert_equal "$(router stat -c %a /etc/config/gate64)" 600
+}
+
 @test "a failed download is tried again soon, and another user's folder is not used" {
 	given_gate64_installed
 	on gateway ip route add default via 203.0.113.1

@@ -51,6 +51,25 @@ assert_updater_waits() {
 	refute test -e "$SYSTEM/var/lib/gate64"
 }
 
+@test "root's new folder takes the daily download, and a group is found over IPv6 inside the unit's sandbox" {
+	given_the_deb_installed
+	serve_list ads.txt <<<www.example.org
+	configure "config blocking 'blocking'" "option folder '/srv/lists'" "config domain_list 'strict'" \
+		"option url 'http://203.0.113.1/ads.txt'" "list group 'kids'" \
+		"config group 'kids'" "list device '$(mac_of lan)'"
+	on gateway ip address add fd00:1::1/64 dev eth0 nodad
+	on lan ip address add fd00:1::2/64 dev uplink nodad
+	debian gate64 update-lists
+	switch_on
+	eventually assert_dns_served_by "$DAEMON"
+	eventually assert_lan_outcome NXDOMAIN www.example.org
+	assert_matches NXDOMAIN "$(on lan dig @fd00:1::1 www.example.org)"
+	debian systemctl start $UPDATER
+	eventually assert_journal_has 'ads.txt: 1 names' $UPDATER
+	assert_matches 'in force' "$(debian gate64 allow www.example.org)"
+	assert_lan_outcome NOERROR www.example.org
+}
+
 @test "nothing runs without a url, a reload fetches a new one, and a failure is tried again" {
 	given_the_deb_installed
 	switch_on

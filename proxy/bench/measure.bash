@@ -23,7 +23,7 @@ pace() {
 
 # send SERVER [OPTION]...: with EDNS, by default the queries on standard input.
 send() {
-	dnsperf -s 127.0.0.1 -p "${port[$1]}" -e -q 64 "${@:2}"
+	dnsperf -a "${client_address:-127.0.0.1}" -s 127.0.0.1 -p "${port[$1]}" -e -q 64 "${@:2}"
 }
 
 # User and system time of all the server's threads.
@@ -47,7 +47,7 @@ start_warm() {
 	for server in "$@"; do
 		start_server "$server"
 		# A list loads in the background, and that is no cost of a query.
-		[[ $server != *.list ]] || await_list "$server"
+		[[ $server != *.list && $server != *.groups ]] || await_list "$server"
 		send "$server" -d warm-up -n 2 -q 8 >/dev/null
 		: >"$server.turns"
 	done
@@ -95,13 +95,15 @@ sum_up() {
 
 # take_turns LOAD SERVER...: short turns, so that a change in the machine's speed hits all alike.
 take_turns() {
-	local server turns=4 count=1800 order=("${@:2}")
+	local server client_address round turns=4 count=1800 order=("${@:2}")
 	case $1 in
 	300-cached) turns=6 count=300 ;;
 	300-forwarded) turns=3 count=300 ;;
 	flood-forwarded) count=30000 ;;
 	esac
-	for _ in $(seq "$turns"); do
+	for round in $(seq "$turns"); do
+		# With groups, each of the three is in another.
+		client_address=127.0.0.$((round % 3 + 1))
 		queries_for "${1#*-}" "$count" >queries
 		for server in "${order[@]}"; do
 			turn "$server" "$1"

@@ -16,7 +16,7 @@ is_dns64() {
 }
 
 launch_gate64() {
-	local lines=("option port '${port[$1]}'" "option status_file '$ram/run/$1.json'" "option rebind_protection '1'"
+	local group lines=("option port '${port[$1]}'" "option status_file '$ram/run/$1.json'" "option rebind_protection '1'"
 		"option domain 'lan'" "option leasefile '$ram/dhcp.leases'" "list addnhosts '$ram/hosts'")
 	case $1 in
 	*.tls) lines+=("list server 'tls://127.0.0.1@dns.example'" "option ca_file '$work/authorities.pem'") ;;
@@ -31,7 +31,15 @@ launch_gate64() {
 	*.follows) lines+=("option dnsmasq_conf '$ram/dnsmasq.conf'") ;;
 	*.stale) lines+=("option stale_first '86400'") ;;
 	*.queries) lines+=("option keep_queries '1000'") ;;
-	*.list) lines+=("config blocking 'blocking'" "list file '$work/${1%%.*}.names'") ;;
+	*.list | *.groups) lines+=("config blocking 'blocking'" "list file '$work/${1%%.*}.names'") ;;
+	esac
+	case $1 in
+	*.groups)
+		for group in 1 2 3; do
+			lines+=("config group 'group$group'" "list device '02:00:00:00:01:0$group'" "list device '127.0.0.$group'"
+				"list allow 'school$group.example'" "list deny 'games$group.example'")
+		done
+		;;
 	esac
 	! is_dns64 "$1" || lines+=("config dns64 'dns64'" "option mode 'on'")
 	work=$ram configure "${lines[@]}"

@@ -35,14 +35,15 @@ declare namespace LuCI {
 		anonymous: boolean;
 		addremove: boolean;
 		cfgsections(): string[];
-		handleAdd(): Promise<unknown>;
+		handleAdd(event: Event, name?: string): Promise<unknown>;
+		formvalue(section: string, field: string): Value | null;
 		tab(name: string, title: string): void;
 		option(type: FieldClass, name: string, title: string, help: string): Field;
 		taboption(tab: string, type: FieldClass, name: string, ...details: (string | SectionClass)[]): Field;
 	}
 
 	interface Map {
-		section(type: SectionClass, name: string, title?: string): Section;
+		section(type: SectionClass, name: string, title?: string, help?: string): Section;
 		load(): Promise<unknown>;
 		parse(): Promise<unknown>;
 		save(): Promise<unknown>;
@@ -71,6 +72,7 @@ declare const form: Record<'Flag' | 'Value' | 'ListValue' | 'DynamicList' | 'Sec
 
 declare const fs: {
 	read(path: string): Promise<string>;
+	write(path: string, text: string): Promise<number>;
 	read_direct(path: string): Promise<string>;
 	exec_direct(command: string, parameters: string[]): Promise<string>;
 };

@@ -71,6 +71,10 @@ build_network() {
 	start_dnsmasq provider --port=5353 --host-record=www.example.org,www.example.com,$OTHER_PUBLIC_ADDRESS
 }
 
+mac_of() {
+	on "$1" ip -brief link show uplink | awk '{ print $3 }'
+}
+
 # ask HOST SERVER DIG_ARGUMENT...
 ask() {
 	on "$1" dig +short +time=2 +tries=1 "@$2" "${@:3}"

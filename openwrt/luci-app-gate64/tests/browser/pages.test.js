@@ -73,8 +73,8 @@ test('a list is added by its URL and downloaded, and one that fails says why', a
 	await router.apply();
 	await page.getByRole('button', { name: 'Update now' }).click();
 	await router.shows('light.txt: 2 names', '.gate64-output');
-	await router.shows(/light\.txt In use 2 just now/);
-	await router.shows(/gone\.txt .*404.* Problem 0/, 'table');
+	await router.shows(/light\.txt In use Blocks 2 just now/);
+	await router.shows(/gone\.txt .*404.* Problem Blocks 0/, 'table');
 	assert.equal(await ask('track.example'), 'NXDOMAIN');
 });
 
@@ -145,8 +145,9 @@ test('markup stays text in every field of the status and of a query', async () =
 		dnsmasq: { server: FILE_MARKUP, done_here: [ FILE_MARKUP ], handed_over: [ entry ], lost: [ entry ] },
 		blocking: { enabled: true, lists: [ entry ] }, pref64: { announced: [ entry ] }
 	}));
-	router.rpcd.overrides.set(`${STATUS_FILE}.queries`, JSON.stringify({ queries: [ marked('client', 'name', 'type', 'outcome', 'source') ] }));
-	for (const [ name, times ] of [ [ 'overview', 19 ], [ 'blocking', 2 ], [ 'queries', 5 ] ]) {
+	router.rpcd.overrides.set(`${STATUS_FILE}.queries`, JSON.stringify({ queries: [ marked('client', 'device', 'group', 'name', 'type', 'outcome', 'source', 'reason') ],
+		top_devices: [ entry ], top_blocked: [ entry ] }));
+	for (const [ name, times ] of [ [ 'overview', 19 ], [ 'blocking', 2 ], [ 'queries', 10 ] ]) {
 		const page = await router.open(name);
 		assert.equal((await page.locator('#view').innerText()).split(FILE_MARKUP).length - 1, times, name);
 		await assertNoMarkup();

@@ -10,5 +10,5 @@ String.prototype.format = function(...values) {
 
 const load = async name => (await import(`../../target/modules/gate64/${name}.js`)).default;
 
-export const [ activity, config, options, report, steps, words ] =
-	await Promise.all([ 'activity', 'config', 'options', 'report', 'steps', 'words' ].map(load));
+export const [ activity, catalogue, config, options, report, steps, words ] =
+	await Promise.all([ 'activity', 'catalogue', 'config', 'options', 'report', 'steps', 'words' ].map(load));

@@ -66,6 +66,12 @@ export class Router {
 		return this.page;
 	}
 
+	/** For a person to look at, in the folder that SCREENSHOTS names. */
+	async photograph(name) {
+		if (process.env.SCREENSHOTS)
+			await this.page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png`, fullPage: true });
+	}
+
 	/** Waits until the page, or a part of it, shows this. */
 	shows(expected, selector = '#view') {
 		return eventually(async () => {

@@ -47,6 +47,11 @@ export class Rpcd {
 
 	#methods = {
 		'luci.getFeatures': () => ({}),
+		'luci-rpc.getHostHints': () => ({ '02:00:00:00:00:21': { name: 'tablet<img src=x>', ipaddrs: [ '127.0.0.21' ] } }),
+		'file.write': ({ path, data }) => {
+			this.acl.demand('file', path, 'write');
+			this.service.question = data.trim();
+		},
 		'file.list': () => ({ entries: [] }),
 		'session.access': call => ({ access: this.acl.allows(call.scope, call.object, call.function) }),
 		'service.list': () => this.service.supervised ? { gate64: { instances: { daemon: { running: true } } } } : {},

@@ -76,8 +76,8 @@ export class Service {
 	}
 
 	/** The init script's command of that name. */
-	run(command) {
-		const words = { update_lists: [ 'update-lists' ], doctor: [ 'doctor', '--json' ] }[command];
+	run(command, ...rest) {
+		const words = { update_lists: [ 'update-lists' ], doctor: [ 'doctor', '--json' ], explain: [ 'lookup', '--json', this.question ] }[command] ?? [ command, ...rest ];
 		return new Promise(resolve =>
 			execFile(GATE64, [ ...words, '--config', this.configFile ], (_error, output, errors) => resolve(output + errors)));
 	}

@@ -54,7 +54,7 @@ async function execute(rpcd, command) {
 		return [ 403, '' ];
 	rpcd.acl.demand('cgi-io', 'exec', 'read');
 	rpcd.acl.demand('file', command, 'exec');
-	return [ 200, await rpcd.service.run(command.split(' ')[1]) ];
+	return [ 200, await rpcd.service.run(...command.split(' ').slice(1)) ];
 }
 
 async function respond(rpcd, url, body) {

@@ -9,13 +9,12 @@ const { read, write } = json('rpcd/acl.d')['luci-app-gate64'];
 test('the ACL names exact files and command lines, and lets no reader run or write anything', () => {
 	assert.doesNotMatch(JSON.stringify([ Object.keys(read.file), Object.keys(write.file) ]), /[*?]|\[\w/);
 	assert.deepEqual([ ...new Set(Object.values(read.file).flat()) ], [ 'read' ]);
-	assert.deepEqual(read.ubus, { file: [ 'read' ], service: [ 'list' ] });
+	assert.deepEqual(read.ubus, { file: [ 'read' ], 'luci-rpc': [ 'getHostHints' ], service: [ 'list' ] });
 	assert.deepEqual(read.uci, [ 'gate64' ]);
 	// A program without arguments would be granted with any.
-	assert.deepEqual(write, {
-		file: { '/etc/init.d/gate64 doctor': [ 'exec' ], '/etc/init.d/gate64 update_lists': [ 'exec' ] },
-		uci: [ 'gate64' ]
-	});
+	const commands = [ 'doctor', 'explain', 'pause 10', 'pause 60', 'resume', 'update_lists' ].map(words => [ `/etc/init.d/gate64 ${words}`, [ 'exec' ] ]);
+	const files = [ 'var', 'tmp' ].map(top => [ `/${top}/run/gate64-service/question`, [ 'write' ] ]);
+	assert.deepEqual(write, { file: Object.fromEntries([ ...commands, ...files ]), ubus: { file: [ 'write' ] }, uci: [ 'gate64' ] });
 });
 
 test('a file under /var is granted by its resolved path too, which newer releases of rpcd check', () => {
@@ -27,7 +26,7 @@ test('a file under /var is granted by its resolved path too, which newer release
 
 test('the init script has the commands that the ACL grants', () => {
 	const script = fs.readFileSync(`${APP}../files/etc/init.d/gate64`, 'utf8');
-	for (const line of Object.keys(write.file))
+	for (const line of Object.keys(write.file).filter(path => path.startsWith('/etc/')))
 		assert.match(script, new RegExp(`^${line.split(' ')[1]}\\(\\)`, 'm'));
 });
 

@@ -4,11 +4,12 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import { after, test } from 'node:test';
-import { config, options } from '../lib/modules.js';
+import { catalogue, config, options } from '../lib/modules.js';
 import { APP, EVERY_OPTION, GATE64 } from '../lib/paths.js';
 import { UciFile } from '../lib/uci-file.js';
 
-const all = [ ...options.tabs.flatMap(tab => tab.options), ...options.range ];
+const ofRows = [ ...options.range, ...options.domainList, ...options.group ];
+const all = [ ...options.tabs.flatMap(tab => tab.options), ...ofRows ];
 const pathOf = option => `${option.section}.${option.name}`;
 const folder = fs.mkdtempSync(`${os.tmpdir()}/gate64-luci-`);
 after(() => fs.rmSync(folder, { recursive: true }));
@@ -38,15 +39,15 @@ test('each option has a line of help, a kind that fits, and validation that take
 	for (const option of all) {
 		const raw = store.options().find(([ type, name ]) => type === option.section && name === option.name)[2];
 		assert.equal(Array.isArray(raw), [ 'list', 'paths' ].includes(option.kind), pathOf(option));
-		assert.ok(option.help || options.range.includes(option), pathOf(option));
+		assert.ok(option.help || ofRows.includes(option), pathOf(option));
 		assert.ok(option.syntax || option.choices || option.kind === 'flag', pathOf(option));
-		assert.equal(options.complaint(option, config.read(store, option)), null, pathOf(option));
+		assert.equal(options.complaint(option, config.normalize(option, raw)), null, pathOf(option));
 		assert.equal(options.complaint(option, option.example ?? option.fallback ?? ''), null, pathOf(option));
 	}
 });
 
 test("the defaults that the page shows are the daemon's", () => {
-	const defaults = new UciFile(check("config gate64 'main'\n").stdout);
+	const defaults = new UciFile(check("config domain_list\noption file /x\nconfig group\nlist device x\n").stdout);
 	// OpenWrt has another folder for downloads than the machine that this runs on.
 	const compared = all.filter(option => option.fallback && option.name !== 'folder' && config.read(defaults, option) !== '');
 	assert.ok(compared.length > 10);
@@ -82,6 +83,8 @@ const SAMPLES = {
 	'dns64.exclude': '2001:db8::/32 10.0.0.0/8',
 	'dns64.prefix': `64:ff9b::/96 2001:db8::/32 2001:db8:100::/40 2001:db8:1:2::/64
 		2001:db8::/80 2001:db8::1/96 2001:db8:0:0:100::/96 2001:db8:1::/32 ff02::/96 ::/96 ::ffff:0:0/96 10.0.0.0/32 64:ff9b::`,
+	'group.device': `02:00:00:00:00:2A 02-00-00-00-00-21 tablet Tablet.lan. 192.168.1.21 fd00::/64 7
+		02:00:00:00:00 02:00:00:00:00:2g 192.168.1.300 192.168.1.0/33 my/tablet . <b>`,
 	'blocking.deny': 'ads.example *.ads.example .ads.example *ads.example * ||ads.example^',
 	'blocking.url': `https://lists.example/a.txt?b=c&d http://192.0.2.1:8080/a https://[2001:db8::1]/a
 		ftp://lists.example/a lists.example/a https:// file:///etc/hosts https://lists.example/ä`
@@ -97,6 +100,18 @@ for (const [ path, text ] of Object.entries(SAMPLES)) {
 		assert.deepEqual(samples.filter(sample => options.complaint(option, sample)), byDaemon);
 	});
 }
+
+test('the daemon takes each list of the catalogue, and the manual has the same', () => {
+	const manual = fs.readFileSync(`${APP}../../docs/blocking.md`, 'utf8').split('\n');
+	const sections = catalogue.all.flatMap(({ name, values }) =>
+		[ `config domain_list '${name}'`, ...Object.entries(values).map(([ option, value ]) => `option ${option} '${value}'`) ]);
+	assert.equal(check(sections.join('\n')).stderr, '');
+	for (const { title, mebibytes, values: { url, ...more } } of catalogue.all) {
+		const row = manual.find(line => line.includes(url)) ?? '';
+		for (const text of [ title, `| ${mebibytes} |`, ...Object.entries(more).map(([ option, value ]) => `${option} '${value}'`) ])
+			assert.ok(row.includes(text), `${text} in ${row}`);
+	}
+});
 
 test('numbers, paths, required values and lists as a whole are checked', () => {
 	const complaint = (path, value) => options.complaint(options.find(path), value);

@@ -9,7 +9,7 @@ test('a status that is cut off, garbled or from an older daemon comes out empty'
 	assert.equal(empty.dnsmasq, null);
 	for (const text of [ '', '{"pid": 1', 'null', '[]', '"text"', '{"pid": "1", "warnings": 3, "history": [], "reason": {}, "cache": null}' ])
 		assert.deepEqual(report.status(text), empty, text);
-	assert.deepEqual(report.queries('{"queries": [null]}'), [ { client: '', name: '', type: '', outcome: '', source: '', time: 0, ms: 0 } ]);
+	assert.deepEqual(report.queries('{"queries": [null]}'), [ { client: '', device: '', group: '', name: '', type: '', outcome: '', source: '', verdict: '', reason: '', time: 0, ms: 0 } ]);
 	assert.deepEqual(activity.bars(empty.history), []);
 });
 

@@ -19,6 +19,18 @@ set_aside_if_foreign() {
 		log warning "$1 was open to other users, and is now in $aside"
 }
 
+holds_only_downloads() {
+	[ -z "$(find "$1" -mindepth 1 -maxdepth 1 ! -name '*.download' ! -name '.*.download.*')" ]
+}
+
+# When these change, a download is due.
+print_download_settings() {
+	own url blocking
+	own folder blocking
+	own url domain_list
+	own enabled domain_list
+}
+
 prepare_list_folder() {
 	local folder
 
@@ -28,8 +40,8 @@ prepare_list_folder() {
 	# Unlike mkdir -p, this fails if somebody else was quicker.
 	if mkdir -p "${folder%/*}/" && mkdir -m 755 "$folder" 2>/dev/null; then
 		chown -h gate64:gate64 "$folder"
-	elif [ "$folder" = $DEFAULT_LIST_FOLDER ]; then
-		# Root may have run `gate64 update-lists` first.
+	elif [ "$folder" = $DEFAULT_LIST_FOLDER ] || holds_only_downloads "$folder"; then
+		# Root may have made it first.
 		[ -n "$(find "$folder" -maxdepth 0 -type d \( -user gate64 -o -user 0 \))" ] && chown -h gate64:gate64 "$folder"
 	fi
 }

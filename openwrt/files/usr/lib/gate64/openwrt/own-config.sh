@@ -25,7 +25,7 @@ read_own_config() {
 			value = substr($0, index($0, q) + 1)
 			value = substr(value, 1, length(value) - 1)
 			gsub(q "\\\\" q q, q, value)
-			lines[key] = ($1 == "list" ? lines[key] : "") key " " value "\n"
+			lines[key] = ($1 == "list" || type == "domain_list" ? lines[key] : "") key " " value "\n"
 		}
 		END { for (key in lines) printf "%s", lines[key] }')
 }

@@ -22,8 +22,8 @@ write_plan() {
 		[ -z "$DISPLACED" ] || print_takeover | sed 's/^/takeover /'
 		printf 'served %s\n' $SERVED
 		[ -z "$EXCEPTED" ] || printf 'excepted %s\n' $EXCEPTED
-		is_false "$(own enabled blocking)" || ! own url blocking >/dev/null ||
-			{ prepare_list_folder && echo "lists $({ own url blocking; own folder blocking; } | md5sum)"; }
+		is_false "$(own enabled blocking)" || [ -z "$(own url blocking)$(own url domain_list)" ] ||
+			{ prepare_list_folder && echo "lists $(print_download_settings | md5sum)"; }
 	} >"$PLAN.new" && mv "$PLAN.new" "$PLAN"
 	! is_true "$(own announce_pref64 dns64)" || { echo pref64 on && config_foreach plan_advertisements dhcp; } >>"$PLAN"
 }

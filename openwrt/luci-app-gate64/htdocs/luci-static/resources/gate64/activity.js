@@ -48,7 +48,8 @@ function axisTop(highest) {
 function filter(queries, words, source) {
 	const wanted = words.toLowerCase().split(/\s+/);
 	return queries.filter(query => {
-		const line = [ query.client, query.name, query.type, query.outcome, query.source ].join(' ').toLowerCase();
+		const line = [ query.client, query.device, query.group, query.name, query.type, query.outcome, query.source, query.verdict, query.reason ]
+			.join(' ').toLowerCase();
 		return (source === '' || query.source === source) && wanted.every(word => line.includes(word));
 	});
 }

@@ -73,27 +73,30 @@ function write(store, key, value, ids = sectionIds(store, key.section)) {
 		store.set(FILE, home, key.name, value);
 }
 
-/** @param {Store} store @param {'allow' | 'deny'} verdict */
-function domains(store, verdict) {
-	return [ read(store, VERDICTS[verdict]) ].flat();
+/** Each group is a section of its own. @param {string} group empty for everyone */
+const idsOf = group => group ? [ group ] : undefined;
+
+/** @param {Store} store @param {'allow' | 'deny'} verdict @param {string} group */
+function domains(store, verdict, group) {
+	return [ read(store, VERDICTS[verdict], idsOf(group)) ].flat();
 }
 
 /** The allowed domain above the name, which no denial would beat. @param {Store} store @param {string} name */
-function allowedParent(store, name) {
-	return domains(store, 'allow').map(bare).find(domain => bare(name).endsWith(`.${domain}`));
+function allowedParent(store, name, group = '') {
+	return domains(store, 'allow', group).map(bare).find(domain => bare(name).endsWith(`.${domain}`));
 }
 
 /**
  * Puts the name on one list, and takes it off the other.
  * @param {Store} store @param {string} name @param {'allow' | 'deny'} verdict
  */
-function judge(store, name, verdict) {
+function judge(store, name, verdict, group = '') {
 	const isSame = (/** @type {string} */ domain) => bare(domain) === bare(name);
 	const opposite = verdict === 'allow' ? 'deny' : 'allow';
-	if (domains(store, opposite).some(isSame))
-		write(store, VERDICTS[opposite], domains(store, opposite).filter(domain => !isSame(domain)));
-	if (!domains(store, verdict).some(isSame))
-		write(store, VERDICTS[verdict], [ ...domains(store, verdict), bare(name) ]);
+	if (domains(store, opposite, group).some(isSame))
+		write(store, VERDICTS[opposite], domains(store, opposite, group).filter(domain => !isSame(domain)), idsOf(group));
+	if (!domains(store, verdict, group).some(isSame))
+		write(store, VERDICTS[verdict], [ ...domains(store, verdict, group), bare(name) ], idsOf(group));
 }
 
-return baseclass.extend({ FILE, normalize, read, write, allowedParent, judge });
+return baseclass.extend({ FILE, sectionIds, normalize, read, write, allowedParent, judge });

@@ -15,9 +15,13 @@
 const STATUS_FILE = '/var/run/gate64/status.json';
 const QUERIES_FILE = `${STATUS_FILE}.queries`;
 const PROBLEM_FILE = '/var/run/gate64-service/problem';
+const QUESTION_FILE = '/var/run/gate64-service/question';
 
 /** @type {(name: string) => Promise<{ gate64?: { instances?: Record<string, { running?: boolean }> } }>} */
 const listServices = rpc.declare({ object: 'service', method: 'list', params: [ 'name' ], expect: { '': {} } });
+
+/** @type {() => Promise<Record<string, { name?: string, ipaddrs?: string[] }>>} */
+const hostHints = rpc.declare({ object: 'luci-rpc', method: 'getHostHints', params: [], expect: { '': {} } });
 
 /** rpcd refuses a file of 256 KiB, which cgi-io does not. A missing file is empty. @param {string} path */
 function readLarge(path) {
@@ -45,8 +49,32 @@ async function look() {
 	return { state, problem: problem.trim(), status };
 }
 
-async function queries() {
-	return report.queries(await L.resolveDefault(readLarge(QUERIES_FILE), ''));
+/** @param {boolean} areKept */
+async function queries(areKept) {
+	const json = areKept ? await L.resolveDefault(readLarge(QUERIES_FILE), '') : '';
+	return { queries: report.queries(json), top: report.top(json) };
+}
+
+/** The MAC addresses that the router has seen, each with a label. @returns {Promise<[ string, string ][]>} */
+async function devices() {
+	return Object.entries(await L.resolveDefault(hostHints(), {})).map(([ mac, { name, ipaddrs } ]) =>
+		// LuCI takes a label for HTML, and a device chooses its own name.
+		[ mac, `${name ?? ipaddrs?.[0] ?? ''} (${mac})`.replace(/[^\w ().:-]/g, '').trim() ]);
+}
+
+/** Resolves to what the command says. @param {string | null} minutes null to resume */
+function pause(minutes) {
+	return fs.exec_direct('/etc/init.d/gate64', minutes ? [ 'pause', minutes ] : [ 'resume' ]);
+}
+
+/** The name goes through a file, so that the ACL can name an exact command line. @param {string} name */
+async function lookUp(name) {
+	await fs.write(QUESTION_FILE, `${name}\n`);
+	const said = await fs.exec_direct('/etc/init.d/gate64', [ 'explain' ]);
+	const result = report.lookup(said);
+	if (result.name !== name)
+		throw new Error(said.trim());
+	return result;
 }
 
 /** Resolves to what the command says. It may take longer than LuCI waits for rpcd. */
@@ -63,4 +91,4 @@ async function doctor() {
 	return checks;
 }
 
-return baseclass.extend({ look, queries, updateLists, doctor });
+return baseclass.extend({ look, queries, devices, pause, lookUp, updateLists, doctor });

@@ -4,6 +4,7 @@
 'require uci';
 'require gate64.config as config';
 'require gate64.options as options';
+'require gate64.widgets as widgets';
 
 // Form fields for gate64's options. LuCI's own would rewrite, at each save, whatever the file
 // spells in another way than they do. These write only what the user has changed.
@@ -54,6 +55,9 @@ function add(section, option, { tab, perSection } = {}) {
 		const changed = JSON.stringify(value) !== JSON.stringify(field.cfgvalue(id));
 		const problem = options.complaint({ ...option, required: false }, mistypedItem(field, id)) ??
 			(changed || option.required ? options.complaint(option, value) : null);
+		const other = option.insteadOf && section.formvalue(id, `${option.section}_${option.insteadOf}`);
+		if (option.insteadOf && Boolean(other) === (value !== ''))
+			throw new TypeError(`${option.title}: ${_('Expecting: %s').format(_('either this or a file'))}`);
 		if (problem)
 			throw new TypeError(`${option.title}: ${problem}`);
 		if (changed) {
@@ -72,4 +76,33 @@ function wholeFile(map, title) {
 	return section;
 }
 
-return baseclass.extend({ add, wholeFile });
+/**
+ * Adds a section to the form alone. LuCI would save it at once, and gate64 rejects one that is empty.
+ * @param {LuCI.Map} map @param {string} type @param {string} [name] @param {Record<string, string>} [values]
+ */
+async function addSection(map, type, name, values = {}) {
+	// UCI would turn the section that has the name into one of this type.
+	if (name && config.sectionIds(uci).includes(name))
+		return widgets.tell(_('Not added'), _('There is a section named %s already.').format(name));
+	try {
+		await map.parse();
+	}
+	catch {
+		// Saving fails in the same way, and tells the user why.
+		return map.save().catch(() => null);
+	}
+	const id = uci.add(config.FILE, type, name);
+	Object.entries(values).forEach(([ option, value ]) => uci.set(config.FILE, id, option, value));
+	await map.load();
+	return map.reset();
+}
+
+/** Lets the user add and delete sections of one type. @param {LuCI.Section} section @param {Option[]} members */
+function addRows(section, members) {
+	section.addremove = true;
+	section.handleAdd = (_event, name) => addSection(section.map, members[0].section, name);
+	for (const option of members)
+		add(section, option, { perSection: true });
+}
+
+return baseclass.extend({ add, addRows, addSection, wholeFile });

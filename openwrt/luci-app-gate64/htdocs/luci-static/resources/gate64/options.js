@@ -13,6 +13,7 @@
  * @property {string} [hint] in place of a fallback that cannot be named
  * @property {boolean} [readByScripts]
  * @property {boolean} [required]
+ * @property {string} [insteadOf] the option of its section of which it takes the place; one of the two is required
  * @property {number} [maxItems]
  * @property {[ string, string ][]} [choices] values and their labels
  * @property {[ string, string ][]} [suggestions] the same, beside which any other value may be typed
@@ -90,21 +91,40 @@ const range = [
 ];
 
 const blocking = [
-	option('blocking.enabled', 'flag', _('Block listed names'), _('Clear this to pause blocking and keep the lists.'), { fallback: '1' }),
+	option('blocking.enabled', 'flag', _('Block listed names'), _('Clear this to switch blocking off and keep the lists.'), { fallback: '1' }),
 	option('blocking.url', 'list', _('Lists to download'), _('The URL of a hosts file, a list of domains, or an Adblock-style list.'),
 		{ syntax: syntax.url, example: 'https://lists.example/light.txt' }),
 	option('blocking.allow', 'list', _('Always allow'), _('These domains and all below them. This beats every list.'),
 		{ syntax: syntax.listedDomain, example: 'shop.example' }),
 	option('blocking.deny', 'list', _('Always block'), _('These domains and all below them.'),
 		{ syntax: syntax.listedDomain, example: 'ads.example' }),
-	option('blocking.exempt_client', 'list', _('Exempt clients'), _('Nothing is blocked for these addresses or networks.'),
+	option('blocking.exempt_client', 'list', _('Exempt clients'), _('Nothing is blocked for these addresses or networks. For a device whose address changes, use a group.'),
 		{ syntax: syntax.network, example: '192.168.1.16/28' }),
+	option('blocking.answer', 'choice', _('Answer'), _('Choose addresses if a wildcard of yours catches blocked names through the search domain.'),
+		{ fallback: 'nxdomain', choices: [ [ 'nxdomain', _('The name does not exist') ], [ 'null', _('The addresses 0.0.0.0 and ::') ] ] }),
 	option('blocking.canaries', 'flag', _('Discourage bypassing'),
 		_('Block the names by which browsers and phones decide to use a DNS service of their own.'), { fallback: '0' }),
 	option('blocking.file', 'paths', _('Lists on this router'), _('Files, or folders of them.'),
 		{ syntax: syntax.path, example: '/etc/gate64/lists' }),
 	option('blocking.folder', 'text', _('Folder for downloads'), _('The default is in RAM, which spares the flash.'),
 		{ syntax: syntax.path, fallback: '/tmp/gate64-lists' })
+];
+
+const domainList = [
+	option('domain_list.enabled', 'flag', _('In use'), '', { fallback: '1' }),
+	option('domain_list.url', 'text', _('URL'), '', { syntax: syntax.url, example: 'https://lists.example/tv.txt', insteadOf: 'file' }),
+	option('domain_list.file', 'text', _('Or a file'), '', { syntax: syntax.path, example: '/etc/gate64/tv.txt' }),
+	option('domain_list.action', 'choice', _('Its names are'), '',
+		{ fallback: 'block', choices: [ [ 'block', _('Blocked') ], [ 'allow', _('Allowed, whatever other lists say') ] ] }),
+	option('domain_list.exact', 'flag', _('Exact'), _('A plain name covers only itself, as in Pi-hole.'), { fallback: '0' }),
+	option('domain_list.group', 'list', _('Only for these groups'), _('Leave empty for everyone.'), { syntax: syntax.sectionName, example: 'kids' })
+];
+
+const group = [
+	option('group.device', 'list', _('Devices'), _('Each is followed to all its addresses.'), { syntax: syntax.client, example: '02:00:00:00:00:21' }),
+	option('group.blocking', 'flag', _('Block listed names'), '', { fallback: '1' }),
+	option('group.allow', 'list', _('Always allow'), '', { syntax: syntax.listedDomain, example: 'school.example' }),
+	option('group.deny', 'list', _('Always block'), '', { syntax: syntax.listedDomain, example: 'games.example' })
 ];
 
 const names = [
@@ -194,7 +214,7 @@ const tabs = [
 
 /** @param {string} wanted SECTION_TYPE.NAME */
 function find(wanted) {
-	const found = tabs.flatMap(tab => tab.options).find(each => `${each.section}.${each.name}` === wanted);
+	const found = [ ...tabs.flatMap(tab => tab.options), ...domainList, ...group ].find(each => `${each.section}.${each.name}` === wanted);
 	if (!found)
 		throw new RangeError(`no option ${wanted}`);
 	return found;
@@ -215,4 +235,4 @@ function complaint(checked, value) {
 	return checked.syntax?.conflict?.(items) ?? null;
 }
 
-return baseclass.extend({ tabs, blocking, range, find, complaint });
+return baseclass.extend({ tabs, blocking, range, domainList, group, find, complaint });

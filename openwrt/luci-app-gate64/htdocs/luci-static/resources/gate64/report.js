@@ -5,6 +5,7 @@
 
 /** @typedef {ReturnType<typeof status>} Status */
 /** @typedef {ReturnType<typeof queries>[number]} Query */
+/** @typedef {ReturnType<typeof lookup>} Lookup */
 /** @typedef {'running' | 'unreadable' | 'stopped' | 'off'} State */
 
 const SOURCES = /** @type {const} */ ([ 'local', 'cache', 'upstream', 'synthesized', 'blocked' ]);
@@ -57,8 +58,11 @@ function blocking(fields) {
 	return {
 		enabled: fields.enabled === true,
 		names: count(fields.names),
+		paused_until: measure(fields.paused_until),
+		groups: list(fields.groups).map(entry => ({ name: text(group(entry).name), unknown_names: list(group(entry).unknown_names).map(text) })),
 		lists: list(fields.lists).map(entry => ({
-			...pick(entry, [ 'name', 'file', 'url', 'problem' ], text),
+			...pick(entry, [ 'name', 'file', 'url', 'problem', 'action' ], text),
+			groups: list(group(entry).groups).map(text),
 			...pick(entry, [ 'names', 'skipped' ], count),
 			...pick(entry, [ 'age_seconds' ], measure)
 		}))
@@ -103,9 +107,28 @@ function status(json) {
 /** @param {string} json */
 function queries(json) {
 	return list(group(parse(json)).queries).map(entry => ({
-		...pick(entry, [ 'client', 'name', 'type', 'outcome', 'source' ], text),
+		...pick(entry, [ 'client', 'device', 'group', 'name', 'type', 'outcome', 'source', 'verdict', 'reason' ], text),
 		...pick(entry, [ 'time', 'ms' ], count)
 	}));
+}
+
+/** The day's top lists, from the file of queries. @param {string} json */
+function top(json) {
+	return pick(parse(json), [ 'top_devices', 'top_blocked' ],
+		entries => list(entries).map(entry => ({ name: text(group(entry).name), queries: count(group(entry).queries) })));
+}
+
+/** What `gate64 lookup --json` prints. @param {string} json */
+function lookup(json) {
+	const fields = group(parse(json));
+	const error = group(list(fields.errors)[0]);
+	return {
+		...pick(fields, [ 'name', 'outcome' ], text),
+		reason: text(error.text) || text(error.meaning) || text(fields.problem),
+		// RFC 8914: forged, blocked, censored and filtered.
+		isFiltered: [ 4, 15, 16, 17 ].includes(count(error.code)),
+		addresses: list(fields.answer).map(group).filter(record => record.type === 'A').map(record => text(record.data))
+	};
 }
 
 /** What `gate64 doctor --json` prints. @param {string} json */
@@ -130,4 +153,4 @@ function state({ enabled, supervised, moved, pid, locks }) {
 	return enabled ? 'stopped' : 'off';
 }
 
-return baseclass.extend({ SOURCES, status, queries, checks, state });
+return baseclass.extend({ SOURCES, status, queries, top, lookup, checks, state });

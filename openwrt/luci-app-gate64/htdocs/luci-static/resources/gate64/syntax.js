@@ -114,6 +114,11 @@ function isBuiltInZone(text) {
 	return new RegExp(`^((${ipv4})\\.in-addr\\.arpa|(${ipv6})\\.ip6\\.arpa|${named})$`).test(bare(text));
 }
 
+/** A last label of digits would be a mistyped address. @param {string} text */
+function isClient(text) {
+	return /^[\da-f]{2}([:-][\da-f]{2}){5}$/i.test(text) || addresses.network(text) !== null || (isName(text) && !/\.\d+$/.test(text));
+}
+
 /** @param {string} text */
 function isUrl(text) {
 	try {
@@ -150,5 +155,7 @@ return baseclass.extend({
 	server: syntax(_('ADDRESS[#PORT], https://NAME/PATH, tls://NAME or tls://ADDRESS[#PORT]@NAME, alone or after /DOMAIN/'), isServer),
 	addressRule: syntax(_('/DOMAIN/ADDRESS, /DOMAIN/# or /DOMAIN/'), isAddressRule),
 	aliasRule: { ...syntax(_('ALIAS,TARGET'), isAliasRule), conflict: aliasConflict },
+	client: syntax(_("a MAC address such as 02:00:00:00:00:21, a host's name, an address or a network"), isClient),
+	sectionName: syntax(_('a name of letters, digits and _'), text => /^\w+$/.test(text)),
 	url: syntax(_('a URL that starts with https:// or http://, in ASCII'), isUrl)
 });

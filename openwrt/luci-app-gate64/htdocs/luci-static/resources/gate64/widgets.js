@@ -1,5 +1,6 @@
 'use strict';
 'require baseclass';
+'require ui';
 
 // The pages' building blocks. LuCI parses a bare string as HTML, so only this file may call E(),
 // and it passes every child in an array, where a string stays text.
@@ -38,6 +39,20 @@ function panel(title, ...children) {
 /** @param {string} text @param {Tone | string} tone a tone, or the name of a source */
 function badge(text, tone) {
 	return el('span', { class: 'gate64-badge', 'data-tone': tone }, text);
+}
+
+/** A reader's is disabled. @param {string} label @param {string} style @param {() => unknown} action @param {string} [title] */
+function button(label, style, action, title) {
+	const disabled = L.hasViewPermission() ? null : '';
+	return el('button', { class: `cbi-button cbi-button-${style}`, title, disabled, click: ui.createHandlerFn({}, action) }, label);
+}
+
+/** @param {string} title @param {string} text */
+function tell(title, text) {
+	ui.showModal(title, [
+		el('p', {}, text),
+		el('div', { class: 'right' }, el('button', { class: 'cbi-button', click: ui.hideModal }, _('Dismiss')))
+	]);
 }
 
 /** A line of lesser weight; nothing for an empty text. @param {string} text */
@@ -91,4 +106,4 @@ function absence({ state, problem }) {
 	}
 }
 
-return baseclass.extend({ el, page, refresh, panel, badge, aside, code, notice, table, facts, absence });
+return baseclass.extend({ el, page, refresh, panel, badge, button, tell, aside, code, notice, table, facts, absence });

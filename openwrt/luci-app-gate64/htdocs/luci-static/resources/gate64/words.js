@@ -31,6 +31,9 @@ return baseclass.extend({
 	/** @param {number} unixTime @param {'short' | 'medium'} timeStyle the latter has seconds */
 	clock: (unixTime, timeStyle) => new Date(1000 * unixTime).toLocaleTimeString([], { timeStyle }),
 
+	/** @param {number} unixTime */
+	pausedUntil: unixTime => _('Paused until %s').format(new Date(1000 * unixTime).toLocaleTimeString([], { timeStyle: 'short' })),
+
 	/** @param {number | null} seconds */
 	age(seconds) {
 		if (seconds === null)

@@ -3,7 +3,9 @@ package gate64.cli;
 import gate64.config.ConfigException;
 import gate64.dns.text.Text;
 import gate64.report.status.Json;
+import gate64.report.status.JsonValue;
 import gate64.report.status.StatusFile;
+import gate64.system.WallClock;
 import java.io.File;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -24,6 +26,14 @@ final class StatusCommand {
       throws UsageException, ConfigException, IOException {
     File file = arguments.settingsOrDefaults().statusFile();
     boolean json = arguments.has("--json");
+    if (arguments.has("--prometheus")) {
+      if (json) {
+        throw new UsageException("give either --json or --prometheus");
+      }
+      boolean live = StatusFile.isLive(file);
+      out.print(Metrics.of(new JsonValue(live ? StatusFile.read(file) : null)));
+      return live ? Main.SUCCESS : Main.FAILURE;
+    }
     if (!StatusFile.isLive(file)) {
       out.print(
           json
@@ -111,9 +121,7 @@ final class StatusCommand {
             + " KiB resident, "
             + memory.get("anonymous_kib")
             + " KiB of it anonymous");
-    for (Object entry : list(map(status.get("blocking")).get("lists"))) {
-      row.accept("list", describeList(map(entry)));
-    }
+    describeBlocking(new JsonValue(status), row);
     describePref64(map(status.get("pref64")), row);
     describeDnsmasq(map(status.get("dnsmasq")), row);
     for (Object warning : list(status.get("warnings"))) {
@@ -123,16 +131,44 @@ final class StatusCommand {
     }
   }
 
-  private static String describeList(Map<?, ?> list) {
-    Object problem = list.get("problem");
-    return list.get("name")
+  private static void describeBlocking(JsonValue status, BiConsumer<String, String> row) {
+    JsonValue blocking = status.get("blocking");
+    if (blocking.get("paused_until").isNumber()) {
+      long seconds = blocking.get("paused_until").number() - WallClock.epochSeconds();
+      row.accept(
+          "blocking",
+          "paused for " + Math.max(1, (seconds + 59) / 60) + " more min; gate64 resume ends that");
+    }
+    blocking.get("lists").items().forEach(list -> row.accept("list", describeList(list)));
+    for (JsonValue group : blocking.get("groups").items()) {
+      List<String> unknown = group.get("unknown_names").texts();
+      row.accept(
+          "group",
+          group.get("name").text()
+              + ": "
+              + group.get("devices").text()
+              + " devices"
+              + (group.get("blocking").text().equals("true") ? "" : ", no blocking")
+              + (unknown.isEmpty() ? "" : "; no lease or hosts file has " + Text.join(unknown)));
+    }
+  }
+
+  private static String describeList(JsonValue list) {
+    String problem = list.get("problem").text();
+    List<String> groups = list.get("groups").texts();
+    return list.get("name").text()
         + ": "
-        + list.get("names")
-        + " names, "
-        + list.get("skipped")
+        + list.get("names").text()
+        + " names"
+        + (list.get("action").text().equals("allow") ? " allowed" : "")
+        + (groups.isEmpty() ? "" : " for " + Text.join(groups))
+        + ", "
+        + list.get("skipped").text()
         + " lines skipped"
-        + (list.get("age_seconds") instanceof Long seconds ? ", " + seconds / 3600 + " h old" : "")
-        + ("".equals(problem) ? "" : " (" + problem + ")");
+        + (list.get("age_seconds").isNumber()
+            ? ", " + list.get("age_seconds").number() / 3600 + " h old"
+            : "")
+        + (problem.isEmpty() ? "" : " (" + problem + ")");
   }
 
   private static void describePref64(Map<?, ?> pref64, BiConsumer<String, String> row) {

@@ -1,12 +1,14 @@
 package gate64.cli;
 
 import gate64.config.ConfigException;
+import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.dns.text.Text;
 import gate64.resolve.blocking.BlockingRules;
 import gate64.resolve.blocking.DownloadTool;
 import gate64.resolve.blocking.Downloads;
 import gate64.resolve.blocking.ListSource;
+import gate64.system.Users;
 import gate64.system.WallClock;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -20,26 +22,32 @@ final class UpdateListsCommand {
   static int run(List<String> options, PrintStream out, PrintStream err)
       throws UsageException, ConfigException, IOException {
     Arguments arguments = new Arguments(options, "--config=");
-    BlockingRules rules = SettingsReader.read(arguments.configFile(), warning -> {}).blocking();
-    if (rules.urls().isEmpty()) {
+    Settings settings = SettingsReader.read(arguments.configFile(), warning -> {});
+    BlockingRules rules = settings.blocking();
+    if (rules.downloads().isEmpty()) {
       out.println("no url is set, so there is nothing to download");
     }
     String path = Objects.requireNonNullElse(System.getenv("PATH"), "/usr/bin:/bin");
     Downloads downloads = new Downloads(rules.folder());
+    if (!rules.downloads().isEmpty()) {
+      int daemonUser = Users.ownerOf(settings.statusFile());
+      downloads.prepareFor(daemonUser > Users.ROOT ? daemonUser : Users.service());
+    }
     int status = Main.SUCCESS;
-    for (String url : rules.urls()) {
+    for (String url : rules.downloads()) {
       String shown = ListSource.downloaded(url, rules.folder()).url();
       try {
-        DownloadTool tool = DownloadTool.find(path, () -> System.nanoTime() / 1_000_000);
-        out.println(shown + ": " + downloads.update(url, tool));
+        List<DownloadTool> tools = DownloadTool.findAll(path, () -> System.nanoTime() / 1_000_000);
+        out.println(shown + ": " + downloads.update(url, tools));
       } catch (IOException e) {
         err.println(Text.printable("gate64: " + shown + ": " + Text.reason(e)));
         status = Main.FAILURE;
       }
     }
+
     // A mistyped URL must not cost the file of the one that it replaced.
     if (status == Main.SUCCESS) {
-      downloads.keepOnly(rules.urls(), WallClock.epochSeconds());
+      downloads.keepOnly(rules.downloads(), WallClock.epochSeconds());
     }
     return status;
   }

@@ -57,7 +57,9 @@ public final class Configuration {
         dnsmasq.rules().put(DomainPattern.of(zone), Rule.of(Rule.Kind.BUILT_IN, true));
       }
     }
-    rules = new DomainRules(dnsmasq.rules().table(), Set.of());
+    rules =
+        new DomainRules(
+            dnsmasq.rules().table(), dnsmasq.blockLists().isEmpty() ? null : this::isLanDomain);
     aliases = dnsmasq.hosts().aliases();
     settings
         .zones()
@@ -99,6 +101,13 @@ public final class Configuration {
         settings.dnsmasq().conf(),
         new OwnChoices(settings.dnsmasq().server() != null, servers.byDomain()),
         rules);
+  }
+
+  private boolean isLanDomain(Name domain) {
+    return domain.equals(lanDomain())
+        || dnsmasq.hosts().isLanDomain(domain)
+        || domain.isAtOrBelow(BuiltInZones.ARPA)
+        || BuiltInZones.ALL.contains(domain);
   }
 
   private boolean inherits(String option) {
@@ -260,11 +269,8 @@ public final class Configuration {
     return owners;
   }
 
-  /** No list may take away the LAN's names, or the name by which NAT64 is discovered. */
   public List<Name> neverBlocked() {
-    Name lan = lanDomain();
-    Name discovery = settings.nat64().discoveryName();
-    return lan == null ? List.of(discovery) : List.of(discovery, lan);
+    return settings.neverBlocked(lanDomain());
   }
 
   public boolean filtersRebinding() {

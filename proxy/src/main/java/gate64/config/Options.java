@@ -24,6 +24,7 @@ final class Options {
   private final Diagnostics diagnostics;
   private final @Nullable File folder;
   private final int firstLine;
+  private final String sectionName;
   private final List<String> known = new ArrayList<>();
 
   /** Several sections count as one. The folder is that of the file. */
@@ -31,6 +32,7 @@ final class Options {
     this.diagnostics = diagnostics;
     this.folder = folder;
     firstLine = sections.isEmpty() ? 1 : sections.get(0).line();
+    sectionName = sections.isEmpty() ? "" : sections.get(0).name();
     for (UciSection section : sections) {
       section
           .options()
@@ -45,7 +47,7 @@ final class Options {
     List<UciSection.Value> stripped = new ArrayList<>();
     for (UciSection.Value value : values.getOrDefault(name, List.of())) {
       if (!value.text().isBlank()) {
-        stripped.add(new UciSection.Value(value.text().strip(), value.line()));
+        stripped.add(value.withText(value.text().strip()));
       }
     }
     return stripped;
@@ -56,7 +58,7 @@ final class Options {
     List<UciSection.Value> items = new ArrayList<>();
     for (UciSection.Value value : raw(name)) {
       for (String word : Text.words(value.text())) {
-        items.add(new UciSection.Value(word, value.line()));
+        items.add(value.withText(word));
       }
     }
     return items;
@@ -69,7 +71,7 @@ final class Options {
       String joined =
           String.join(" ", Text.words(value.text())).replace(", ", ",").replace(" ,", ",");
       for (String word : Text.words(joined)) {
-        items.add(new UciSection.Value(word, value.line()));
+        items.add(value.withText(word));
       }
     }
     return items;
@@ -86,6 +88,10 @@ final class Options {
 
   File path(String name, String fallback) {
     return single(name, Syntax.PATH).orElse(new File(fallback));
+  }
+
+  String sectionName() {
+    return sectionName;
   }
 
   int firstLine() {

@@ -62,8 +62,7 @@ public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> lo
         // A URL that lacks its scheme has a path to hide as well.
         int path = split == 0 ? text.indexOf('/', Math.max(1, text.indexOf('.'))) : -1;
         String shown = tls < 0 && path > 0 ? text.substring(0, path) + "/..." : text;
-        options.reject(
-            "server", new UciSection.Value(shown, item.line()), EXPECTED + schemeHint(target));
+        options.reject("server", item.withText(shown), EXPECTED + schemeHint(target));
         continue;
       }
       for (Name domain : domains) {

@@ -6,6 +6,7 @@ import gate64.dns.address.Prefix;
 import gate64.dns.wire.Name;
 import gate64.resolve.blocking.BlockingRules;
 import gate64.resolve.dns64.Dns64Rules;
+import gate64.resolve.dns64.Ipv4Only;
 import gate64.resolve.server.ListenRules;
 import gate64.resolve.upstream.ServerPaths;
 import gate64.resolve.zones.ZoneRules;
@@ -46,6 +47,14 @@ public record Settings(
     Nat64 nat64,
     Set<String> given,
     List<String> warnings) {
+
+  /** No list may take away the LAN's names, or those by which NAT64 is discovered. */
+  public List<Name> neverBlocked(@Nullable Name lanDomain) {
+    Name discovery = nat64.discoveryName();
+    return lanDomain == null
+        ? List.of(Ipv4Only.NAME, discovery)
+        : List.of(Ipv4Only.NAME, discovery, lanDomain);
+  }
 
   /** The dnsmasq whose set-up gate64 follows. */
   public record Dnsmasq(@Nullable File conf, @Nullable Endpoint server, @Nullable File copies) {}

@@ -23,7 +23,7 @@ public final class SettingsReader {
   private static final int MAX_CACHE_SIZE = 500_000;
   private static final int MAX_KEPT_QUERIES = 1000;
   private static final List<String> SECTION_TYPES =
-      List.of("gate64", "local_zones", "blocking", "dns64", "dns64_range");
+      List.of("gate64", "local_zones", "blocking", "domain_list", "group", "dns64", "dns64_range");
 
   private final List<UciSection> sections;
   private final @Nullable File folder;
@@ -97,6 +97,12 @@ public final class SettingsReader {
     return options;
   }
 
+  private List<Options> openEach(String type) {
+    List<Options> each = new ArrayList<>();
+    sectionsOf(type).forEach(section -> each.add(open(List.of(section))));
+    return each;
+  }
+
   private void warnOfUnknown() {
     opened.forEach(Options::warnOfUnknown);
     for (UciSection section : sections) {
@@ -140,8 +146,9 @@ public final class SettingsReader {
         main.single("keep_queries", Syntax.number(0, MAX_KEPT_QUERIES)).orElse(0),
         main.anchored(main.path("status_file", "/var/run/gate64/status.json")),
         dnsmasq(main),
-        BlockingSection.read(open(sectionsOf("blocking")), diagnostics),
-        nat64(),
+        BlockingSections.read(
+            open(sectionsOf("blocking")), openEach("domain_list"), openEach("group"), diagnostics),
+        Dns64Sections.read(open(sectionsOf("dns64")), openEach("dns64_range"), diagnostics),
         main.given(),
         diagnostics.warnings());
   }
@@ -203,13 +210,5 @@ public final class SettingsReader {
         AliasRules.read(main, diagnostics),
         main.flag("domainneeded", false),
         main.flag("localise_queries", false));
-  }
-
-  private Settings.Nat64 nat64() {
-    List<Options> ranges = new ArrayList<>();
-    for (UciSection section : sectionsOf("dns64_range")) {
-      ranges.add(open(List.of(section)));
-    }
-    return Dns64Sections.read(open(sectionsOf("dns64")), ranges, diagnostics);
   }
 }

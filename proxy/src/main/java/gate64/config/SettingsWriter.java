@@ -22,7 +22,7 @@ public final class SettingsWriter {
     SettingsWriter writer = new SettingsWriter(settings);
     writer.mainSection();
     writer.localZones(settings.zones());
-    BlockingSection.write(settings.blocking(), writer);
+    BlockingSections.write(settings.blocking(), writer);
     writer.dns64(settings.nat64());
     return writer.text.toString();
   }

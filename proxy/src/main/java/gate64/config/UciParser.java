@@ -37,8 +37,8 @@ final class UciParser {
         end(line);
       }
       case "config", "c" -> section(line);
-      case "option", "o" -> option(false, line);
-      case "list", "l" -> option(true, line);
+      case "option", "o" -> option(false, line, scanner.position() - keyword.length());
+      case "list", "l" -> option(true, line, scanner.position() - keyword.length());
       default ->
           throw diagnostics.fatal(
               line,
@@ -76,13 +76,14 @@ final class UciParser {
     }
   }
 
-  private void option(boolean list, int line) throws ConfigException {
+  private void option(boolean list, int line, int start) throws ConfigException {
     if (current == null) {
       throw diagnostics.fatal(
           line, "expected a section such as \"config gate64 'main'\" before the first option");
     }
     String name = name(scanner.argument(), "option", line);
-    UciSection.Value value = new UciSection.Value(scanner.argument(), line);
+    UciSection.Value value =
+        new UciSection.Value(scanner.argument(), line, start, scanner.position());
     end(line);
     if (!list && value.text().isEmpty()) {
       return;

@@ -20,6 +20,11 @@ final class UciScanner {
     return line;
   }
 
+  /** The index of the first character that has not been read. */
+  int position() {
+    return Math.min(position, text.length());
+  }
+
   private char peek(int ahead) {
     return position + ahead < text.length() ? text.charAt(position + ahead) : END;
   }

@@ -3,6 +3,7 @@ package gate64.daemon;
 import gate64.config.ConfigException;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
+import gate64.report.status.PauseRequest;
 import gate64.resolve.blocking.BlockLists;
 import gate64.system.Platform;
 import gate64.system.Worker;
@@ -36,6 +37,9 @@ final class ChangeMonitor {
     boolean onReload(Snapshot snapshot);
 
     void onFailedReload(List<String> problems);
+
+    /** With 0 to resume. */
+    void onPause(long seconds);
   }
 
   private final Platform platform;
@@ -65,6 +69,8 @@ final class ChangeMonitor {
     network.poll();
     inForce = new SnapshotReader(settings, BlockLists.NONE, watcher, network, platform);
     readers.add(inForce);
+    // One that an earlier daemon never took is out of date.
+    new PauseRequest(settings.statusFile()).take();
   }
 
   /** Only until {@link #start}. */
@@ -85,6 +91,11 @@ final class ChangeMonitor {
     nextPoll = platform.filesClock().after(POLL_MILLIS, this::poll);
     if (network.poll() || readers.get(0).translatorHasChanged()) {
       refresh();
+    }
+    // Watching that folder would wake a thread at each write of the status.
+    long pause = new PauseRequest(readers.get(0).latest().settings().statusFile()).take();
+    if (pause >= 0) {
+      tell(taker -> taker.onPause(pause));
     }
     if (++polls % POLLS_PER_FILE_CHECK == 0) {
       watcher.checkAll();

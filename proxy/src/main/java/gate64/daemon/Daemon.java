@@ -180,7 +180,8 @@ public final class Daemon {
     report.addStages(builder, pipeline);
     report.addLoad(activity, builder.queriesInFlight(), listeners.tcpConnections());
     report.addService(link);
-    report.addFeatures(pipeline.blocking);
+    report.addBlocking(builder, pipeline);
+    report.addFeatures();
     report.addWarnings(warnings, listeners.problems());
     return report.fields();
   }
@@ -216,6 +217,7 @@ public final class Daemon {
   public void stop(Runnable then) {
     monitor.stop();
     listenRetry.cancel();
+    builder.close();
     status.withdraw(snapshot().settings().statusFile(), then);
   }
 
@@ -246,6 +248,11 @@ public final class Daemon {
       log.info("reloaded the configuration and emptied the cache; " + describeListeners());
       link.reloaded(List.of());
       return true;
+    }
+
+    @Override
+    public void onPause(long seconds) {
+      builder.pause().set(seconds);
     }
 
     @Override

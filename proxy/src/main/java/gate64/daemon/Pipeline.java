@@ -3,7 +3,9 @@ package gate64.daemon;
 import gate64.config.Configuration;
 import gate64.config.Settings;
 import gate64.dns.address.Nat64Prefix;
+import gate64.resolve.blocking.AddOnBlocks;
 import gate64.resolve.blocking.Blocking;
+import gate64.resolve.devices.Devices;
 import gate64.resolve.dns64.Dns64;
 import gate64.resolve.dns64.Site;
 import gate64.resolve.dnsmasq.AnswerEdits;
@@ -14,6 +16,7 @@ import gate64.resolve.replies.FinishedReplies;
 import gate64.resolve.rules.DomainRules;
 import gate64.resolve.server.AccessControl;
 import gate64.resolve.server.Arrivals;
+import gate64.resolve.server.QueryRecorder;
 import gate64.resolve.server.Reception;
 import gate64.resolve.stage.Resolver;
 import gate64.resolve.zones.Aliases;
@@ -32,9 +35,12 @@ final class Pipeline {
   final Snapshot snapshot;
   final Reception.Service service;
   final FinishedReplies replies;
-  final Blocking blocking;
+
   final DnsmasqRoute route;
   final Forwarding forwarding;
+
+  /** What decides how a client is treated, beside the snapshot. */
+  record Clients(Arrivals arrivals, Devices devices, boolean blockingIsPaused) {}
 
   /** Builds the stages from the last to the first; Reception stands before them all. */
   Pipeline(
@@ -42,7 +48,7 @@ final class Pipeline {
       Forwarding forwarding,
       Prefixes inForce,
       UpstreamPrefixes upstreamPrefixes,
-      Arrivals arrivals,
+      Clients clients,
       int repliesKept,
       Platform platform) {
     this.snapshot = snapshot;
@@ -63,19 +69,23 @@ final class Pipeline {
         rebinding.filterUpstream(
             AnswerEdits.before(
                 forwarding.cache, config.dnsmasq.bogus(), config.dnsmasq.number("max-ttl", 0)));
+    AddOnBlocks addOns = new AddOnBlocks(rules, hosts.blockLists(false));
     route =
         new DnsmasqRoute(
             config.dnsmasq.scope(),
             rules,
             hosts,
+            addOns::cover,
             rebinding.filterDnsmasq(forwarding.toDnsmasq),
             filtered);
-    blocking =
+    Blocking blocking =
         new Blocking(
             settings.blocking(),
             snapshot.lists(),
-            hosts.blockLists(),
+            hosts.blockLists(true),
+            addOns,
             config.neverBlocked(),
+            clients.blockingIsPaused(),
             route);
     Resolver localNames =
         new LocalNames(
@@ -96,12 +106,17 @@ final class Pipeline {
             forwarding::asksEarly,
             clock,
             multicast);
-    replies = new FinishedReplies(repliesKept, clientRules(dns64, blocking), clock, dns64);
+    replies =
+        new FinishedReplies(
+            repliesKept, query -> query.group() << 1 | (dns64.serves(query) ? 1 : 0), clock, dns64);
     AccessControl access =
-        new AccessControl(config.listen(), config.reach(), settings.allow(), arrivals);
+        new AccessControl(config.listen(), config.reach(), settings.allow(), clients.arrivals());
+    QueryRecorder recorder =
+        new QueryRecorder(
+            settings.keepQueries(), config.logQueries(), clients.devices(), blocking::allowedBy);
     service =
         new Reception.Service(
-            access, inForce.watch(replies), prefixes, config.logQueries(), settings.keepQueries());
+            access, inForce.watch(replies), prefixes, clients.devices(), recorder);
   }
 
   private static LocalNames.Dnsmasq dnsmasqNames(Configuration config, DnsmasqRoute route) {
@@ -126,10 +141,6 @@ final class Pipeline {
         sparesGateway,
         snapshot.remotePrefixes(),
         snapshot.nat64().expected());
-  }
-
-  private static FinishedReplies.ClientRules clientRules(Dns64 dns64, Blocking blocking) {
-    return query -> (dns64.serves(query) ? 1 : 0) | (blocking.exempts(query) ? 2 : 0);
   }
 
   /** Puts rebind protection where the configuration wants it. */

@@ -3,7 +3,10 @@ package gate64.daemon;
 import gate64.dns.text.Text;
 import gate64.report.status.StatusChanges;
 import gate64.resolve.admission.Admission;
+import gate64.resolve.blocking.BlockingRules;
 import gate64.resolve.cache.AnswerStore;
+import gate64.resolve.devices.Devices;
+import gate64.resolve.devices.Neighbours;
 import gate64.resolve.rebind.UpstreamPrefixes;
 import gate64.resolve.server.Arrivals;
 import gate64.resolve.upstream.ServerPaths;
@@ -29,6 +32,8 @@ final class PipelineBuilder {
   private final Platform platform;
   private final Admission.Ledger ledger;
   private final UpstreamPrefixes upstreamPrefixes;
+  private final Pause pause;
+  private @Nullable Neighbours neighbours;
   private Arrivals arrivals = new Arrivals();
   private AnswerStore store;
   private Forwarding.Pools pools;
@@ -61,6 +66,7 @@ final class PipelineBuilder {
     ledger =
         new Admission.Ledger(platform.descriptors().querySockets().limit(), status::loadChanged);
     upstreamPrefixes = new UpstreamPrefixes(platform.clock(), later);
+    pause = new Pause(later, platform);
     latest = first;
     store = newStore(first);
     pools = newPools(first);
@@ -103,9 +109,40 @@ final class PipelineBuilder {
         forwarding,
         prefixes,
         upstreamPrefixes,
-        arrivals,
+        new Pipeline.Clients(arrivals, devices(read), pause.isActive()),
         keepsReplies ? store.capacity() : 0,
         platform);
+  }
+
+  private Devices devices(Snapshot snapshot) {
+    BlockingRules rules = snapshot.settings().blocking();
+    if (!Devices.needNeighbours(rules.groups())) {
+      close();
+    } else if (neighbours == null) {
+      neighbours = new Neighbours(status::stateChanged, platform);
+    }
+    return new Devices(
+        rules.groups(),
+        rules.exemptClients(),
+        snapshot.hosts(),
+        snapshot.interfaces(),
+        neighbours,
+        platform.clock());
+  }
+
+  void close() {
+    if (neighbours != null) {
+      neighbours.close();
+    }
+    neighbours = null;
+  }
+
+  List<String> neighbourWarnings() {
+    return neighbours == null ? List.of() : neighbours.warnings();
+  }
+
+  Pause pause() {
+    return pause;
   }
 
   private void forgetAnswers(Snapshot next) {

@@ -10,7 +10,7 @@ import gate64.report.activity.Source;
 import gate64.report.pref64.Pref64Status;
 import gate64.report.service.ServiceLink;
 import gate64.report.status.Json;
-import gate64.resolve.blocking.Blocking;
+import gate64.resolve.blocking.ListsStatus;
 import gate64.resolve.cache.AnswerStore;
 import gate64.resolve.server.Listeners;
 import gate64.resolve.verify.PathVerdict;
@@ -143,9 +143,28 @@ final class StatusReport {
     }
   }
 
-  void addFeatures(Blocking blocking) {
+  void addBlocking(PipelineBuilder builder, Pipeline pipeline) {
+    Map<File, Integer> otherFiles =
+        new LinkedHashMap<>(snapshot.configuration().dnsmasq.blockLists());
+    for (boolean own : new boolean[] {true, false}) {
+      snapshot
+          .hosts()
+          .blockLists(own)
+          .forEach(hosts -> otherFiles.put(hosts.file(), hosts.names().size()));
+    }
+    ListsStatus lists = new ListsStatus(snapshot.lists(), otherFiles, now);
+    Map<String, Object> blocking = group(fields, "blocking");
+    blocking.put("enabled", snapshot.settings().blocking().enabled());
+    blocking.put("names", lists.blockedNames());
+    blocking.put("lists", lists.entries());
+    blocking.put("paused_until", builder.pause().until());
+    blocking.put("groups", pipeline.service.devices().status());
+    notYetLogged.addAll(lists.warnings());
+    notYetLogged.addAll(builder.neighbourWarnings());
+  }
+
+  void addFeatures() {
     Settings settings = snapshot.settings();
-    fields.put("blocking", blocking.status(now));
     Pref64Status pref64 = snapshot.pref64Status();
     fields.put("pref64", pref64.fields());
     notYetLogged.addAll(pref64.warnings());
@@ -161,6 +180,9 @@ final class StatusReport {
     logged.addAll(listenProblems);
     logged.addAll(snapshot.lists().problems());
     snapshot.hosts().problems().forEach(problem -> logged.add(problem.text()));
+    Map<String, Object> reloads = group(fields, "reloads");
+    reloads.put("count", warnings.reloads());
+    reloads.put("problems", warnings.failedReload());
     fields.put("listen_problems", listenProblems);
     List<String> all = warnings.gather(logged, notYetLogged);
     if (!outage.total().isEmpty()) {

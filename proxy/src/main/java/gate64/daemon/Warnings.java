@@ -12,6 +12,7 @@ final class Warnings {
   private final Log log;
   private List<String> failedReload = List.of();
   private Set<String> logged = Set.of();
+  private long reloads;
 
   Warnings(Log log) {
     this.log = log;
@@ -20,6 +21,16 @@ final class Warnings {
   /** With none for one that has worked. */
   void noteReload(List<String> problems) {
     failedReload = problems;
+    reloads++;
+  }
+
+  /** How many have ended, well or not. */
+  long reloads() {
+    return reloads;
+  }
+
+  List<String> failedReload() {
+    return failedReload;
   }
 
   List<String> gather(List<String> loggedElsewhere, List<String> others) {

@@ -8,6 +8,8 @@ public enum Worker {
   STATUS("status"),
   /** Does the arithmetic of TLS handshakes, and touches no disk. */
   TLS("tls"),
+  /** Lists the kernel's neighbours, for groups of devices. */
+  NEIGHBOURS("neighbours"),
   /** Reads the CA file. */
   TRUST("trust"),
   /** Reads block lists and other large files, which may take minutes. */

@@ -61,7 +61,7 @@ class CommandLineTest {
         JsonReader.readObject(
             Command.run("status", "--json", "--config", rig.path("config")).out());
     assertEquals(
-        "[running, outage, version, flavour, updated, transport, mode, configured_mode, reason, prefixes, prefix_source, translation, listeners, upstreams, default_servers, cache, counters, clients, in_flight, tcp_connections, lan_names, history, keep_queries, blocking, pref64, listen_problems, warnings, pid, memory]",
+        "[running, outage, version, flavour, updated, transport, mode, configured_mode, reason, prefixes, prefix_source, translation, listeners, upstreams, default_servers, cache, counters, clients, in_flight, tcp_connections, lan_names, history, keep_queries, blocking, pref64, reloads, listen_problems, warnings, pid, memory]",
         json.keySet().toString());
     assertEquals(
         List.of("dns64", List.of("64:ff9b::/96")), List.of(json.get("mode"), json.get("prefixes")));

@@ -86,7 +86,8 @@ public final class LocalStages {
         LanFiles.read(
             List.of(), List.of(), FileSource.unwatched(), new Log(clock, line -> {}, line -> {}));
     DnsmasqRoute route =
-        new DnsmasqRoute(configuration.dnsmasq.scope(), configuration.rules, hosts, null, next);
+        new DnsmasqRoute(
+            configuration.dnsmasq.scope(), configuration.rules, hosts, query -> false, null, next);
     LocalNames names =
         new LocalNames(
             configuration.settings.zones(),

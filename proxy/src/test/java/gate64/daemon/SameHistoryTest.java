@@ -50,6 +50,8 @@ class SameHistoryTest {
           "",
           "option rebind_protection '1'",
           "list cname 'none.example,alias.example'",
+          "config group kids\nlist device 127.0.0.2\nlist deny v4.example\nconfig group parents\nlist device 127.0.0.3\noption blocking 0\nconfig blocking\nlist deny dual.example",
+          "config blocking\noption answer null\nlist deny v4.example\nlist exempt_client 127.0.0.3\nconfig group kids\nlist device 127.0.0.2\nlist allow alias.example",
           AUTO + "option mode 'off'",
           AUTO + "list client '127.0.0.2'",
           AUTO + "list ignore_domain 'v4.example'",
@@ -90,7 +92,7 @@ class SameHistoryTest {
                       SettingsReader.read(configure(""), warning -> {}),
                       rig.platform,
                       keepsReplies));
-      clients = List.of(rig.udp(), rig.udp("127.0.0.2"));
+      clients = List.of(rig.udp(), rig.udp("127.0.0.2"), rig.udp("127.0.0.3"));
     }
 
     void serve(int version) {
@@ -118,9 +120,14 @@ class SameHistoryTest {
       rig.advance(millis);
     }
 
+    void pause(int seconds) {
+      rig.replace("run/status.json.pause", Integer.toString(seconds));
+    }
+
     void reload(String lines) {
       File file = configure(lines);
-      report();
+      // Both sides take in the events of earlier writes first.
+      advance(0);
       rig.whileBusy(() -> daemon.reload(file));
       rig.settle();
     }
@@ -169,7 +176,7 @@ class SameHistoryTest {
       String question =
           pick(recent.subList(0, Math.min(8, recent.size())), random) + pick(FLAGS, random);
       byte[] query = Dns.query(question).toWire();
-      int client = random.nextInt(2);
+      int client = random.nextInt(3);
       byte[] expected = sides.get(1).ask(client, query);
       byte[] actual = sides.get(0).ask(client, query);
       String where = "step " + step + ", " + question + ":\n";
@@ -191,6 +198,8 @@ class SameHistoryTest {
           case 2, 3 -> side -> side.pool = POOLS.get(number % POOLS.size());
           case 4, 5 -> side -> side.rig.write("hosts", HOSTS.get(number % HOSTS.size()));
           case 6, 7, 8 -> side -> side.serve(number);
+          case 10 -> side -> side.pause(number % 3 * 4);
+          case 11 -> side -> side.reload(SETTINGS.get(3 + number % 2));
           case 9 ->
               side -> {
                 for (int i = 0; i < number / 8; i++) {

@@ -1,12 +1,13 @@
 'use strict';
 'require form';
 'require poll';
-'require ui';
 'require view';
+'require gate64.catalogue as catalogue';
 'require gate64.config as config';
 'require gate64.daemon as daemon';
 'require gate64.fields as fields';
 'require gate64.options as options';
+'require gate64.pause as pause';
 'require gate64.widgets as widgets';
 'require gate64.words as words';
 
@@ -20,6 +21,7 @@ function row(list) {
 	return [
 		[ list.name, source !== list.name && aside(source), list.problem !== '' && el('div', { class: 'gate64-problem' }, list.problem) ],
 		list.problem ? badge(_('Problem'), list.names > 0 ? 'warning' : 'bad') : badge(_('In use'), 'good'),
+		[ list.action === 'allow' ? _('Allows') : _('Blocks'), aside(list.groups.length > 0 ? _('for %s').format(list.groups.join(', ')) : '') ],
 		[ words.count(list.names), list.skipped > 0 && aside(N_(list.skipped, '%s line skipped', '%s lines skipped').format(words.count(list.skipped))) ],
 		words.age(list.age_seconds)
 	];
@@ -33,12 +35,13 @@ function lists(look) {
 	if (!blocking.enabled)
 		return [ el('p', {}, _('Blocking is off.')) ];
 	if (blocking.lists.length === 0)
-		return [ el('p', {}, _('There is no list yet. Add the URL of one below, and apply.')) ];
+		return [ el('p', {}, _('There is no list yet. Pick one below, and apply.')) ];
 	return [
 		el('p', {}, N_(blocking.names, '%s name is blocked.', '%s names are blocked.').format(words.count(blocking.names))),
 		widgets.table([
 			{ title: _('List'), role: 'main' },
 			{ title: _('State') },
+			{ title: _('Action') },
 			{ title: _('Names'), role: 'number' },
 			{ title: _('Updated'), role: 'number' }
 		], blocking.lists.map(row))
@@ -52,30 +55,61 @@ async function updateNow(output) {
 	widgets.refresh(output, el('pre', { class: 'gate64-output' }, said.trim() || _('Done.')));
 }
 
-return view.extend({
-	load: () => daemon.look(),
+/** @param {Look} look */
+function unknownDevices({ status }) {
+	return status.blocking.groups.flatMap(group => group.unknown_names.map(name => el('div', { class: 'gate64-problem' },
+		_('No lease has the name %s, which the group %s names. Pick the device by its MAC address.').format(name, group.name))));
+}
 
-	/** @param {Look} first */
-	async render(first) {
+/** @param {LuCI.Map} map */
+function picker(map) {
+	const about = el('div', {});
+	const chosen = () => catalogue.all[choice.selectedIndex];
+	const describe = () => widgets.refresh(about, `${chosen().purpose} `, _('It takes about %s of RAM.').format(words.size(1024 * chosen().mebibytes)));
+	const choice = /** @type {HTMLSelectElement} */ (el('select', { class: 'cbi-input-select', 'aria-label': _('Public list'), change: describe },
+		...catalogue.all.map(({ title }) => el('option', {}, title))));
+	const add = widgets.button(_('Add this list'), 'add', async () => {
+		const { name, values } = chosen();
+		await fields.addSection(map, 'domain_list', name, values);
+		document.getElementById(`cbi-gate64-${name}`)?.scrollIntoView({ block: 'center' });
+	});
+	describe();
+	return widgets.panel(_('Public lists'), el('div', { class: 'gate64-toolbar' }, choice, add), about);
+}
+
+/** @param {[ string, string ][]} devices */
+function settings(devices) {
+	const map = new form.Map(config.FILE);
+	fields.addRows(map.section(form.TypedSection, 'domain_list', _('Lists with options'), _('To add a list of your own, type a name for it.')),
+		options.domainList);
+	fields.addRows(map.section(form.TypedSection, 'group', _('Groups'),
+		_('Give some devices rules of their own, or no blocking. A device belongs to the first group that names it. To add a group, type a name for it.')),
+	options.group.map(option => option.name === 'device' && devices.length > 0 ? { ...option, suggestions: devices } : option));
+	const section = fields.wholeFile(map, _('For everyone'));
+	for (const option of options.blocking)
+		fields.add(section, option);
+	return map;
+}
+
+return view.extend({
+	load: () => Promise.all([ daemon.look(), daemon.devices() ]),
+
+	/** @param {[ Look, [ string, string ][] ]} loaded */
+	async render([ first, devices ]) {
 		const body = el('div', {});
 		const output = el('div', { role: 'status' });
-		const button = el('button', {
-			class: 'cbi-button cbi-button-action',
-			disabled: L.hasViewPermission() ? null : '',
-			click: ui.createHandlerFn(this, () => updateNow(output))
-		}, _('Update now'));
-		const toolbar = el('div', { class: 'gate64-toolbar' }, button, aside(_('Downloads the lists that have been applied.')));
+		const pauseBar = pause.render();
+		const toolbar = el('div', { class: 'gate64-toolbar' },
+			widgets.button(_('Update now'), 'action', () => updateNow(output)), aside(_('Downloads the lists that have been applied.')));
 		const show = (/** @type {Look} */ look) => {
-			widgets.refresh(body, ...lists(look));
+			pauseBar.show(look);
+			widgets.refresh(body, ...lists(look), ...unknownDevices(look));
 			toolbar.classList.toggle('hidden', look.state !== 'running' || !look.status.blocking.lists.some(list => list.url));
 		};
 		show(first);
 		poll.add(async () => show(await daemon.look()));
 
-		const map = new form.Map(config.FILE);
-		const section = fields.wholeFile(map, _('What to block'));
-		for (const option of options.blocking)
-			fields.add(section, option);
-		return widgets.page(el('h2', {}, _('Blocking')), widgets.panel(_('Lists'), body, toolbar, output), await map.render());
+		const map = settings(devices);
+		return widgets.page(el('h2', {}, _('Blocking')), pauseBar.node, widgets.panel(_('Lists'), body, toolbar, output), picker(map), await map.render());
 	}
 });

@@ -62,7 +62,8 @@ function service({ listeners, cache, lan_names, blocking }) {
 		[ _('Listening on'), addresses.length > 0 ? el('div', { class: 'gate64-flow' }, ...addresses.map(code)) : _('No address yet') ],
 		[ _('Cache'), _('%s of %s entries').format(words.count(cache.entries), words.count(cache.max_entries)) ],
 		[ _('Local names'), words.count(lan_names) ],
-		[ _('Blocked names'), blocking.enabled ? words.count(blocking.names) : _('Blocking is off') ]
+		[ _('Blocked names'), blocking.enabled ? words.count(blocking.names) : _('Blocking is off'), ' ',
+			blocking.paused_until !== null && badge(words.pausedUntil(blocking.paused_until), 'warning') ]
 	]));
 }
 

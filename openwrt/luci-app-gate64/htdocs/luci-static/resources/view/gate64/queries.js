@@ -1,92 +1,55 @@
 'use strict';
 'require poll';
 'require uci';
-'require ui';
 'require view';
+'require gate64.actions as actions';
 'require gate64.activity as activity';
 'require gate64.config as config';
 'require gate64.daemon as daemon';
+'require gate64.explain as explain';
 'require gate64.options as options';
+'require gate64.pause as pause';
 'require gate64.report as report';
-'require gate64.syntax as syntax';
 'require gate64.widgets as widgets';
 'require gate64.words as words';
 
 /** @typedef {import('../../gate64/report.js').Query} Query */
-/** @typedef {{ look: import('../../gate64/daemon.js').Look, queries: Query[] }} Found */
+/** @typedef {Awaited<ReturnType<typeof load>>} Found */
 
-const { el, aside, badge } = widgets;
+const { el, aside, badge, button } = widgets;
 const OFFERED_QUERIES = '500';
 const MAX_ROWS = 200;
 // Applying a change reloads the page.
 const FILTER_KEY = 'gate64.filter';
 
-/** @returns {Promise<Found>} */
 async function load() {
 	const look = await daemon.look();
-	return { look, queries: look.state === 'running' && look.status.keep_queries > 0 ? await daemon.queries() : [] };
-}
-
-/** Applies an edit. LuCI can only apply all that is pending, so other changes are shown first. @param {() => void} edit */
-async function change(edit) {
-	const alone = Object.values(await uci.changes()).every(changes => changes.length === 0);
-	uci.unload(config.FILE);
-	await uci.load(config.FILE);
-	edit();
-	await uci.save();
-	await ui.changes.init();
-	if (alone)
-		ui.changes.apply(true);
-	else
-		ui.changes.displayChanges();
+	return { look, ...await daemon.queries(look.state === 'running' && look.status.keep_queries > 0) };
 }
 
 /** @param {string} count */
 function keep(count) {
-	return change(() => config.write(uci, options.find('gate64.keep_queries'), count));
+	return actions.change(() => config.write(uci, options.find('gate64.keep_queries'), count));
 }
 
-/** @param {string} name */
-function block(name) {
-	const parent = config.allowedParent(uci, name);
-	if (parent)
-		return explain(_('%s cannot be blocked, because %s is always allowed. Change that on the Blocking page.').format(name, parent));
-	if (config.read(uci, options.find('blocking.enabled')) === '0')
-		return explain(_('Blocking is off. Switch it on first, on the Blocking page.'));
-	return change(() => config.judge(uci, name, 'deny'));
+/** @param {Query} query */
+function fate({ verdict, source }) {
+	if (verdict === 'rebind')
+		return badge(_('Private address'), 'warning');
+	return verdict === 'allowed' ? badge(_('Allowed'), 'good') : source !== '' && badge(words.source(source), source);
 }
 
-/** @param {string} text */
-function explain(text) {
-	ui.showModal(_('Not blocked'), [
-		el('p', {}, text),
-		el('div', { class: 'right' }, el('button', { class: 'cbi-button', click: ui.hideModal }, _('Dismiss')))
-	]);
-}
-
-/** @param {string} label @param {string} style @param {() => unknown} action @param {string} [title] */
-function button(label, style, action, title) {
-	const disabled = L.hasViewPermission() ? null : '';
-	return el('button', { class: `cbi-button cbi-button-${style}`, title, disabled, click: ui.createHandlerFn({}, action) }, label);
-}
-
-/**
- * No list can hold a name with odd characters, "-" stands for none, and local names come before all lists.
- * @param {Query} query
- */
-function verdictButton({ name, source }) {
-	if (!syntax.domain.accepts(name) || name.includes('/') || name === '-' || source === 'local')
-		return null;
-	return source === 'blocked'
-		? button(_('Allow'), 'positive', () => change(() => config.judge(uci, name, 'allow')), _('Allow %s and all below it').format(name))
-		: button(_('Block'), 'neutral', () => block(name), _('Block %s and all below it').format(name));
+/** @param {string} title @param {{ name: string, queries: number }[]} entries */
+function topList(title, entries) {
+	return widgets.panel(title, entries.length === 0 ? aside(_('None yet.')) : el('ol', { class: 'gate64-top' }, ...entries.map(({ name, queries }) =>
+		el('li', {}, el('a', { href: '#', 'data-filter': name }, name), el('span', {}, words.count(queries))))));
 }
 
 /** @param {Query[]} queries */
 function list(queries) {
 	return widgets.table([
 		{ title: _('When') },
-		{ title: _('Client') },
+		{ title: _('Device') },
 		{ title: _('Name'), role: 'main' },
 		{ title: _('Type') },
 		{ title: _('Outcome') },
@@ -95,13 +58,13 @@ function list(queries) {
 		{ title: '', role: 'action' }
 	], queries.map(query => [
 		el('time', { title: new Date(1000 * query.time).toLocaleString() }, words.clock(query.time, 'medium')),
-		widgets.code(query.client),
-		query.name,
+		query.device ? [ query.group ? `${query.device} (${query.group})` : query.device, aside(query.client) ] : widgets.code(query.client),
+		[ query.name, aside(query.reason) ],
 		query.type,
 		query.outcome,
-		query.source !== '' && badge(words.source(query.source), query.source),
+		fate(query),
 		words.duration(query.ms),
-		verdictButton(query)
+		actions.verdictButton(query)
 	]));
 }
 
@@ -118,14 +81,26 @@ return view.extend({
 	render(found) {
 		const search = /** @type {HTMLInputElement} */ (el('input', {
 			type: 'text', class: 'cbi-input-text', value: sessionStorage.getItem(FILTER_KEY),
-			placeholder: _('Filter by name, client, type or outcome'), 'aria-label': _('Filter'), input: show
+			placeholder: _('Filter by name, device, group, list or outcome'), 'aria-label': _('Filter'), input: show
 		}));
 		const source = /** @type {HTMLSelectElement} */ (el('select', { class: 'cbi-input-select', 'aria-label': _('Source'), change: show },
 			el('option', { value: '' }, _('Any source')), ...report.SOURCES.map(value => el('option', { value }, words.source(value)))));
 		const notice = el('div', {});
 		const rows = el('div', {});
+		const pauseBar = pause.render();
+		const box = explain.render(() => found.queries);
+		const tops = el('div', { class: 'gate64-pair', click: filterBy });
 		const panel = el('section', { class: 'gate64-panel gate64-terse' },
 			el('div', { class: 'gate64-toolbar' }, search, source, button(_('Stop keeping queries'), 'neutral', () => keep('0'))), rows);
+
+		/** @param {Event} event */
+		function filterBy(event) {
+			if (event.target instanceof HTMLAnchorElement) {
+				event.preventDefault();
+				search.value = event.target.dataset.filter ?? '';
+				show();
+			}
+		}
 
 		function show() {
 			const reason = widgets.absence(found.look) || (found.look.status.keep_queries === 0 && offer());
@@ -133,7 +108,11 @@ return view.extend({
 			const shown = matching.slice(0, MAX_ROWS);
 			sessionStorage.setItem(FILTER_KEY, search.value);
 			panel.classList.toggle('hidden', Boolean(reason));
+			box.classList.toggle('hidden', found.look.state !== 'running');
+			pauseBar.show(found.look);
 			widgets.refresh(notice, reason);
+			widgets.refresh(tops, !reason && topList(_('Top devices, last 24 hours'), found.top.top_devices),
+				!reason && topList(_('Top blocked names'), found.top.top_blocked));
 			widgets.refresh(rows, shown.length > 0 && list(shown),
 				aside(_('Showing %s of %s queries, newest first.').format(words.count(shown.length), words.count(found.queries.length))));
 		}
@@ -145,7 +124,7 @@ return view.extend({
 			if (!rows.querySelector('.gate64-action:hover, button:focus-visible') || !matchMedia('(hover: hover)').matches)
 				show();
 		});
-		return widgets.page(el('h2', {}, _('Queries')), notice, panel);
+		return widgets.page(el('h2', {}, _('Queries')), pauseBar.node, box, notice, tops, panel);
 	},
 
 	handleSave: null,

@@ -1,6 +1,5 @@
 'use strict';
 'require form';
-'require uci';
 'require view';
 'require gate64.config as config';
 'require gate64.fields as fields';
@@ -12,22 +11,7 @@ function addRanges(parent) {
 		_('Networks with a prefix of their own'),
 		_('Private IPv4 addresses need such a prefix, since 64:ff9b::/96 never stands for them.')).subsection;
 	section.anonymous = true;
-	section.addremove = true;
-	// LuCI would save the new row at once, and gate64 rejects a range that is empty.
-	section.handleAdd = async () => {
-		try {
-			await section.map.parse();
-		}
-		catch {
-			// Saving fails in the same way, and tells the user why.
-			return section.map.save().catch(() => null);
-		}
-		uci.add(config.FILE, 'dns64_range');
-		await section.map.load();
-		return section.map.reset();
-	};
-	for (const option of options.range)
-		fields.add(section, option, { perSection: true });
+	fields.addRows(section, options.range);
 }
 
 return view.extend({

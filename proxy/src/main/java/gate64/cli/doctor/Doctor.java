@@ -144,6 +144,7 @@ public final class Doctor {
     for (JsonValue list : blocking.get("lists").items()) {
       String name = list.get("name").text();
       String problem = list.get("problem").text();
+      String verb = list.get("action").text().equals("allow") ? " allows " : " blocks ";
       long names = list.get("names").number();
       long days = list.get("age_seconds").number() / DAY_SECONDS;
       boolean downloaded = !list.get("url").text().isEmpty();
@@ -157,9 +158,24 @@ public final class Doctor {
       } else if (downloaded && days >= OLD_LIST_DAYS) {
         report.warn("list", name + " is " + days + " days old", fix);
       } else if (names <= 0) {
-        report.warn("list", name + " blocks no name", fix);
+        report.warn("list", name + verb + "no name", fix);
       } else {
-        report.ok("list", name + " blocks " + names + " names");
+        report.ok("list", name + verb + names + " names");
+      }
+    }
+    if (blocking.get("paused_until").isNumber()) {
+      report.warn("list", "blocking is paused", "run: gate64 resume");
+    }
+    for (JsonValue group : blocking.get("groups").items()) {
+      for (String name : group.get("unknown_names").texts()) {
+        report.warn(
+            "group",
+            "no lease or hosts file has "
+                + name
+                + ", which the group "
+                + group.get("name").text()
+                + " names",
+            "name the device by its MAC address");
       }
     }
     if (blocking.exists() && blocking.get("lists").items().isEmpty()) {

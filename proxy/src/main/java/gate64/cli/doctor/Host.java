@@ -1,11 +1,9 @@
 package gate64.cli.doctor;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import gate64.config.Settings;
 import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
-import gate64.dns.wire.Bytes;
+import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Rcodes;
@@ -114,17 +112,9 @@ record Host(Settings settings, Interfaces interfaces, RouteTable routes, Platfor
     return answer.source() == Source.LOCAL;
   }
 
-  /** The response code, and the text of the first Extended DNS Error (RFC 8914 section 2). */
+  /** The response code, and the text of the first Extended DNS Error . */
   static String describe(Answer failure) {
-    byte[] errors = failure.errors();
-    String text =
-        errors.length > 6
-            ? new String(
-                errors,
-                6,
-                Math.max(0, Math.min(errors.length, 4 + Bytes.u16(errors, 2)) - 6),
-                UTF_8)
-            : "";
+    String text = ExtendedError.textOf(failure.errors());
     return isSilence(failure)
         ? text
         : Rcodes.name(failure.rcode()) + (text.isEmpty() ? "" : " (" + text + ")");

@@ -44,6 +44,10 @@ final class ConfFile implements FileFormat.Sized {
   private static final int COMPACT_FROM = 100;
   // One for each bit of a set's marks.
   private static final int MAX_COMPACT_TARGETS = 8;
+  // A file that denies more domains is a block list, and no set of local domains.
+  private static final int MAX_OWNERS_DENIALS = 100;
+  private static final List<String> NOWHERE =
+      List.of("local=", "server=", "address=", "address=#", "address=0.0.0.0", "address=::");
   private static final int LINE_OVERHEAD = 72;
   private static final int MAX_HEAP_BYTES = 2 << 20;
   // Rules must leave room for the lines after them, which may say where to listen.
@@ -56,6 +60,7 @@ final class ConfFile implements FileFormat.Sized {
   private final List<Line> lines = new ArrayList<>();
   private DomainSet domains = DomainSet.EMPTY;
   private int heapBytes;
+  private int deniedDomains;
   private @Nullable ConfLine firstOverLimit;
   private @Nullable ConfLine cutLine;
 
@@ -79,6 +84,21 @@ final class ConfFile implements FileFormat.Sized {
       action.accept(
           kept.mark() == 0 ? line : line.alsoFor(new DomainSet.Part(domains, kept.mark())));
     }
+  }
+
+  File path() {
+    return path;
+  }
+
+  /** How many domains it blocks, if it is a block list by its length or its name; else 0. */
+  int blockedDomains() {
+    String name = path.getName();
+    File folder = path.getParentFile();
+    boolean isAddOns =
+        name.contains("block")
+            || name.startsWith("adb_")
+            || (folder != null && folder.getName().startsWith("adblock"));
+    return isAddOns || deniedDomains > MAX_OWNERS_DENIALS ? deniedDomains : 0;
   }
 
   /** The first line for which there was no room. */
@@ -150,6 +170,7 @@ final class ConfFile implements FileFormat.Sized {
     private void addRule(ConfLine line, String text) {
       String target = line.name() + "=" + line.afterDomains();
       List<Name> names = ordinaryDomains(line);
+      deniedDomains += NOWHERE.contains(target) ? names.size() : 0;
       Integer mark = marks.get(target);
       if (mark != null && !names.isEmpty()) {
         addCompactly(names, mark);

@@ -125,7 +125,11 @@ final class ConfFiles {
   }
 
   private void applyLines(ConfFile file, boolean serversOnly) {
-    depth++;
+    // The main file is the owner's, whatever it holds.
+    boolean isBlockList = depth++ > 0 && file.blockedDomains() > 0;
+    if (isBlockList) {
+      setup.blockLists.put(file.path(), file.blockedDomains());
+    }
     file.forEach(
         line -> {
           if (!serversOnly || Directives.mayStandInServersFile(line)) {

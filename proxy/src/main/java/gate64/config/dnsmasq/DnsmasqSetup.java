@@ -12,6 +12,7 @@ import gate64.system.net.ServerAddress;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -29,6 +30,7 @@ public final class DnsmasqSetup {
   final HostLines hosts = new HostLines(this);
   private final @Nullable File conf;
   private final DomainTable.Builder<Rule> rules;
+  final Map<File, Integer> blockLists = new LinkedHashMap<>();
   private final List<Prefix> bogus = new ArrayList<>();
   private final Map<String, List<String>> options = new HashMap<>();
 
@@ -43,7 +45,7 @@ public final class DnsmasqSetup {
     this.own = own;
     this.rules = rules;
     handover = new Handover(this);
-    domains = new DomainLines(rules, own, handover, findings);
+    domains = new DomainLines(rules, own, handover, findings, blockLists.keySet());
   }
 
   /** For the directives that need no more than to be looked up later. */
@@ -134,6 +136,11 @@ public final class DnsmasqSetup {
   /** The names of the records that only dnsmasq can give. */
   public Set<Name> recordOwners() {
     return handover.recordOwners();
+  }
+
+  /** The included files that are an add-on's block lists, with their number of names. */
+  public Map<File, Integer> blockLists() {
+    return blockLists;
   }
 
   public Findings findings() {

@@ -12,6 +12,7 @@ import gate64.resolve.rules.Rule;
 import gate64.resolve.upstream.ServerGroup;
 import gate64.resolve.zones.BuiltInZones;
 import gate64.system.net.ServerAddress;
+import java.io.File;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -36,10 +37,16 @@ final class DomainLines {
   private final OwnChoices own;
   private final Handover handover;
   private final Findings findings;
+  private final Set<File> blockLists;
   private @Nullable ConfLine deniesAll;
 
   DomainLines(
-      DomainTable.Builder<Rule> rules, OwnChoices own, Handover handover, Findings findings) {
+      DomainTable.Builder<Rule> rules,
+      OwnChoices own,
+      Handover handover,
+      Findings findings,
+      Set<File> blockLists) {
+    this.blockLists = blockLists;
     this.rules = rules;
     this.own = own;
     this.handover = handover;
@@ -149,7 +156,8 @@ final class DomainLines {
     }
   }
 
-  private void add(ConfLine line, DomainPattern pattern, Rule rule) {
+  private void add(ConfLine line, DomainPattern pattern, Rule written) {
+    Rule rule = blockLists.contains(line.file()) ? written.inList(line.file().getName()) : written;
     if (rule.kind() == Rule.Kind.DENIAL && pattern.isAll()) {
       deniesAll = line;
       return;

@@ -162,7 +162,7 @@ public final class HostLines {
   }
 
   /** Whether the domain is one that the LAN's hosts have. */
-  boolean isLanDomain(Name name) {
+  public boolean isLanDomain(Name name) {
     for (Subdomain entry : subdomains) {
       if (entry.name().equals(name)) {
         return true;

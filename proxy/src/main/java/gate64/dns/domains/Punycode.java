@@ -9,14 +9,14 @@ import java.util.Locale;
  * Spells names in other alphabets as DNS has them (RFC 3492, RFC 5891). The JDK's IDN class follows
  * the older standard, under which "straße" is another name than browsers and dnsmasq look up.
  */
-final class Punycode {
+public final class Punycode {
   private static final int BASE = 36;
   private static final int T_MIN = 1;
   private static final int T_MAX = 26;
 
   private Punycode() {}
 
-  static String toAscii(String name) {
+  public static String toAscii(String name) {
     String mapped = Normalizer.normalize(name.toLowerCase(Locale.ROOT), Normalizer.Form.NFKC);
     List<String> labels = Text.split(mapped.replace('。', '.'), '.');
     labels.replaceAll(Punycode::encode);

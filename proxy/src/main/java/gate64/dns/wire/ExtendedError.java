@@ -1,6 +1,7 @@
 package gate64.dns.wire;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import gate64.dns.text.Text;
 
@@ -34,6 +35,12 @@ public enum ExtendedError {
     Bytes.put16(option, 4, code);
     System.arraycopy(text, 0, option, 6, length);
     return option;
+  }
+
+  /** The text of the first of the options (RFC 8914 section 2), cut to the length of ours. */
+  public static String textOf(byte[] options) {
+    int end = options.length > 6 ? Math.min(options.length, 4 + Bytes.u16(options, 2)) : 0;
+    return end > 6 ? new String(options, 6, Math.min(end - 6, MAX_TEXT), UTF_8) : "";
   }
 
   /** Whether one of the options says that DNSSEC validation failed. */

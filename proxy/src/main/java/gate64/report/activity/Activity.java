@@ -7,6 +7,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** What the daemon has been asked: the totals, a day's counts, and the last queries. */
 public final class Activity {
@@ -15,9 +16,14 @@ public final class Activity {
   private final History history;
   private final QueryFile file;
   // The event loop fills it, and the status worker empties it.
-  private final ArrayDeque<AnsweredQuery> unwritten = new ArrayDeque<>();
+  private final ArrayDeque<KeptQuery> unwritten = new ArrayDeque<>();
+  private final Clock clock;
+  private @Nullable TopLists top;
+
+  private record TopLists(TopList devices, TopList blocked) {}
 
   public Activity(Clock clock, Log log) {
+    this.clock = clock;
     lastClients = new LastClients(clock);
     history = new History(clock, counters::from);
     file = new QueryFile(clock, log);
@@ -37,15 +43,31 @@ public final class Activity {
   }
 
   /** Its text is made later, off the event loop. */
-  public synchronized void keep(AnsweredQuery query, int limit) {
+  public synchronized void keep(KeptQuery kept, int limit) {
     while (unwritten.size() >= limit) {
       unwritten.remove();
     }
-    unwritten.add(query);
+    unwritten.add(kept);
+    AnsweredQuery query = kept.query();
+    long now = query.answeredAt();
+    top = top == null ? new TopLists(new TopList(now), new TopList(now)) : top;
+    top.devices().count(kept.device().isEmpty() ? query.client() : kept.device(), now);
+    if (query.source() == Source.BLOCKED && query.name() != null) {
+      top.blocked().count(query.name(), now);
+    }
   }
 
-  private synchronized List<AnsweredQuery> takeUnwritten() {
-    List<AnsweredQuery> batch = new ArrayList<>(unwritten);
+  /** The members of the file of queries that hold the day's top lists. */
+  private synchronized String topLists(int limit) {
+    top = limit == 0 ? null : top;
+    return "\"top_devices\": "
+        + (top == null ? "[]" : top.devices().toJson(clock.millis()))
+        + ",\n\"top_blocked\": "
+        + (top == null ? "[]" : top.blocked().toJson(clock.millis()));
+  }
+
+  private synchronized List<KeptQuery> takeUnwritten() {
+    List<KeptQuery> batch = new ArrayList<>(unwritten);
     unwritten.clear();
     return batch;
   }
@@ -56,6 +78,6 @@ public final class Activity {
    * @return whether that worked
    */
   public boolean writeQueries(File statusFile, int limit) {
-    return file.update(statusFile, takeUnwritten(), limit);
+    return file.update(statusFile, takeUnwritten(), topLists(limit), limit);
   }
 }

@@ -21,15 +21,15 @@ public record AnsweredQuery(
     Source source,
     long answeredAt,
     int millis) {
-  private String nameText() {
+  String nameText() {
     return name == null ? "-" : name.toString();
   }
 
-  private String typeText() {
+  String typeText() {
     return name == null ? "-" : Types.name(type);
   }
 
-  private String outcome() {
+  String outcome() {
     return noData ? "NODATA" : Rcodes.name(rcode);
   }
 
@@ -43,17 +43,5 @@ public record AnsweredQuery(
         outcome(),
         source.label(),
         millis + "ms");
-  }
-
-  /** The offset turns the clock's milliseconds into those of Unix time. */
-  void appendJson(StringBuilder text, long clockOffset) {
-    text.append("{\"time\":").append((answeredAt + clockOffset) / 1000);
-    text.append(",\"client\":\"").append(client);
-    // A name's text has escaped all but letters, digits, hyphens and underscores as \DDD.
-    text.append("\",\"name\":\"").append(nameText().replace("\\", "\\\\"));
-    text.append("\",\"type\":\"").append(typeText());
-    text.append("\",\"outcome\":\"").append(outcome());
-    text.append("\",\"source\":\"").append(source.label());
-    text.append("\",\"ms\":").append(millis).append('}');
   }
 }

@@ -3,6 +3,7 @@ package gate64.report.activity;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import gate64.dns.text.Text;
+import gate64.report.status.StatusFile;
 import gate64.system.files.FileStamp;
 import gate64.system.log.Log;
 import gate64.system.time.Clock;
@@ -23,17 +24,18 @@ import org.jspecify.annotations.Nullable;
 
 /** The last queries as JSON, in a file that only its owner can read. One worker thread uses it. */
 final class QueryFile {
-  // A thousand usual entries take 160 KiB; one with an odd name may take ten times its share.
-  static final int MAX_BYTES = 256 * 1024;
+  // A thousand usual entries take 230 KiB; one with an odd name may take ten times its share.
+  static final int MAX_BYTES = 384 * 1024;
 
   private static final byte[] START = "{\"queries\": [".getBytes(US_ASCII);
-  private static final byte[] END = "\n]}\n".getBytes(US_ASCII);
 
   private final Clock clock;
   private final Log log;
   // Newest first, each with the comma that stands before it.
   private final ArrayDeque<byte[]> entries = new ArrayDeque<>();
   private int bytes;
+  private long lastId;
+  private String topLists = "";
   private long clockOffset;
   private @Nullable File file;
   // That of the file as it stands; -1 if it is out of date.
@@ -48,15 +50,19 @@ final class QueryFile {
    * Adds queries, the oldest first, and tells whether the file beside that status file is current.
    * A limit of 0 removes the file, be it one that a killed daemon has left.
    */
-  boolean update(File statusFile, List<AnsweredQuery> queries, int limit) {
-    File target = new File(statusFile.getPath() + ".queries");
-    if (queries.isEmpty() && limit == writtenLimit && target.equals(file)) {
+  boolean update(File statusFile, List<KeptQuery> queries, String latestTopLists, int limit) {
+    File target = StatusFile.queriesBeside(statusFile);
+    if (queries.isEmpty()
+        && latestTopLists.equals(topLists)
+        && limit == writtenLimit
+        && target.equals(file)) {
       return true;
     }
     if (file != null && !file.equals(target)) {
       remove(file);
     }
     file = target;
+    topLists = latestTopLists;
     add(queries, limit);
     if (limit == 0) {
       remove(target);
@@ -65,11 +71,11 @@ final class QueryFile {
     return writtenLimit >= 0;
   }
 
-  private void add(List<AnsweredQuery> queries, int limit) {
+  private void add(List<KeptQuery> queries, int limit) {
     followWallClock();
-    for (AnsweredQuery query : queries) {
+    for (KeptQuery query : queries) {
       StringBuilder text = new StringBuilder(160).append(",\n");
-      query.appendJson(text, clockOffset);
+      query.appendJson(text, ++lastId, clockOffset);
       entries.addFirst(text.toString().getBytes(US_ASCII));
       bytes += text.length();
       trimTo(limit);
@@ -126,7 +132,7 @@ final class QueryFile {
       out.write(entry, comma, entry.length - comma);
       comma = 0;
     }
-    out.write(END);
+    out.write(("\n],\n" + topLists + "}\n").getBytes(US_ASCII));
     out.flush();
   }
 

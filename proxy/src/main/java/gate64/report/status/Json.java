@@ -2,6 +2,7 @@ package gate64.report.status;
 
 import gate64.dns.text.Text;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -19,6 +20,13 @@ public final class Json {
     StringBuilder out = new StringBuilder(4096);
     write(value, "\n", out);
     return out.append('\n').toString();
+  }
+
+  /** On one line. */
+  public static String writeLine(Object value) {
+    List<String> lines = Text.split(write(value), '\n');
+    lines.replaceAll(String::strip);
+    return String.join("", lines);
   }
 
   private static void write(Object value, String newline, StringBuilder out) {
@@ -49,7 +57,7 @@ public final class Json {
     }
   }
 
-  private static void string(String text, StringBuilder out) {
+  public static void string(String text, StringBuilder out) {
     out.append('"');
     out.append(
         needsNoEscape(text)

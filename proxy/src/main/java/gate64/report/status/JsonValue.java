@@ -40,6 +40,10 @@ public record JsonValue(@Nullable Object value) {
         : "";
   }
 
+  public boolean isNumber() {
+    return value instanceof Long;
+  }
+
   /** -1 if it is none. */
   public long number() {
     return value instanceof Long number ? number : -1;

@@ -38,6 +38,10 @@ public final class StatusFile {
     return new File(path.getPath() + suffix);
   }
 
+  public static File queriesBeside(File path) {
+    return beside(path, ".queries");
+  }
+
   /** Whether it worked. A failure is logged, and never stops DNS. */
   public boolean write(File target, Map<String, Object> fields) {
     File draft = beside(target, ".new");

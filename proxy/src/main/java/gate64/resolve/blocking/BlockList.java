@@ -1,7 +1,6 @@
 package gate64.resolve.blocking;
 
 import gate64.dns.domains.DomainSet;
-import gate64.dns.domains.DomainSetBuilder;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
 import gate64.system.files.FileFormat;
@@ -9,8 +8,11 @@ import gate64.system.files.FileVersion;
 import gate64.system.files.LineReader;
 import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 
 /** What one version of a list holds, and the signs by which it may be broken or cut short. */
 final class BlockList implements FileFormat.Sized {
@@ -23,8 +25,14 @@ final class BlockList implements FileFormat.Sized {
   // An owner's own short list may lose most of its names in one edit.
   private static final int MIN_LONG_LIST = 100;
 
-  private DomainSet blocked = DomainSet.EMPTY;
-  private DomainSet exceptions = DomainSet.EMPTY;
+  // For the patterns that block, and again for those that do not, so that none crowds those out.
+  private static final int MAX_PATTERN_BYTES = 1 << 20;
+  private static final int BYTES_A_BAD_FILTER = 150;
+
+  // The highest rank comes first.
+  private final List<RuleSet> sets = new ArrayList<>(1);
+  private final Set<String> badFilters = new HashSet<>();
+  private final int[] patternBytes = new int[2];
   private int skipped;
   private int ruleCount;
   private long announced = -1;
@@ -54,27 +62,57 @@ final class BlockList implements FileFormat.Sized {
   static BlockList read(LineReader lines) throws IOException {
     BlockList list = new BlockList();
     ListParser parser = new ListParser();
-    try (DomainSetBuilder blocked = DomainSet.builder();
-        DomainSetBuilder exceptions = DomainSet.builder()) {
+    try {
       for (String line; (line = lines.next()) != null; ) {
         line = line.strip();
         list.inspect(line);
         List<Rule> rules = parser.parse(line);
+        boolean used = rules.isEmpty();
         for (int i = 0; i < rules.size(); i++) {
-          Rule rule = rules.get(i);
-          (rule.isException() ? exceptions : blocked).add(rule.name(), rule.reach());
-          list.ruleCount++;
+          used |= list.add(rules.get(i));
         }
+        list.skipped += used ? 0 : 1;
       }
-      list.skipped = parser.skipped();
+      list.skipped += parser.skipped();
       list.endsInMidLine = lines.endedInMidLine();
-      list.exceptions = exceptions.build();
-      list.blocked = blocked.build();
+      for (RuleSet set : list.sets) {
+        set.finish();
+      }
       return list;
-    } catch (DomainSet.TooLargeException e) {
+    } catch (IOException | DomainSet.TooLargeException e) {
       list.free();
-      throw new IOException(e.getMessage(), e);
+      throw e instanceof IOException unreadable ? unreadable : new IOException(e.getMessage(), e);
     }
+  }
+
+  /** False if there is no room for one more of its kind. */
+  private boolean add(Rule rule) throws DomainSet.TooLargeException {
+    int bytes =
+        (rule.pattern() == null ? 0 : rule.pattern().heapBytes())
+            + (rule.isBadFilter() ? BYTES_A_BAD_FILTER : 0);
+    int kind = rule.rank().blocks && !rule.isBadFilter() ? 0 : 1;
+    if (patternBytes[kind] + bytes > MAX_PATTERN_BYTES) {
+      return false;
+    }
+    patternBytes[kind] += bytes;
+    ruleCount++;
+    if (rule.isBadFilter()) {
+      badFilters.add(rule.key());
+    } else {
+      setFor(rule.rank()).add(rule);
+    }
+    return true;
+  }
+
+  private RuleSet setFor(Rank rank) {
+    int at = 0;
+    while (at < sets.size() && sets.get(at).rank.beats(rank)) {
+      at++;
+    }
+    if (at == sets.size() || sets.get(at).rank != rank) {
+      sets.add(at, new RuleSet(rank));
+    }
+    return sets.get(at);
   }
 
   private void inspect(String line) throws IOException {
@@ -130,16 +168,28 @@ final class BlockList implements FileFormat.Sized {
     return ruleCount == 0;
   }
 
-  boolean blocks(Name name) {
-    return Rule.anyCovers(blocked, name);
+  /** The keys of the rules that it switches off, in any list. */
+  Set<String> badFilters() {
+    return badFilters;
   }
 
-  boolean excepts(Name name) {
-    return Rule.anyCovers(exceptions, name);
+  /** That of the highest rule which covers the name and beats the rival; else NONE. */
+  Rank rankOf(Name name, Rank rival, boolean exact, Set<String> allBadFilters) {
+    for (int i = 0; i < sets.size() && sets.get(i).rank.beats(rival); i++) {
+      if (sets.get(i).covers(name, exact, allBadFilters)) {
+        return sets.get(i).rank;
+      }
+    }
+    return Rank.NONE;
   }
 
-  int names() {
-    return blocked.size();
+  /** Its names and patterns: those that block, or with the exceptions. */
+  int names(boolean withExceptions) {
+    int names = 0;
+    for (RuleSet set : sets) {
+      names += withExceptions || set.rank.blocks ? set.size() : 0;
+    }
+    return names;
   }
 
   int skipped() {
@@ -147,17 +197,16 @@ final class BlockList implements FileFormat.Sized {
   }
 
   String summary() {
-    return names() + " names, " + skipped + " lines skipped";
+    return names(names(false) == 0) + " names, " + skipped + " lines skipped";
   }
 
   @Override
   public int heapBytes() {
-    return 0;
+    return patternBytes[0] + patternBytes[1];
   }
 
   @Override
   public void free() {
-    blocked.free();
-    exceptions.free();
+    sets.forEach(RuleSet::free);
   }
 }

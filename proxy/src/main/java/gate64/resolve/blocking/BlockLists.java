@@ -1,9 +1,7 @@
 package gate64.resolve.blocking;
 
-import gate64.dns.wire.Name;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** The lists in force at one moment. */
 public final class BlockLists {
@@ -11,7 +9,22 @@ public final class BlockLists {
   static final int MAX_LISTS = 256;
 
   /** One list. Its problem is empty if it has none. */
-  record Entry(ListSource source, BlockList list, long modifiedSeconds, String problem) {}
+  record Entry(
+      ListSetting setting,
+      ListSource source,
+      BlockList list,
+      long modifiedSeconds,
+      String problem) {
+    /** A folder's files keep their own names. */
+    String name() {
+      boolean isWholeSetting = source.isDownload() || source.file().equals(setting.path());
+      return isWholeSetting && !setting.name().isEmpty() ? setting.name() : source.name();
+    }
+
+    int names() {
+      return list.names(setting.allows());
+    }
+  }
 
   private final List<Entry> entries;
   private final int ignored;
@@ -25,8 +38,9 @@ public final class BlockLists {
   public List<String> problems() {
     List<String> problems = new ArrayList<>();
     for (Entry entry : entries) {
-      if (!entry.problem().isEmpty()) {
-        problems.add(entry.source().describe(entry.problem()));
+      String problem = entry.source().describe(entry.problem());
+      if (!entry.problem().isEmpty() && !problems.contains(problem)) {
+        problems.add(problem);
       }
     }
     if (ignored > 0) {
@@ -37,24 +51,5 @@ public final class BlockLists {
 
   List<Entry> entries() {
     return entries;
-  }
-
-  /** The name of the first list that blocks the name, exceptions aside. */
-  @Nullable String listing(Name name) {
-    for (int i = 0; i < entries.size(); i++) {
-      if (entries.get(i).list().blocks(name)) {
-        return entries.get(i).source().name();
-      }
-    }
-    return null;
-  }
-
-  boolean excepts(Name name) {
-    for (int i = 0; i < entries.size(); i++) {
-      if (entries.get(i).list().excepts(name)) {
-        return true;
-      }
-    }
-    return false;
   }
 }

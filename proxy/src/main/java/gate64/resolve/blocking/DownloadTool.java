@@ -3,13 +3,16 @@ package gate64.resolve.blocking;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import gate64.dns.text.Text;
+import gate64.system.Programs;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 
@@ -20,12 +23,14 @@ public final class DownloadTool {
   private static final int MAX_SILENT_SECONDS = 30;
   private static final int MAX_SECONDS = 180;
   private static final int MAX_REMARK = 200;
+  private static final int MAX_ERROR_OUTPUT = 16 * 1024;
 
   // Each writes to its standard output, and takes the URL as the next argument.
+  // uclient-fetch does not follow a redirection with status 308, so curl comes first.
   private static final List<String> COMMANDS =
       List.of(
-          "uclient-fetch -O -",
           "curl --disable --fail --silent --show-error --globoff --location --proto =http,https",
+          "uclient-fetch -O -",
           "wget -t 1 -O -");
 
   private final List<String> command;
@@ -36,19 +41,22 @@ public final class DownloadTool {
     this.millis = millis;
   }
 
-  /** The first of the programs that one of the folders has, which are given as in PATH. */
-  public static DownloadTool find(String path, LongSupplier millis) throws IOException {
+  /** Those of the programs that the folders have, which are given as in PATH; the best first. */
+  public static List<DownloadTool> findAll(String path, LongSupplier millis) throws IOException {
+    Map<File, DownloadTool> tools = new LinkedHashMap<>();
     for (String line : COMMANDS) {
       List<String> command = Text.words(line);
-      for (String folder : Text.split(path, ':')) {
-        File program = new File(folder, command.get(0));
-        if (!folder.isEmpty() && program.canExecute()) {
-          command.set(0, program.getPath());
-          return new DownloadTool(command, millis);
-        }
+      File program = Programs.find(command.get(0), path);
+      if (program != null) {
+        command.set(0, program.getPath());
+        // On OpenWrt, wget is a link to uclient-fetch.
+        tools.putIfAbsent(program.getCanonicalFile(), new DownloadTool(command, millis));
       }
     }
-    throw new IOException("none of uclient-fetch, curl and wget is installed");
+    if (tools.isEmpty()) {
+      throw new IOException("none of uclient-fetch, curl and wget is installed");
+    }
+    return List.copyOf(tools.values());
   }
 
   void fetch(String url, OutputStream target, long maxBytes) throws IOException {
@@ -57,14 +65,17 @@ public final class DownloadTool {
     Process process = new ProcessBuilder(words).start();
     try {
       process.getOutputStream().close();
-      String remark = copy(process, target, maxBytes);
+      String remark = withoutKeys(copy(process, target, maxBytes));
       if (process.exitValue() != 0) {
         String program = new File(command.get(0)).getName();
-        throw new IOException(
+        throw new Programs.FailedException(
             program
                 + " ended with status "
                 + process.exitValue()
-                + (remark.isEmpty() ? "" : ": " + remark));
+                + (remark.isEmpty() ? "" : ": " + remark)
+                + (remark.endsWith(" 308")
+                    ? "; install curl, which follows this redirection"
+                    : ""));
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
@@ -77,6 +88,18 @@ public final class DownloadTool {
     }
   }
 
+  /** The programs quote the URL, parts of it, and those that it redirects to. */
+  private static String withoutKeys(String remark) {
+    List<String> words = Text.words(remark);
+    words.replaceAll(
+        word ->
+            word.indexOf('/') >= 0 || word.indexOf('?') >= 0 || word.indexOf('@') >= 0
+                ? "..."
+                : word);
+    String text = String.join(" ", words);
+    return text.substring(0, Math.min(text.length(), MAX_REMARK));
+  }
+
   /** Returns the last line of the program's standard error, once it has ended. */
   private String copy(Process process, OutputStream target, long maxBytes)
       throws IOException, InterruptedException {
@@ -87,7 +110,7 @@ public final class DownloadTool {
     while (true) {
       boolean ended = !process.isAlive();
       remarks += new String(waiting(process.getErrorStream()), UTF_8);
-      remarks = remarks.substring(Math.max(0, remarks.length() - MAX_REMARK));
+      remarks = remarks.substring(Math.max(0, remarks.length() - MAX_ERROR_OUTPUT));
       byte[] data = waiting(process.getInputStream());
       total += data.length;
       long now = millis.getAsLong();

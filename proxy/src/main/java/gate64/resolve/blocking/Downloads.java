@@ -7,6 +7,8 @@ import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import gate64.dns.text.Text;
+import gate64.system.Programs;
+import gate64.system.Users;
 import gate64.system.files.FileStamp;
 import gate64.system.files.FileVersion;
 import gate64.system.files.TextFile;
@@ -43,18 +45,13 @@ public final class Downloads {
   }
 
   /** Returns what the list holds, in words. After an exception the old file is still there. */
-  public String update(String url, DownloadTool tool) throws IOException {
+  public String update(String url, List<DownloadTool> tools) throws IOException {
     ListSource source = ListSource.downloaded(url, folder);
     Path draft = newDraft(source);
     try {
       makeFolder(folder.toPath().toAbsolutePath());
       try (FileChannel file = create(draft)) {
-        // On a router the folder is RAM, which others need too.
-        long room = folder.getUsableSpace();
-        tool.fetch(
-            url,
-            Channels.newOutputStream(file),
-            room > 0 ? Math.min(MAX_BYTES, room / 2) : MAX_BYTES);
+        fetch(url, tools, file);
         file.force(true);
       }
       String summary = check(draft.toFile(), source.file());
@@ -62,10 +59,53 @@ public final class Downloads {
       Files.deleteIfExists(source.problemFile().toPath());
       return summary;
     } catch (IOException e) {
-      String reason = explain(e).replace(url, source.url());
+      String reason =
+          explain(e)
+              .replace(draft.toString(), folder.getPath())
+              .replace(source.file().getPath(), source.shownFile());
       draft.toFile().delete();
       report(source, reason);
       throw new IOException(reason, e);
+    }
+  }
+
+  /** Where one program fails, the next is tried. The first one's failure is the one reported. */
+  private void fetch(String url, List<DownloadTool> tools, FileChannel file) throws IOException {
+    // On a router the folder is RAM, which others need too.
+    long room = folder.getUsableSpace();
+    IOException firstFailure = null;
+    for (DownloadTool tool : tools) {
+      try {
+        tool.fetch(
+            url,
+            Channels.newOutputStream(file.truncate(0)),
+            room > 0 ? Math.min(MAX_BYTES, room / 2) : MAX_BYTES);
+        return;
+      } catch (Programs.FailedException e) {
+        firstFailure = firstFailure == null ? e : firstFailure;
+      }
+    }
+    throw Objects.requireNonNull(firstFailure);
+  }
+
+  /**
+   * Makes the folder. If it is root's and holds only downloads, it goes to that user, who does the
+   * daily download.
+   */
+  public void prepareFor(int user) {
+    Path path = folder.toPath().toAbsolutePath();
+    try {
+      makeFolder(path);
+      List<File> files = TextFile.list(folder);
+      boolean isOurs = files != null && Users.ownerOf(folder) == Users.ROOT;
+      for (File file : Objects.requireNonNullElse(files, List.<File>of())) {
+        isOurs &= ListSource.isFromDownload(file.getName());
+      }
+      if (isOurs && Users.isClosedTo(folder, user)) {
+        Files.setAttribute(path, "unix:uid", user, NOFOLLOW_LINKS);
+      }
+    } catch (IOException e) {
+      // The download names what keeps it from writing, and the daemon warns of a closed folder.
     }
   }
 

@@ -1,6 +1,7 @@
 package gate64.resolve.blocking;
 
 import gate64.dns.text.Text;
+import gate64.system.Users;
 import gate64.system.files.FileContent;
 import gate64.system.files.FileFormat;
 import gate64.system.files.FileSource;
@@ -9,6 +10,7 @@ import gate64.system.files.FileVersion;
 import gate64.system.log.Log;
 import java.io.File;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -30,57 +32,70 @@ public final class ListFiles {
   private static final FileFormat<String> DOWNLOAD_PROBLEM =
       FileFormat.ofText("download's problem", FileFormat.Writing.ATOMIC, 4096, String::strip);
 
+  /** A file with its options. The watcher holds a file once, however many uses it has. */
+  private record Use(ListSetting setting, ListSource source) {}
+
   private ListFiles() {}
 
   /** The earlier lists that the rules no longer name stay in force until the new ones are. */
   public static BlockLists read(
       BlockingRules rules, BlockLists earlier, FileSource files, Log log) {
-    List<ListSource> sources = rules.enabled() ? find(rules, files) : List.of();
-    int ignored = Math.max(0, sources.size() - BlockLists.MAX_LISTS);
-    Map<File, BlockLists.Entry> entries = new LinkedHashMap<>();
+    List<Use> uses = rules.enabled() ? find(rules, files) : List.of();
+    int ignored = Math.max(0, uses.size() - BlockLists.MAX_LISTS);
+    List<BlockLists.Entry> entries = new ArrayList<>();
+    Set<File> named = new HashSet<>();
     boolean allRead = true;
-    for (ListSource source : sources.subList(0, sources.size() - ignored)) {
-      FileContent<BlockList> content = contentOf(source, files);
-      allRead &= content.isRead();
-      entries.put(source.file(), entryOf(source, content, files, log));
+    for (Use use : uses.subList(0, uses.size() - ignored)) {
+      allRead &= contentOf(use.source(), files).isRead();
+      entries.add(entryOf(use, files, log));
+      named.add(use.source().file());
     }
     Set<BlockList> known = new HashSet<>(List.of(BlockList.NONE));
     for (BlockLists.Entry old : earlier.entries()) {
       known.add(old.list());
-      ListSource source = old.source();
-      if (!allRead && old.list() != BlockList.NONE && !entries.containsKey(source.file())) {
-        entries.put(source.file(), entryOf(source, contentOf(source, files), files, log));
+      if (!allRead && old.list() != BlockList.NONE && !named.contains(old.source().file())) {
+        entries.add(entryOf(new Use(old.setting(), old.source()), files, log));
       }
     }
-    for (BlockLists.Entry entry : entries.values()) {
-      if (!known.contains(entry.list())) {
+    for (BlockLists.Entry entry : entries) {
+      if (known.add(entry.list())) {
         log.info(entry.source().describe(entry.list().summary()));
       }
     }
-    BlockLists lists = new BlockLists(List.copyOf(entries.values()), ignored);
+    BlockLists lists = new BlockLists(entries, ignored);
     List<String> newProblems = lists.problems();
     newProblems.removeAll(earlier.problems());
     newProblems.forEach(log::warn);
     return lists;
   }
 
-  private static List<ListSource> find(BlockingRules rules, FileSource files) {
-    Map<File, ListSource> sources = new LinkedHashMap<>();
-    for (File path : rules.paths()) {
-      FileContent<List<File>> folder = files.list(path, ListFiles::isList, LIST);
-      for (File file : Objects.requireNonNullElse(folder.value(), List.<File>of())) {
-        sources.put(file, ListSource.of(file));
-      }
-      // A folder that cannot be listed stands for itself, so that its problem shows.
-      if (folder.value() == null || !folder.problem().isEmpty()) {
-        sources.put(path, ListSource.of(path));
+  private static List<Use> find(BlockingRules rules, FileSource files) {
+    Map<String, Use> uses = new LinkedHashMap<>();
+    for (ListSetting setting : rules.allLists()) {
+      File path = setting.path();
+      String options =
+          setting.name() + " " + setting.allows() + " " + setting.exact() + " " + setting.groups();
+      for (ListSource source :
+          path == null
+              ? List.of(ListSource.downloaded(setting.url(), rules.folder()))
+              : sourcesAt(path, files)) {
+        uses.put(options + source.file(), new Use(setting, source));
       }
     }
-    for (String url : rules.urls()) {
-      ListSource source = ListSource.downloaded(url, rules.folder());
-      sources.put(source.file(), source);
+    return List.copyOf(uses.values());
+  }
+
+  private static List<ListSource> sourcesAt(File path, FileSource files) {
+    List<ListSource> sources = new ArrayList<>();
+    FileContent<List<File>> folder = files.list(path, ListFiles::isList, LIST);
+    for (File file : Objects.requireNonNullElse(folder.value(), List.<File>of())) {
+      sources.add(ListSource.of(file));
     }
-    return List.copyOf(sources.values());
+    // A folder that cannot be listed stands for itself, so that its problem shows.
+    if (folder.value() == null || !folder.problem().isEmpty()) {
+      sources.add(ListSource.of(path));
+    }
+    return sources;
   }
 
   private static boolean isList(File inFolder) {
@@ -96,18 +111,25 @@ public final class ListFiles {
     return files.read(source.file(), source.isDownload() ? DOWNLOAD : LIST);
   }
 
-  private static BlockLists.Entry entryOf(
-      ListSource source, FileContent<BlockList> content, FileSource files, Log log) {
+  private static BlockLists.Entry entryOf(Use use, FileSource files, Log log) {
+    ListSource source = use.source();
+    FileContent<BlockList> content = contentOf(source, files);
     BlockList list = Objects.requireNonNullElse(content.value(), BlockList.NONE);
     String failure =
         source.isDownload()
             ? files.read(source.problemFile(), DOWNLOAD_PROBLEM).valueOrWarn(log)
             : null;
+    File folder = Objects.requireNonNull(source.file().getAbsoluteFile().getParentFile());
     String problem;
     if (failure != null && !failure.isEmpty()) {
       problem = "the last download failed: " + failure;
     } else if (!content.problem().isEmpty()) {
       problem = content.problem() + (list.isEmpty() ? "" : "; the previous version stays in force");
+    } else if (source.isDownload() && Users.isClosedTo(folder, Users.own())) {
+      problem =
+          "gate64's user cannot write in "
+              + folder
+              + ", so the daily download fails; run chown gate64 on it, and reload";
     } else if (content.version().stamp().exists()) {
       problem = content.value() == null ? "" : list.flawAfter(BlockList.NONE);
     } else {
@@ -116,7 +138,8 @@ public final class ListFiles {
               ? "not downloaded yet; run gate64 update-lists"
               : "it does not exist, or is out of gate64's reach";
     }
-    return new BlockLists.Entry(source, list, content.version().stamp().modifiedSeconds(), problem);
+    return new BlockLists.Entry(
+        use.setting(), source, list, content.version().stamp().modifiedSeconds(), problem);
   }
 
   private static @Nullable BlockList parse(FileVersion file, @Nullable BlockList earlier)

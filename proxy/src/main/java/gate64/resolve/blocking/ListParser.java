@@ -58,8 +58,11 @@ final class ListParser {
     if (first.startsWith("local=") || first.startsWith("server=") || first.startsWith("address=")) {
       dnsmasq(first, words.size() == 1);
     } else if (words.size() == 1) {
-      boolean isPattern = first.startsWith("|") || first.startsWith("@@") || first.endsWith("^");
-      add(isPattern ? adblock(first) : plain(first));
+      if (AdblockRule.isOne(first)) {
+        lineFailed = !AdblockRule.read(first, rules);
+      } else {
+        add(plain(first));
+      }
     } else if (isAddress(first)) {
       hosts(first, words);
     } else if (!zone.takesAsHeader(line, words)) {
@@ -111,14 +114,16 @@ final class ListParser {
     if (text.startsWith("*.")) {
       // To a browser, *.gif is the end of a URL.
       return isAdblock
-          ? multiLabel(text.substring(2), Rule.DOMAIN, false)
+          ? Rule.ofSeveralLabels(text.substring(2), Rule.DOMAIN)
           : Rule.of(text.substring(2), Rule.DOMAIN, false);
     }
     // In an Adblock list, a dot at either end marks a piece of a URL.
     if (isAdblock && (text.startsWith(".") || text.endsWith("."))) {
       return null;
     }
-    return multiLabel(text.startsWith(".") ? text.substring(1) : text, Rule.DOMAIN, false);
+    return text.startsWith(".")
+        ? Rule.ofSeveralLabels(text.substring(1), Rule.DOMAIN)
+        : Rule.ofSeveralLabels(text, Rule.PLAIN);
   }
 
   /** Whether ##, #@#, #?#, #$#, #%# or the like stands there. */
@@ -128,45 +133,6 @@ final class ListParser {
       at++;
     }
     return word.startsWith("#", at);
-  }
-
-  /** A lone word is more likely an error message or a cut line than a top-level domain. */
-  private static @Nullable Rule multiLabel(String text, int reach, boolean isException) {
-    Rule rule = Rule.of(text, reach, isException);
-    return rule == null || rule.name().isSingleLabel() ? null : rule;
-  }
-
-  private static @Nullable Rule adblock(String word) {
-    boolean isException = word.startsWith("@@");
-    // An exception wins anyway. To pass over it would block what the list means to spare.
-    String rule = isException ? without("$important", word.substring(2)) : word;
-    String open = without("|", rule);
-    String pattern = without("^", open);
-    if (pattern.length() == rule.length()) {
-      // With no end mark this is the start of a name, such as ||ads. for ads.example.
-      return rule.startsWith("||") && !rule.endsWith(".")
-          ? multiLabel(rule.substring(2), Rule.DOMAIN, isException)
-          : null;
-    }
-    if (pattern.startsWith("||*.")) {
-      return Rule.of(pattern.substring(4), Rule.BELOW, isException);
-    }
-    for (String start : List.of("://*.", "*.", ".")) {
-      if (pattern.startsWith(start)) {
-        return multiLabel(pattern.substring(start.length()), Rule.BELOW, isException);
-      }
-    }
-    for (String start : List.of("||", "|", "://")) {
-      if (pattern.startsWith(start)) {
-        int reach = start.equals("||") ? Rule.DOMAIN : Rule.ITSELF;
-        return Rule.of(pattern.substring(start.length()), reach, isException);
-      }
-    }
-    return null;
-  }
-
-  private static String without(String ending, String text) {
-    return text.endsWith(ending) ? text.substring(0, text.length() - ending.length()) : text;
   }
 
   /**

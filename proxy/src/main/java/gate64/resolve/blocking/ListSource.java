@@ -8,11 +8,12 @@ import java.util.List;
  * Where a list comes from.
  *
  * @param name what clients are told, so it gives away neither a path nor a key
- * @param url without its user and password; empty unless the file is a download
+ * @param url without the parts that may hold a key; empty unless the file is a download
  */
 public record ListSource(String name, File file, String url) {
   private static final String ENDING = ".download";
   private static final int MAX_NAME = 60;
+  private static final int LONGEST_WORD = 15;
 
   static ListSource of(File file) {
     return new ListSource(file.getName(), file, "");
@@ -36,7 +37,46 @@ public record ListSource(String name, File file, String url) {
       name.append(Character.isLetterOrDigit(c) || (i > 0 && (c == '.' || c == '-')) ? c : '_');
     }
     File file = new File(folder, name + "." + Long.toHexString(hash | Long.MIN_VALUE) + ENDING);
-    return new ListSource(name.toString(), file, url.substring(0, host) + rest);
+    String server = url.substring(0, host) + (parts.isEmpty() ? "" : parts.get(0));
+    if (parts.size() > 1 && mayBeKey(last)) {
+      return new ListSource(hostOf(url), file, server + "/...");
+    }
+    return new ListSource(
+        name.toString(),
+        file,
+        server + (parts.size() > 2 ? "/.../" : "/") + (parts.size() > 1 ? last : ""));
+  }
+
+  /** A list's name is made of words, and perhaps a short number. */
+  private static boolean mayBeKey(String text) {
+    int run = 0;
+    int digits = 0;
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      run = Character.isLetterOrDigit(c) ? run + 1 : 0;
+      digits += Character.isDigit(c) ? 1 : 0;
+      if (run > LONGEST_WORD || digits > 2 || "=;".indexOf(c) >= 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  static String hostOf(String url) {
+    String authority =
+        Text.before(Text.before(Text.before(url.substring(url.indexOf("//") + 2), '/'), '?'), '#');
+    return Text.before(authority.substring(authority.lastIndexOf('@') + 1), ':');
+  }
+
+  /** The path for the status. A download's file is named after the end of its URL. */
+  String shownFile() {
+    String fileName = file.getName();
+    return !isDownload() || fileName.startsWith(name + ".")
+        ? file.getPath()
+        : new File(
+                file.getParentFile(),
+                "*" + fileName.substring(fileName.length() - ENDING.length() - 17))
+            .getPath();
   }
 
   /** No tool can take such a text for an option or a local file. */

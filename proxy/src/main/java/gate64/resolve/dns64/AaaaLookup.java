@@ -123,9 +123,8 @@ final class AaaaLookup implements Consumer<Answer> {
 
   private void onA(Answer answer) {
     a = answer;
-    if (answer.source() == Source.BLOCKED && answer.rcode() == Rcodes.NXDOMAIN) {
-      Answer denial = Answer.of(query, answer.rcode(), answer.sections(), Source.BLOCKED);
-      finish(denial.withErrors(answer.errors()));
+    if (answer.source() == Source.BLOCKED) {
+      finish(Synthesis.blocked(query, answer));
       return;
     }
     AliasChain chain = AliasChain.follow(query.name(), answer.sections().answer());

@@ -134,6 +134,17 @@ final class Synthesis {
     return Answer.of(query, a.rcode(), result, a.source()).withErrors(a.errors());
   }
 
+  /** A blocked name's 0.0.0.0 stands for no host, so nothing is made of it. */
+  static Answer blocked(Query query, Answer a) {
+    List<ResourceRecord> given = a.sections().answer();
+    ResourceRecord soa = a.sections().soa();
+    if (soa == null) {
+      soa = ResourceRecord.soa(query.name().parent(), given.get(given.size() - 1).ttl());
+    }
+    Sections result = new Sections(aliasRecords(a.sections()), List.of(soa), List.of());
+    return Answer.of(query, a.rcode(), result, Source.BLOCKED).withErrors(a.errors());
+  }
+
   /** For a moment without the prefix: a client must soon ask again for a name that has no AAAA. */
   static Answer withShortDenial(Answer aaaa) {
     if (aaaa.rcode() != Rcodes.NOERROR || aaaa.sections().answers(Types.AAAA)) {

@@ -61,10 +61,21 @@ public final class DnsmasqRoute implements Resolver {
 
   private final Resolver next;
   private final boolean lacksHosts;
+  private final Predicate<Query> isBlockedThere;
 
-  /** Without a way to dnsmasq, everything goes to the next stage. */
+  /**
+   * Without a way to dnsmasq, everything goes to the next stage.
+   *
+   * @param isBlockedThere whether dnsmasq would block a query that the blocking stage has let pass
+   */
   public DnsmasqRoute(
-      Scope scope, DomainRules rules, LanHosts hosts, @Nullable Access dnsmasq, Resolver next) {
+      Scope scope,
+      DomainRules rules,
+      LanHosts hosts,
+      Predicate<Query> isBlockedThere,
+      @Nullable Access dnsmasq,
+      Resolver next) {
+    this.isBlockedThere = isBlockedThere;
     this.scope = scope;
     this.rules = rules;
     this.dnsmasq = dnsmasq;
@@ -74,7 +85,7 @@ public final class DnsmasqRoute implements Resolver {
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
-    if (dnsmasq == null || !takes(query)) {
+    if (dnsmasq == null || !takes(query) || isBlockedThere.test(query)) {
       next.resolve(query, callback);
     } else if (dnsmasq.isEcho().test(query)) {
       // This answer is for dnsmasq alone, so no finished reply may be made of it.

@@ -23,6 +23,9 @@ import java.util.function.Consumer;
  * drops cannot come back as a synthesized address.
  */
 public final class RebindFilter implements Resolver {
+  /** The text of the Extended DNS Error that marks an answer from which it has dropped. */
+  public static final String REASON = "rebind protection";
+
   /** The NAT64 prefixes by which addresses are judged. */
   public interface Prefixes {
     List<Nat64Prefix> known();
@@ -98,7 +101,7 @@ public final class RebindFilter implements Resolver {
     // NS records beside an empty answer would read as a referral.
     Sections result = new Sections(kept, List.of(), List.of());
     return Answer.of(query, answer.rcode(), result, answer.source())
-        .withErrors(ExtendedError.BLOCKED.option("rebind protection"));
+        .withErrors(ExtendedError.BLOCKED.option(REASON));
   }
 
   private List<ResourceRecord> withoutPrivate(List<ResourceRecord> records) {

@@ -24,7 +24,7 @@ public final class FinishedReplies implements Resolver {
 
   /** Tells clients apart as far as the stages do. */
   public interface ClientRules {
-    /** A bit for each per-client rule that applies. */
+    /** A number under 32,768, equal for clients to which the same rules apply. */
     int applyingTo(Query query);
   }
 

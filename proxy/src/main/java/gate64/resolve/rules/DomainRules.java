@@ -9,6 +9,8 @@ import gate64.system.net.ServerAddress;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** The server, local and address rules, and the built-in zones. The longest domain wins. */
 public final class DomainRules {
@@ -18,14 +20,29 @@ public final class DomainRules {
 
   private final Set<ServerAddress> ignored;
 
-  /** The rules for the ignored servers count as if they were not there. */
-  public DomainRules(DomainTable<Rule> table, Set<ServerAddress> ignored) {
-    this.table = table;
-    this.ignored = ignored;
+  // Null while no add-on's block list is among the rules.
+  private final @Nullable Predicate<Name> isLanDomain;
+
+  /**
+   * Takes the table over.
+   *
+   * @param isLanDomain tells the domains that stay local though a block list names them; null
+   *     without such a list
+   */
+  public DomainRules(DomainTable<Rule> table, @Nullable Predicate<Name> isLanDomain) {
+    this(table, Set.of(), isLanDomain);
   }
 
+  private DomainRules(
+      DomainTable<Rule> table, Set<ServerAddress> ignored, @Nullable Predicate<Name> isLanDomain) {
+    this.table = table;
+    this.ignored = ignored;
+    this.isLanDomain = isLanDomain;
+  }
+
+  /** The rules for the ignored servers count as if they were not there. */
   public DomainRules ignoring(Set<ServerAddress> servers) {
-    return new DomainRules(table, servers);
+    return new DomainRules(table, servers, isLanDomain);
   }
 
   /**
@@ -45,7 +62,33 @@ public final class DomainRules {
     return denies && forwards;
   }
 
+  /** An add-on's blocks have no part in this, since the blocking stage may lift them. */
   public Verdict decide(Query query) {
+    return decide(query, false);
+  }
+
+  /** The add-on's block that would win in dnsmasq, if there is one. */
+  public @Nullable Verdict blockOf(Query query) {
+    Verdict verdict = isLanDomain == null ? null : decide(query, true);
+    return verdict != null && isBlock(verdict.rule(), verdict.apex(), verdict.rivals())
+        ? verdict
+        : null;
+  }
+
+  /** Beside a real address, as for safe search, a denial only keeps the other types local. */
+  private boolean isBlock(Rule rule, Name domain, List<Rule> rivals) {
+    if (rule.list().isEmpty() || isLanDomain == null || isLanDomain.test(domain)) {
+      return false;
+    }
+    for (Rule rival : rivals) {
+      if (rival.list().isEmpty() && (rival.address() != null || rival.kind() == Rule.Kind.DENIAL)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private Verdict decide(Query query, boolean withBlocks) {
     boolean nameExists = false;
     List<DomainTable.Match<Rule>> matches = table.matches(query.name());
     for (int i = 0; i < matches.size(); i++) {
@@ -55,7 +98,8 @@ public final class DomainRules {
       boolean existsHere = false;
       Rule winner = null;
       for (Rule rule : match.values()) {
-        if (rule.server() != null && ignored.contains(rule.server())) {
+        if ((rule.server() != null && ignored.contains(rule.server()))
+            || (!withBlocks && isBlock(rule, match.apex(), match.values()))) {
           continue;
         }
         boolean passedOver =
@@ -87,7 +131,7 @@ public final class DomainRules {
   public boolean givesAddress(Name name) {
     for (DomainTable.Match<Rule> match : table.matches(name)) {
       for (Rule rule : match.values()) {
-        if (rule.kind() == Rule.Kind.ADDRESS) {
+        if (rule.kind() == Rule.Kind.ADDRESS && rule.list().isEmpty()) {
           return true;
         }
       }

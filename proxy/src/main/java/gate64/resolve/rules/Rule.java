@@ -11,9 +11,14 @@ import org.jspecify.annotations.Nullable;
  * What one line says about a domain.
  *
  * @param own whether it is from gate64's file. The others follow dnsmasq's meaning.
+ * @param list the name of the add-on's block list in which it stands, or empty
  */
 public record Rule(
-    Kind kind, boolean own, @Nullable Address address, @Nullable ServerAddress server) {
+    Kind kind,
+    boolean own,
+    @Nullable Address address,
+    @Nullable ServerAddress server,
+    String list) {
   /** Of a domain's rules, the kind that stands first here wins. */
   public enum Kind {
     /** Answers queries for its family, and leaves the others to further rules. */
@@ -31,11 +36,11 @@ public record Rule(
   }
 
   public static Rule of(Kind kind, boolean own) {
-    return new Rule(kind, own, null, null);
+    return new Rule(kind, own, null, null, "");
   }
 
   public static Rule server(ServerAddress server, boolean own) {
-    return new Rule(own ? Kind.OWN_SERVER : Kind.SERVER, own, null, server);
+    return new Rule(own ? Kind.OWN_SERVER : Kind.SERVER, own, null, server, "");
   }
 
   /** The rules for the end of an address line: an address, # for zeros, or nothing. */
@@ -51,7 +56,13 @@ public record Rule(
   }
 
   private static Rule address(Address address, boolean own) {
-    return new Rule(Kind.ADDRESS, own, address, null);
+    return new Rule(Kind.ADDRESS, own, address, null, "");
+  }
+
+  /** The same as a line of that block list, if it leads nowhere. */
+  public Rule inList(String name) {
+    boolean blocks = kind == Kind.DENIAL || (address != null && address.isUnspecified());
+    return blocks ? new Rule(kind, own, address, server, name) : this;
   }
 
   @Override
@@ -59,6 +70,7 @@ public record Rule(
     return other instanceof Rule that
         && kind == that.kind
         && own == that.own
+        && list.equals(that.list)
         && Objects.equals(address, that.address)
         && Objects.equals(server, that.server);
   }

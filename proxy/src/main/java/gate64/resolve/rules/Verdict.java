@@ -1,5 +1,6 @@
 package gate64.resolve.rules;
 
+import gate64.dns.address.Address;
 import gate64.dns.wire.Name;
 import gate64.system.net.ServerAddress;
 import java.util.ArrayList;
@@ -20,6 +21,18 @@ public record Verdict(Rule rule, Name apex, List<Rule> rivals, boolean nameExist
 
   public boolean isLocal() {
     return kind() == Rule.Kind.ADDRESS || kind().compareTo(Rule.Kind.LAN_DOMAIN) >= 0;
+  }
+
+  /** The addresses that the deciding rule's file gives the domain. */
+  public List<Address> addresses() {
+    List<Address> addresses = new ArrayList<>(rivals.size());
+    for (Rule rival : rivals) {
+      Address address = rival.address();
+      if (address != null && rival.own() == rule.own() && !addresses.contains(address)) {
+        addresses.add(address);
+      }
+    }
+    return addresses;
   }
 
   /** The domain's own servers. Beside one with TLS, none in clear text is used. */

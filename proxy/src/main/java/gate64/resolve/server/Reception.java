@@ -16,6 +16,7 @@ import gate64.report.activity.Activity;
 import gate64.report.activity.AnsweredQuery;
 import gate64.report.activity.Source;
 import gate64.report.status.StatusChanges;
+import gate64.resolve.devices.Devices;
 import gate64.resolve.stage.Answer;
 import gate64.resolve.stage.Query;
 import gate64.resolve.stage.Resolver;
@@ -41,8 +42,8 @@ public final class Reception {
       AccessControl access,
       Resolver resolver,
       List<Nat64Prefix> prefixes,
-      boolean logQueries,
-      int keepQueries) {}
+      Devices devices,
+      QueryRecorder recorder) {}
 
   private final Supplier<Service> inForce;
   private final Activity activity;
@@ -88,30 +89,27 @@ public final class Reception {
           .warnRarely(
               "access",
               "refusing " + client + ": see the options interface, localservice and allow");
-      record(query, client, Rcodes.REFUSED, Source.LOCAL);
+      record(query, client, Rcodes.REFUSED, null, inForce.get());
       replies.accept(request.error(Rcodes.REFUSED, ExtendedError.PROHIBITED.option("")));
     } else if (query == null || error != Rcodes.NOERROR) {
-      record(query, client, error, Source.LOCAL);
+      record(query, client, error, null, inForce.get());
       replies.accept(request.error(error, Edns.NO_OPTIONS));
     } else {
-      new Exchange(request, query, overTcp, replies).start();
+      new Exchange(request, query, overTcp, replies).start(scope);
     }
     return true;
   }
 
-  private void record(@Nullable Query query, Address client, int rcode, Source source) {
-    record(query, client, rcode, source, false);
-  }
-
   private void record(
-      @Nullable Query query, Address client, int rcode, Source source, boolean noData) {
+      @Nullable Query query, Address client, int rcode, @Nullable Answer answer, Service service) {
+    Source source = answer == null ? Source.LOCAL : answer.source();
     activity.counters().count(rcode, source);
     status.queryAnswered();
-    Service service = inForce.get();
-    if (service.keepQueries() == 0 && !service.logQueries()) {
+    if (service.recorder().isOff() || inForce.get().recorder().isOff()) {
       return;
     }
     long now = platform.clock().millis();
+    boolean noData = answer != null && rcode == Rcodes.NOERROR && !answer.hasAnswerRecords();
     AnsweredQuery answered =
         query == null
             ? new AnsweredQuery(client, null, 0, rcode, noData, source, now, 0)
@@ -124,12 +122,7 @@ public final class Reception {
                 source,
                 now,
                 (int) (now - query.receivedAt()));
-    if (service.keepQueries() > 0) {
-      activity.keep(answered, service.keepQueries());
-    }
-    if (service.logQueries()) {
-      platform.log().info(answered.logLine());
-    }
+    service.recorder().record(answered, query, answer, activity, platform.log());
   }
 
   /** Class CH asks about the server itself, so it is never forwarded. */
@@ -150,11 +143,12 @@ public final class Reception {
 
   private final class Exchange implements Consumer<Answer> {
     private final Request request;
-    private final Query query;
+
     private final boolean overTcp;
     private final Consumer<byte[]> replies;
     private Clock.Timer deadline = Clock.Timer.NONE;
     private Service service = inForce.get();
+    private Query query;
     private boolean answered;
 
     Exchange(Request request, Query query, boolean overTcp, Consumer<byte[]> replies) {
@@ -164,27 +158,33 @@ public final class Reception {
       this.replies = replies;
     }
 
-    void start() {
+    void start(int scope) {
       if (query.dnsClass() == Types.CLASS_CH) {
         accept(aboutServer(query));
       } else if (query.type() == Types.AXFR || query.type() == Types.IXFR) {
         accept(unsupported(query, "zone transfers"));
       } else if (request.isSigned()) {
         accept(unsupported(query, "signed queries"));
-      } else {
+      } else if (service.devices().knows(query.client(), query.receivedAt())) {
         resolve();
+      } else if (!service.devices().lookUp(query.client(), scope, this::resolve)) {
+        accept(
+            Answer.failure(
+                query, Rcodes.REFUSED, ExtendedError.OTHER, "too many queries from new addresses"));
+      }
+      if (!answered) {
+        deadline = platform.clock().after(DEADLINE_MILLIS, this::giveUp);
       }
     }
 
     private void resolve() {
+      service = inForce.get();
       try {
+        query = query.inGroup(service.devices().groupOf(query.client()));
         service.resolver().resolve(query, this);
       } catch (RuntimeException e) {
         platform.faults().accept(e);
         accept(Answer.failure(query, Rcodes.SERVFAIL, ExtendedError.OTHER, "internal error"));
-      }
-      if (!answered) {
-        deadline = platform.clock().after(DEADLINE_MILLIS, this::giveUp);
       }
     }
 
@@ -202,18 +202,12 @@ public final class Reception {
       if (answer.source() == Source.SYNTHESIZED
           && !service.prefixes().equals(inForce.get().prefixes())) {
         // The translator has gone meanwhile, so these addresses would lead nowhere.
-        service = inForce.get();
-        service.resolver().resolve(query, this);
+        resolve();
       } else {
         byte[] reply = request.reply(answer, overTcp);
         answered = true;
         deadline.cancel();
-        record(
-            query,
-            query.client(),
-            answer.rcode(),
-            answer.source(),
-            answer.rcode() == Rcodes.NOERROR && !answer.hasAnswerRecords());
+        record(query, query.client(), answer.rcode(), answer, service);
         replies.accept(reply);
       }
     }

@@ -13,6 +13,7 @@ import gate64.system.time.Clock;
  * @param flags the RD and CD bits of the header
  * @param gateway the address of ours that the client asked
  * @param receivedAt when the client asked, in the clock's milliseconds
+ * @param group the number of the client's group; 0 for none
  */
 public record Query(
     Name name,
@@ -22,8 +23,21 @@ public record Query(
     boolean dnssecOk,
     Address client,
     Address gateway,
-    long receivedAt) {
+    long receivedAt,
+    int group) {
   private static final Address SELF = Address.of("::");
+
+  public Query(
+      Name name,
+      int type,
+      int dnsClass,
+      int flags,
+      boolean dnssecOk,
+      Address client,
+      Address gateway,
+      long receivedAt) {
+    this(name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, 0);
+  }
 
   /** A query that gate64 itself asks. */
   public static Query own(Name name, int type, boolean dnssecOk, Clock clock) {
@@ -32,7 +46,14 @@ public record Query(
 
   /** Another question on behalf of the same client and request. */
   public Query asking(Name otherName, int otherType) {
-    return new Query(otherName, otherType, dnsClass, flags, dnssecOk, client, gateway, receivedAt);
+    return new Query(
+        otherName, otherType, dnsClass, flags, dnssecOk, client, gateway, receivedAt, group);
+  }
+
+  public Query inGroup(int number) {
+    return number == group
+        ? this
+        : new Query(name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, number);
   }
 
   public boolean recursionDesired() {

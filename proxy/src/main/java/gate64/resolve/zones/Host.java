@@ -8,6 +8,10 @@ import java.util.List;
 public record Host(Name name, Address address, long expiresAt, Naming naming) {
   public static final long NEVER = Long.MAX_VALUE;
 
+  public boolean isCalled(Name wanted) {
+    return name.equals(wanted) || names().contains(wanted);
+  }
+
   List<Name> names() {
     return naming.namesOf(name, address);
   }

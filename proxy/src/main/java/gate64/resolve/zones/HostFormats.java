@@ -1,6 +1,7 @@
 package gate64.resolve.zones;
 
 import gate64.dns.address.Address;
+import gate64.dns.address.MacAddress;
 import gate64.dns.domains.DomainPattern;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
@@ -31,7 +32,7 @@ final class HostFormats {
   private HostFormats() {}
 
   /** Lines of EXPIRY MAC ADDRESS HOSTNAME CLIENTID. It reads one host over the limit at most. */
-  static List<Host> leases(String text, Naming naming, int limit) {
+  static List<Host> leases(String text, Naming naming, int limit, List<Lease> leases) {
     List<Host> hosts = new ArrayList<>();
     // A last line without its newline is still being written.
     Text.forEachLine(
@@ -44,6 +45,11 @@ final class HostFormats {
           long expiry = Text.number(words.get(0), Long.MAX_VALUE);
           Address address = Address.parse(words.get(2)).orElse(null);
           Name name = hostName(words.get(3), naming);
+          long expiresAt = expiry < MAX_LENGTH ? Host.NEVER : expiry;
+          String mac = MacAddress.canonical(words.get(1));
+          if (expiry >= 0 && address != null && !mac.isEmpty() && leases.size() < limit) {
+            leases.add(new Lease(address, mac, expiresAt));
+          }
           if (expiry >= 0
               && address != null
               && name != null
@@ -51,7 +57,7 @@ final class HostFormats {
               && !name.equals(WPAD)
               && !name.equals(BuiltInZones.LOCALHOST)
               && !name.equals(naming.domain())) {
-            hosts.add(new Host(name, address, expiry < MAX_LENGTH ? Host.NEVER : expiry, naming));
+            hosts.add(new Host(name, address, expiresAt, naming));
           }
         });
     return hosts;

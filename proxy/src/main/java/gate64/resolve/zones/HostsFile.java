@@ -24,13 +24,16 @@ import org.jspecify.annotations.Nullable;
  * @param problem why those are not known, or empty
  * @param skipped the first bad name with its line, if there is one
  */
-record HostsFile(List<Host> hosts, DomainSet sinks, String problem, List<String> skipped)
+record HostsFile(
+    List<Host> hosts, List<Lease> leases, DomainSet sinks, String problem, List<String> skipped)
     implements FileFormat.Sized {
-  static final HostsFile EMPTY = new HostsFile(List.of(), DomainSet.EMPTY, "", List.of());
+  static final HostsFile EMPTY =
+      new HostsFile(List.of(), List.of(), DomainSet.EMPTY, "", List.of());
 
   private static final int MAX_LEASE_BYTES = 1024 * 1024;
   private static final int MAX_HOSTS_BYTES = 1024 * 1024 * 1024;
   private static final int BYTES_A_HOST = 200;
+  private static final int BYTES_A_LEASE = 120;
 
   static FileFormat<HostsFile> formatOf(HostsSource source) {
     return new FileFormat<>(
@@ -55,17 +58,21 @@ record HostsFile(List<Host> hosts, DomainSet sinks, String problem, List<String>
 
   /** dnsmasq ends every line, so a file that stays cut, as on a full disk, has lost leases. */
   private static HostsFile leases(String text, Naming naming, HostsFile earlier) {
-    List<Host> leases = HostFormats.leases(text, naming, LanFiles.MAX_HOSTS);
+    List<Lease> leases = new ArrayList<>();
+    List<Host> hosts = HostFormats.leases(text, naming, LanFiles.MAX_HOSTS, leases);
     if (!text.isEmpty() && !text.endsWith("\n")) {
       Set<Name> names = new HashSet<>();
-      leases.forEach(lease -> names.add(lease.name()));
-      for (Host lease : earlier.hosts) {
-        if (!names.contains(lease.name()) && leases.size() <= LanFiles.MAX_HOSTS) {
-          leases.add(lease);
+      hosts.forEach(host -> names.add(host.name()));
+      for (Host host : earlier.hosts) {
+        if (!names.contains(host.name()) && hosts.size() <= LanFiles.MAX_HOSTS) {
+          hosts.add(host);
         }
       }
+      leases.addAll(
+          earlier.leases.subList(
+              0, Math.min(earlier.leases.size(), LanFiles.MAX_HOSTS - leases.size())));
     }
-    return new HostsFile(leases, DomainSet.EMPTY, "", List.of());
+    return new HostsFile(hosts, leases, DomainSet.EMPTY, "", List.of());
   }
 
   private static HostsFile hosts(FileVersion file, Naming naming) throws IOException {
@@ -75,10 +82,11 @@ record HostsFile(List<Host> hosts, DomainSet sinks, String problem, List<String>
       List<String> skipped = new ArrayList<>(0);
       List<Host> hosts = HostFormats.hosts(lines, naming, LanFiles.MAX_HOSTS, sinks, skipped);
       try {
-        return new HostsFile(hosts, sinks.build(), "", skipped);
+        return new HostsFile(hosts, List.of(), sinks.build(), "", skipped);
       } catch (DomainSet.TooLargeException e) {
         return new HostsFile(
             hosts,
+            List.of(),
             DomainSet.EMPTY,
             "cannot block the names of " + file.path() + ": " + Text.reason(e),
             skipped);
@@ -88,7 +96,7 @@ record HostsFile(List<Host> hosts, DomainSet sinks, String problem, List<String>
 
   @Override
   public int heapBytes() {
-    return hosts.size() * BYTES_A_HOST;
+    return hosts.size() * BYTES_A_HOST + leases.size() * BYTES_A_LEASE;
   }
 
   @Override

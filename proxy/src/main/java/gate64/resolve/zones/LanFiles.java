@@ -21,6 +21,7 @@ public final class LanFiles {
   private final Set<File> taken = new HashSet<>();
   private final List<Host> listed = new ArrayList<>();
   private final List<Host> leased = new ArrayList<>();
+  private final List<Lease> leases = new ArrayList<>();
   private final List<Sinks> sinks = new ArrayList<>();
   private final List<LanHosts.Problem> problems = new ArrayList<>();
 
@@ -40,7 +41,7 @@ public final class LanFiles {
     sources.forEach(all::addSource);
     // As in dnsmasq, these come first for reverse lookups.
     all.listed.addAll(0, configured);
-    return new LanHosts(all.listed, all.leased, all.sinks, all.problems);
+    return new LanHosts(all.listed, all.leased, all.leases, all.sinks, all.problems);
   }
 
   private void addSource(HostsSource source) {
@@ -72,6 +73,7 @@ public final class LanFiles {
       hosts = hosts.subList(0, room);
     }
     (source.isLeases() ? leased : listed).addAll(hosts);
+    leases.addAll(file.leases());
     if (file.sinks().size() > 0) {
       sinks.add(new Sinks(path, source.naming(), file.sinks()));
     }

@@ -2,7 +2,6 @@ package gate64.resolve.zones;
 
 import gate64.dns.address.Address;
 import gate64.dns.address.Prefix;
-import gate64.dns.domains.DomainSet;
 import gate64.dns.domains.ReverseNames;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.ResourceRecord;
@@ -13,7 +12,6 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -24,6 +22,8 @@ public final class LanHosts {
   private final Map<Name, List<Host>> byName = new HashMap<>();
   private final Map<Address, Host> byAddress = new HashMap<>();
   private final Set<Name> parents = new HashSet<>();
+  private final List<Host> all = new ArrayList<>();
+  private final List<Lease> macs;
   private final List<Sinks> sinks;
   private final List<Problem> problems;
   private int nameCount;
@@ -32,7 +32,15 @@ public final class LanHosts {
   public record Problem(String text, boolean ofDnsmasq) {}
 
   /** A lease cannot add an address to a name that a hosts file gives in the same family. */
-  LanHosts(List<Host> listed, List<Host> leased, List<Sinks> sinks, List<Problem> problems) {
+  LanHosts(
+      List<Host> listed,
+      List<Host> leased,
+      List<Lease> macs,
+      List<Sinks> sinks,
+      List<Problem> problems) {
+    this.macs = macs;
+    all.addAll(listed);
+    all.addAll(leased);
     this.sinks = sinks;
     this.problems = problems;
     for (Host host : listed) {
@@ -93,15 +101,38 @@ public final class LanHosts {
     return false;
   }
 
-  /** The names that gate64's own hosts files block, by the path of each. */
-  public Map<String, DomainSet> blockLists() {
-    Map<String, DomainSet> lists = new LinkedHashMap<>();
-    for (Sinks file : sinks) {
-      if (file.areForBlocking()) {
-        lists.put(file.file().getPath(), file.names());
+  /** The names that hosts files block: gate64's own files, or else dnsmasq's. */
+  public List<Sinks> blockLists(boolean own) {
+    List<Sinks> lists = new ArrayList<>(sinks);
+    lists.removeIf(file -> file.naming().isOwn() != own);
+    return lists;
+  }
+
+  /** The MAC address of each lease that has not ended. */
+  public Map<Address, String> leasedMacs(long epochSeconds) {
+    Map<Address, String> leased = new HashMap<>();
+    for (Lease lease : macs) {
+      if (lease.expiresAt() > epochSeconds) {
+        leased.putIfAbsent(lease.address(), lease.mac());
       }
     }
-    return lists;
+    return leased;
+  }
+
+  /** The hosts that have one of the addresses, those of hosts files first. */
+  public List<Host> at(Set<Address> addresses, long epochSeconds) {
+    List<Host> found = new ArrayList<>(all);
+    found.removeIf(host -> !addresses.contains(host.address()) || host.expiresAt() <= epochSeconds);
+    return found;
+  }
+
+  public boolean hasHost(Name name) {
+    for (Host host : all) {
+      if (host.isCalled(name)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   public List<Problem> problems() {
@@ -133,7 +164,7 @@ public final class LanHosts {
 
   /** The address records of a host's name, or the PTR record of its reverse name. */
   List<ResourceRecord> recordsOf(Name name, Clock clock) {
-    if (byName.isEmpty() && sinks.isEmpty()) {
+    if (byName.isEmpty()) {
       return List.of();
     }
     List<ResourceRecord> records = new ArrayList<>(0);
@@ -153,7 +184,7 @@ public final class LanHosts {
       records.add(
           ResourceRecord.pointing(name, Types.PTR, host.naming().ttl(), host.names().get(0)));
     }
-    Sinks.addRecords(sinks, name, records);
+
     return records;
   }
 }

@@ -164,12 +164,10 @@ public final class LocalNames implements Resolver {
 
   private Answer fromAddressRules(Query query, Verdict verdict) {
     List<ResourceRecord> records = new ArrayList<>();
-    for (Rule rule : verdict.rivals()) {
-      Address address = rule.address();
-      if (address != null && rule.own() == verdict.rule().own()) {
-        records.add(
-            ResourceRecord.address(query.name(), rule.own() ? 0 : dnsmasq.localTtl(), address));
-      }
+    for (Address address : verdict.addresses()) {
+      records.add(
+          ResourceRecord.address(
+              query.name(), verdict.rule().own() ? 0 : dnsmasq.localTtl(), address));
     }
     return local(query, Zone.askedFor(query, records), verdict.apex());
   }

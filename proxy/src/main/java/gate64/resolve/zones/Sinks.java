@@ -3,8 +3,8 @@ package gate64.resolve.zones;
 import gate64.dns.address.Address;
 import gate64.dns.domains.DomainSet;
 import gate64.dns.wire.Name;
-import gate64.dns.wire.ResourceRecord;
 import java.io.File;
+import java.util.ArrayList;
 import java.util.List;
 
 /** The names that one hosts file sends nowhere, as block lists do. */
@@ -19,25 +19,15 @@ public record Sinks(File file, Naming naming, DomainSet names) {
     return index < 0 ? 0 : 1 << index;
   }
 
-  /** Those of gate64's own files are for the blocking stage. dnsmasq's answer as they do there. */
-  boolean areForBlocking() {
-    return naming.isOwn();
-  }
-
-  static void addRecords(List<Sinks> all, Name name, List<ResourceRecord> records) {
-    int marks = 0;
-    int ttl = 0;
-    for (int i = 0; i < all.size(); i++) {
-      Sinks sinks = all.get(i);
-      if (!sinks.areForBlocking()) {
-        marks |= sinks.names.marksOf(name);
-        ttl = sinks.naming.ttl();
-      }
-    }
+  /** The addresses that the file gives the name. */
+  public List<Address> addressesOf(Name name) {
+    int marks = names.marksOf(name);
+    List<Address> addresses = new ArrayList<>(0);
     for (int i = 0; i < ADDRESSES.size(); i++) {
       if ((marks & (1 << i)) != 0) {
-        records.add(ResourceRecord.address(name, ttl, ADDRESSES.get(i)));
+        addresses.add(ADDRESSES.get(i));
       }
     }
+    return addresses;
   }
 }

@@ -106,7 +106,7 @@ public final class LineReader implements Closeable {
   }
 
   /** Wide encodings show by their byte-order mark, or by the zeros around a first ASCII letter. */
-  static Charset charset(byte[] bytes) {
+  public static Charset charset(byte[] bytes) {
     if (bytes.length < 2) {
       return UTF_8;
     }

@@ -2,6 +2,7 @@ package gate64.resolve.blocking;
 
 import static gate64.testing.Command.assertContains;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -10,6 +11,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Instant;
 import java.util.List;
 import java.util.Set;
@@ -35,7 +37,7 @@ class DownloadsTest {
     assertTrue(tool.toFile().setExecutable(true));
     AtomicLong now = new AtomicLong();
     return new Downloads(folder())
-        .update(url, DownloadTool.find("/nowhere::" + home, () -> now.addAndGet(millisAStep)));
+        .update(url, DownloadTool.findAll("/nowhere::" + home, () -> now.addAndGet(millisAStep)));
   }
 
   @Test
@@ -51,7 +53,7 @@ class DownloadsTest {
   @CsvSource(
       delimiterString = "->",
       value = {
-        "echo y.example; echo \"no $3\" >&2; exit 8 -> 0 -> status 8: no https://lists.example/a",
+        "echo y.example; echo \"no $3\" >&2; exit 8 -> 0 -> status 8: no ...",
         "echo \"<html>\" -> 0 -> an HTML page",
         "true -> 0 -> it is empty",
         "echo \"# moved\" -> 0 -> nothing but comments",
@@ -115,10 +117,54 @@ class DownloadsTest {
     assertContains(result.err(), ":2: bad url");
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "/a.txt?key=s3cr3tk3y",
+        "/s3cr3tk3y/a.txt",
+        "/l/s3cr3tk3y",
+        "/s3cr3tk3y.txt",
+        "/a.txt#s3cr3tk3y",
+        "?s3cr3tk3y",
+        "/a;k=s3cr3tk3y"
+      })
+  void aKeyInAUrlIsShownNowhere(String end) throws IOException {
+    String url = "https://me:s3cr3tk3y@h.example" + end;
+    ListSource source = ListSource.downloaded(url, folder());
+    String failure =
+        assertThrows(
+                IOException.class,
+                () -> update(url, "echo \"no '$3', nor ${3#*example}\" >&2; exit 1", 0))
+            .getMessage();
+    String shown =
+        source.describe(failure)
+            + source.name()
+            + source.shownFile()
+            + Files.readString(source.problemFile().toPath());
+    assertFalse(shown.contains("s3cr3t"), shown);
+  }
+
+  @Test
+  void aDownloadKeepsTheFileNameThatEarlierReleasesGaveIt() {
+    assertEquals(
+        "s3cr3tk3y.txt.c5830edc8054e662.download",
+        ListSource.downloaded("https://h.example/s3cr3tk3y.txt?a", folder()).file().getName());
+  }
+
+  @Test
+  void curlComesFirstAndAnotherToolIsTriedWhereItFails() throws IOException {
+    Path curl =
+        Files.writeString(home.resolve("curl"), "#!/bin/sh\necho x.example; echo y.example");
+    assertTrue(curl.toFile().setExecutable(true));
+    assertEquals("2 names, 0 lines skipped", update(URL, "echo HTTP error 308 >&2; exit 8", 0));
+    Files.writeString(curl, "\nexit 1", StandardOpenOption.APPEND);
+    assertEquals("1 names, 0 lines skipped", update(URL, "echo z.example", 0));
+  }
+
   @Test
   void saysThatNoToolIsInstalled() {
     assertContains(
-        assertThrows(IOException.class, () -> DownloadTool.find(home.toString(), () -> 0))
+        assertThrows(IOException.class, () -> DownloadTool.findAll(home.toString(), () -> 0))
             .getMessage(),
         "none of uclient-fetch, curl and wget");
   }

@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.dns.domains.DomainSet;
+import gate64.report.status.Json;
 import gate64.report.status.JsonReader;
 import gate64.system.Worker;
 import gate64.system.files.LineReaderTest;
@@ -232,9 +233,24 @@ class ListChangesTest {
             "age_seconds",
             age,
             "problem",
-            "");
+            "",
+            "action",
+            "block",
+            "groups",
+            List.of());
     assertEquals(
-        Map.of("enabled", true, "names", 200L, "lists", List.of(list)), status.get("blocking"));
+        Map.of(
+            "enabled",
+            true,
+            "names",
+            200L,
+            "lists",
+            List.of(list),
+            "paused_until",
+            Json.NULL,
+            "groups",
+            List.of()),
+        status.get("blocking"));
     assertEquals(1L, ((Map<?, ?>) status.get("counters")).get("blocked"));
   }
 }

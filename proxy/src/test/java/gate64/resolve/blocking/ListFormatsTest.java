@@ -24,8 +24,12 @@ class ListFormatsTest {
     List<String> found = new ArrayList<>();
     for (String line : lines.split("\n", -1)) {
       for (Rule rule : parser.parse(line.strip())) {
-        String reach = List.of("=", "*.", "").get(rule.reach() - 1);
-        found.add((rule.isException() ? "@" : "") + reach + rule.name());
+        int reach = rule.reach() | rule.reach() >> Rule.ADBLOCK_SHIFT;
+        String mark = (reach & Rule.ITSELF) != 0 ? "=" : (reach & Rule.BELOW) != 0 ? "*." : "";
+        found.add(
+            (rule.rank().blocks ? "" : "@")
+                + mark
+                + (rule.pattern() == null ? rule.name() : rule.pattern()));
       }
     }
     return (String.join(" ", found) + " skipped".repeat(parser.skipped())).strip();
@@ -52,7 +56,9 @@ class ListFormatsTest {
         "*.zip -> zip",
         "||x.example^ -> x.example",
         "||x.example^| -> x.example",
-        "||x.example -> x.example",
+        "||x.example -> x.example ||x.example*",
+        "B\u00fccher.example -> xn--bcher-kva.example",
+        "0.0.0.0 b\u00fccher.example -> =xn--bcher-kva.example",
         "||x.example^ # a comment -> x.example",
         "||zip^ -> zip",
         "||*.x.example^ -> *.x.example",
@@ -88,19 +94,25 @@ class ListFormatsTest {
         "||x.example^$script",
         "||x.example^$third-party",
         "||x.example$image",
-        "||x.example^$badfilter",
-        "@@||x.example^$document",
+        "||x.example^$popup",
+        "||x.example^$all,third-party",
+        "||x.example^$dnstype=A",
+        "||x.example^$client=tv",
+        "||x.example^$dnsrewrite=192.0.2.1",
+        "||x.example^$denyallow=",
+        "@@||x.example^$elemhide",
+        "/(?=ad)/",
+        "/(a{99}){99}/",
+        "/ads/banner",
+        "||192.0.",
+        "||*",
         "||x.example/ads/",
         "||x.example^*/ad",
         "||x.example:8080^",
-        "||ad*.x.example^",
-        "||ads.",
-        "||ads.x.",
         "||com",
         "||^",
         "||192.0.2.1^",
         "|https://x.example^",
-        "x.example^",
         ".gif^",
         "x.example##.ad^",
         "x.example##.banner",
@@ -114,11 +126,9 @@ class ListFormatsTest {
         "x.example$$script[a]",
         "x.example,y.example##.banner",
         "##.banner",
-        "/^ads?\\./",
         "(^|\\.)x\\.example$",
         "https://x.example/ad",
         "x.example/ad",
-        "ad*.example",
         "*",
         "*.",
         ".",
@@ -129,7 +139,6 @@ class ListFormatsTest {
         "0.0.0.0 192.0.2.1",
         "192.168.1.5 nas.example",
         "x.example is down",
-        "b\u00fccher.example",
         "x..example",
         "server=/x.example/192.0.2.53",
         "server=192.0.2.53",
@@ -193,9 +202,9 @@ class ListFormatsTest {
       BlockList list = ListProbe.read(saved);
       assertEquals("3 names, 0 lines skipped", list.summary());
       for (String name : List.of("www.a.example", "www.b.example", "c.example")) {
-        assertTrue(list.blocks(Name.of(name)), name);
+        assertTrue(ListProbe.blocks(list, Name.of(name)), name);
       }
-      assertFalse(list.blocks(Name.of("www.c.example")));
+      assertFalse(ListProbe.blocks(list, Name.of("www.c.example")));
       list.free();
     }
   }

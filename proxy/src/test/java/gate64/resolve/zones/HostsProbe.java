@@ -31,8 +31,8 @@ public final class HostsProbe {
     } catch (IOException refused) {
       return;
     }
-    List<Host> leased = HostFormats.leases(text, naming, 100);
-    LanHosts hosts = new LanHosts(listed, leased, List.of(), List.of());
+    List<Host> leased = HostFormats.leases(text, naming, 100, new ArrayList<>());
+    LanHosts hosts = new LanHosts(listed, leased, List.of(), List.of(), List.of());
     listed.forEach(host -> assertFalse(hosts.recordsOf(host.name(), new ManualClock()).isEmpty()));
     leased.forEach(host -> assertTrue(host.name().toString().matches("[a-z0-9_][a-z0-9_-]*")));
   }

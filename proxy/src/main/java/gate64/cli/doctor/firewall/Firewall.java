@@ -1,22 +1,17 @@
 package gate64.cli.doctor.firewall;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import gate64.dns.address.Prefix;
 import gate64.dns.text.Text;
-import gate64.system.files.TextFile;
+import gate64.system.Programs;
+import gate64.system.Users;
 import java.io.File;
 import java.io.IOException;
-import java.io.InputStream;
 import java.text.ParseException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
-import org.jspecify.annotations.Nullable;
 
 /** The rules of nftables and iptables, which only root may list. */
 public final class Firewall {
-  private static final int MAX_BYTES = 1024 * 1024;
 
   private final List<Chain> chains = new ArrayList<>();
   private String whyUnread = "";
@@ -27,7 +22,7 @@ public final class Firewall {
   public static Firewall read() {
     Firewall firewall = new Firewall();
     try {
-      if (!effectiveUser().equals("0")) {
+      if (Users.own() != Users.ROOT) {
         throw new IOException("only root may read the firewall");
       }
       firewall.list();
@@ -37,30 +32,20 @@ public final class Firewall {
     return firewall;
   }
 
-  private static String effectiveUser() {
-    for (String line : Text.split(TextFile.readOrEmpty(new File("/proc/self/status")), '\n')) {
-      List<String> words = Text.words(line);
-      if (words.size() > 2 && words.get(0).equals("Uid:")) {
-        return words.get(2);
-      }
-    }
-    return "";
-  }
-
   private void list() throws IOException, ParseException {
     boolean listed = false;
     for (String tool : List.of("iptables", "ip6tables")) {
       // The two back ends have rules of their own, and a packet passes both.
       for (String backEnd :
-          find(tool + "-legacy-save") == null ? List.of("") : List.of("", "-legacy")) {
-        File program = find(tool + backEnd + "-save");
+          Programs.find(tool + "-legacy-save") == null ? List.of("") : List.of("", "-legacy")) {
+        File program = Programs.find(tool + backEnd + "-save");
         if (program != null) {
           listed = true;
-          chains.addAll(IptablesRules.parse(tool + backEnd, output(program)));
+          chains.addAll(IptablesRules.parse(tool + backEnd, iptablesRules(program)));
         }
       }
     }
-    File nft = find("nft");
+    File nft = Programs.find("nft");
     hasNft = nft != null;
     if (nft != null) {
       List<Chain> more = NftRules.parse(nftRules(nft));
@@ -81,42 +66,19 @@ public final class Firewall {
 
   private static String nftRules(File nft) throws IOException {
     try {
-      return output(nft, "-j", "list", "ruleset");
+      return Programs.output(nft, "-j", "list", "ruleset");
     } catch (IOException perhapsTooLarge) {
       // Without the elements of named sets, which a ban list has by the thousand.
-      return output(nft, "-j", "-t", "list", "ruleset");
+      return Programs.output(nft, "-j", "-t", "list", "ruleset");
     }
   }
 
-  private static @Nullable File find(String name) {
-    for (String folder :
-        Text.split(
-            Objects.requireNonNullElse(System.getenv("PATH"), "") + ":/usr/sbin:/sbin", ':')) {
-      if (folder.startsWith("/") && new File(folder, name).canExecute()) {
-        return new File(folder, name);
-      }
-    }
-    return null;
-  }
-
-  private static String output(File program, String... arguments) throws IOException {
-    List<String> command = new ArrayList<>(List.of(program.getPath()));
-    command.addAll(List.of(arguments));
-    Process process =
-        new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.DISCARD).start();
-    try (InputStream in = process.getInputStream()) {
-      byte[] bytes = in.readNBytes(MAX_BYTES);
-      if (bytes.length == MAX_BYTES) {
-        throw new IOException(program.getName() + " lists over 1 MiB of rules");
-      }
-      int status = process.onExit().join().exitValue();
-      // iptables-save fails where the kernel lacks its back end, and then there are no such rules.
-      if (status != 0 && arguments.length > 0) {
-        throw new IOException(String.join(" ", command) + " ended with status " + status);
-      }
-      return new String(bytes, UTF_8);
-    } finally {
-      process.destroy();
+  private static String iptablesRules(File program) throws IOException {
+    try {
+      return Programs.output(program);
+    } catch (Programs.FailedException e) {
+      // It fails where the kernel lacks its back end, and then there are no such rules.
+      return "";
     }
   }
 

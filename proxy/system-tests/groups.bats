@@ -1,0 +1,129 @@
+# Devices on a real link, and the commands for blocking.
+load lib/checks
+
+TABLET=02:00:00:00:00:21
+PHONE=02:00:00:00:00:22
+upstream=("list interface 'br-lan'" "list server '127.0.0.1#5300'" "option keep_queries '200'")
+
+setup_file() {
+	need promtool
+	ip link add br-lan up type bridge
+	addresses - br-lan 192.168.1.1/24 2001:db8:1::1/64 fe80::1/64
+	join tablet $TABLET 21
+	join phone $PHONE 22
+	join laptop 02:00:00:00:00:23 23
+	start_nsd - <<<'*.example. A 93.184.216.34'
+	echo ads.example >'a "list\'
+	echo "0 $PHONE 192.168.1.22 phone *" >leases
+
+	# It notes each start, and can be held up.
+	mkdir bin
+	printf '%s\n' '#!/bin/sh' "echo >>$work/started" "while [ -e $work/slow ]; do sleep 0.05; done" "exec $(command -v ip) \"\$@\"" >bin/ip
+	chmod +x bin/ip
+	PATH=$work/bin:$PATH start_gate64 "${upstream[@]}" "option leasefile '$work/leases'" 'config blocking' "list file '$work/a \"list\\'" \
+		"config group 'kids'" "list device '$TABLET'" "list deny 'games.example'" \
+		"config group 'parents'" "list device 'phone'" "option blocking '0'"
+	within 20 status_has '.blocking.names == 1'
+}
+
+# join HOST MAC NUMBER. It never has to ask for the gateway, whose kernel so learns nothing from it.
+join() {
+	link - "to-$1" "$1" eth0
+	ip link set "to-$1" master br-lan address "02:00:00:00:01:$3"
+	ip link set br-lan address 02:00:00:00:00:01
+	on "$1" ip link set eth0 address "$2"
+	addresses "$1" eth0 "192.168.1.$3/24" "2001:db8:1::$3/64"
+	for gateway in 192.168.1.1 2001:db8:1::1 fe80::1; do
+		on "$1" ip neigh replace $gateway lladdr 02:00:00:00:00:01 dev eth0 nud permanent
+	done
+}
+
+# gets HOST OUTCOME NAME [DIG_ARGUMENT]...
+gets() {
+	says "status: $2" on "$1" dig +time=5 +tries=1 "$3.example" "${@:4}"
+}
+
+command_of() {
+	"$gate64" "$@" --config gate64.uci
+}
+
+@test "the very first query from a new address gets the device's rules" {
+	addresses tablet eth0 2001:db8:1::a1/64 2001:db8:1::a2/64 fe80::a3/64 192.168.1.121/24
+	addresses phone eth0 2001:db8:1::b1/64
+	prints '' ip neigh show 2001:db8:1::a1
+	gets laptop NOERROR games @2001:db8:1::1
+	gets tablet NXDOMAIN games @2001:db8:1::1 -b 2001:db8:1::a1
+	gets tablet NXDOMAIN games @2001:db8:1::1 -b 2001:db8:1::a2 +tcp
+	gets tablet NXDOMAIN games @fe80::1%eth0
+	gets tablet NXDOMAIN games @192.168.1.1 -b 192.168.1.121
+	gets phone NOERROR ads @2001:db8:1::1 -b 2001:db8:1::b1
+	gets laptop NXDOMAIN ads @192.168.1.1
+	within 20 says '2001:db8:1::b1 \(phone in parents\) ads.example A NOERROR' command_of queries phone
+}
+
+@test "a known address starts no process, and does not wait for a new one" {
+	before=$(wc -l <started)
+	gets laptop NOERROR games @2001:db8:1::1
+	prints "$before" sh -c 'wc -l <started'
+
+	touch slow
+	addresses tablet eth0 2001:db8:1::a4/64
+	spawn_on tablet waits dig +time=5 +tries=1 @2001:db8:1::1 -b 2001:db8:1::a4 games.example
+	within 5 sh -c "[ \$(wc -l <started) -gt $before ]"
+	gets laptop NOERROR games @2001:db8:1::1
+	gets phone NOERROR ads @192.168.1.1
+	# Even so the new one gets an answer, and the status says that its group is in doubt.
+	within 10 has_ended waits
+	says 'status: NOERROR' cat waits.log
+	within 10 status_has '.warnings | any(test("may miss its group"))'
+	rm slow
+	within 10 gets tablet NXDOMAIN games @2001:db8:1::1 -b 2001:db8:1::a4
+	within 10 status_has '.warnings == []'
+}
+
+@test "an IPv4 address that passes to another device gets that one's rules" {
+	on tablet ip address del 192.168.1.121/24 dev eth0
+	addresses laptop eth0 192.168.1.121/24
+	ip neigh del 192.168.1.121 dev br-lan
+	within 5 gets laptop NOERROR games @192.168.1.1 -b 192.168.1.121
+}
+
+@test "pause, resume, allow and deny are in force when they return" {
+	exits 0 'paused for 10 min' command_of pause
+	gets tablet NOERROR games @192.168.1.1
+	exits 0 'is now in .*, and in force' command_of deny news.example
+	assert_line --partial 'blocking is paused'
+	says '^blocking +paused for 10 more min' command_of status
+	exits 0 'not paused' command_of resume
+	gets laptop NXDOMAIN news @192.168.1.1
+	exits 0 'in force' command_of allow news.example --group kids
+	gets tablet NOERROR news @192.168.1.1
+	exits 0 'the group kids still denies games.example' command_of allow games.example
+}
+
+@test "queries --follow shows each new query once" {
+	spawn follow "$gate64" queries --follow --json --config gate64.uci later
+	for name in later1 other later2; do
+		gets tablet NOERROR $name @192.168.1.1
+		within 20 says "$name" cat run/status.json.queries
+	done
+	within 20 prints 'later1.example later2.example' jq -r .name follow.log
+	stop follow
+}
+
+@test "promtool accepts the metrics, of a stopped daemon too" {
+	command_of status --prometheus >metrics
+	promtool check metrics <metrics
+	says '^gate64_answers_total\{source="blocked"\} [1-9]' cat metrics
+	stop gate64
+	exits 1 '^gate64_up 0$' command_of status --prometheus
+	promtool check metrics <<<"$output"
+}
+
+@test "without groups no process starts" {
+	rm started
+	PATH=$work/bin:$PATH start_gate64 "${upstream[@]}" 'config blocking' "list exempt_client '192.168.1.22'"
+	gets tablet NOERROR games @2001:db8:1::1
+	refute test -e started
+	prints '' find "/proc/$(pid_of gate64)/fd" -lname '*/net/arp'
+}
