@@ -6,6 +6,9 @@
 mkfifo silence
 exec {silence}<>silence
 
+# The addresses that take turns to ask.
+sources=(127.0.0.1)
+
 # pace RATE BURST: passes lines on at even steps, so many at a time. dnsperf's own -Q spins, which disturbs
 # whatever shares its core.
 pace() {
@@ -42,13 +45,15 @@ memory_kib() {
 
 # start_warm SERVER...: new processes that have seen the household's queries twice.
 start_warm() {
-	local server
+	local server client_address
 	queries_for cached 1800 >warm-up
 	for server in "$@"; do
 		start_server "$server"
 		# A list loads in the background, and that is no cost of a query.
 		[[ $server != *.list && $server != *.groups ]] || await_list "$server"
-		send "$server" -d warm-up -n 2 -q 8 >/dev/null
+		for client_address in "${sources[@]}"; do
+			send "$server" -d warm-up -n 2 -q 8 >/dev/null
+		done
 		: >"$server.turns"
 	done
 }
@@ -102,8 +107,7 @@ take_turns() {
 	flood-forwarded) count=30000 ;;
 	esac
 	for round in $(seq "$turns"); do
-		# With groups, each of the three is in another.
-		client_address=127.0.0.$((round % 3 + 1))
+		client_address=${sources[round % ${#sources[@]}]}
 		queries_for "${1#*-}" "$count" >queries
 		for server in "${order[@]}"; do
 			turn "$server" "$1"

@@ -107,7 +107,7 @@ test('the daemon takes each list of the catalogue, and the manual has the same',
 		[ `config domain_list '${name}'`, ...Object.entries(values).map(([ option, value ]) => `option ${option} '${value}'`) ]);
 	assert.equal(check(sections.join('\n')).stderr, '');
 	for (const { title, mebibytes, values: { url, ...more } } of catalogue.all) {
-		const row = manual.find(line => line.includes(url)) ?? '';
+		const row = manual.find(line => line.startsWith('|') && line.includes(url)) ?? '';
 		for (const text of [ title, `| ${mebibytes} |`, ...Object.entries(more).map(([ option, value ]) => `${option} '${value}'`) ])
 			assert.ok(row.includes(text), `${text} in ${row}`);
 	}

@@ -106,9 +106,7 @@ final class Pipeline {
             forwarding::asksEarly,
             clock,
             multicast);
-    replies =
-        new FinishedReplies(
-            repliesKept, query -> query.group() << 1 | (dns64.serves(query) ? 1 : 0), clock, dns64);
+    replies = new FinishedReplies(repliesKept, dns64::serves, clock, dns64);
     AccessControl access =
         new AccessControl(config.listen(), config.reach(), settings.allow(), clients.arrivals());
     QueryRecorder recorder =

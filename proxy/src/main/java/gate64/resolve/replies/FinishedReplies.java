@@ -12,6 +12,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,12 +22,6 @@ import org.jspecify.annotations.Nullable;
 public final class FinishedReplies implements Resolver {
   private static final int MAX_ENTRIES = 4096;
   private static final int MAX_MESSAGE_BYTES = 512 * 1024;
-
-  /** Tells clients apart as far as the stages do. */
-  public interface ClientRules {
-    /** A number under 32,768, equal for clients to which the same rules apply. */
-    int applyingTo(Query query);
-  }
 
   private record Key(Name name, long rest) {
     @Override
@@ -40,7 +35,12 @@ public final class FinishedReplies implements Resolver {
     }
   }
 
-  private record Kept(byte[] message, Source source, long second, long until) {
+  /**
+   * One reply.
+   *
+   * @param groups a bit for each group to which the stages have given this very message
+   */
+  private record Kept(byte[] message, Source source, long second, long until, long groups) {
     Answer at(long now) {
       byte[] aged = Arrays.copyOf(message, message.length);
       int age = (int) (secondOf(now) - second);
@@ -52,16 +52,16 @@ public final class FinishedReplies implements Resolver {
   }
 
   private final int capacity;
-  private final ClientRules clientRules;
+  private final Predicate<Query> getsDns64;
   private final Clock clock;
   private final Resolver next;
   // The oldest comes first.
   private final Map<Key, Kept> kept = new LinkedHashMap<>();
   private int messageBytes;
 
-  public FinishedReplies(int capacity, ClientRules clientRules, Clock clock, Resolver next) {
+  public FinishedReplies(int capacity, Predicate<Query> getsDns64, Clock clock, Resolver next) {
     this.capacity = Math.min(capacity, MAX_ENTRIES);
-    this.clientRules = clientRules;
+    this.getsDns64 = getsDns64;
     this.clock = clock;
     this.next = next;
   }
@@ -74,16 +74,18 @@ public final class FinishedReplies implements Resolver {
   public void resolve(Query query, Consumer<Answer> callback) {
     Key key = keyOf(query);
     Kept reply = kept.get(key);
-    if (reply != null && query.receivedAt() < reply.until()) {
+    if (reply != null
+        && query.receivedAt() < reply.until()
+        && (reply.groups() & (1L << query.group())) != 0) {
       callback.accept(reply.at(query.receivedAt()));
     } else {
-      next.resolve(query, new Keeper(key, query.receivedAt(), callback));
+      next.resolve(query, new Keeper(key, query.group(), query.receivedAt(), callback));
     }
   }
 
   /** The EDNS size and the AD bit are no part of it: the reception fits each reply to those. */
   private Key keyOf(Query query) {
-    int rules = clientRules.applyingTo(query) << 1 | (query.dnssecOk() ? 1 : 0);
+    int rules = (getsDns64.test(query) ? 2 : 0) | (query.dnssecOk() ? 1 : 0);
     return new Key(
         query.name(),
         (long) rules << 48
@@ -112,10 +114,12 @@ public final class FinishedReplies implements Resolver {
 
   private final class Keeper implements Consumer<Answer> {
     private final Key key;
+    private final int group;
     private final long askedAt;
     private final Consumer<Answer> callback;
 
-    Keeper(Key key, long askedAt, Consumer<Answer> callback) {
+    Keeper(Key key, int group, long askedAt, Consumer<Answer> callback) {
+      this.group = group;
       this.key = key;
       this.askedAt = askedAt;
       this.callback = callback;
@@ -128,7 +132,15 @@ public final class FinishedReplies implements Resolver {
       if (answer.repeatableUntil() > askedAt
           && answer.errors().length == 0
           && secondOf(clock.millis()) == second) {
-        put(key, new Kept(answer.message(), answer.source(), second, answer.repeatableUntil()));
+        Kept earlier = kept.get(key);
+        boolean isSame =
+            earlier != null
+                && earlier.until() == answer.repeatableUntil()
+                && Arrays.equals(earlier.at(askedAt).message(), answer.message());
+        long groups = (1L << group) | (earlier != null && isSame ? earlier.groups() : 0);
+        put(
+            key,
+            new Kept(answer.message(), answer.source(), second, answer.repeatableUntil(), groups));
       }
       callback.accept(answer);
     }
