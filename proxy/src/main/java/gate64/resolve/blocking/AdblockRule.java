@@ -81,7 +81,7 @@ final class AdblockRule {
     }
     String open = without("^", without("|", pattern));
     boolean hasEnd = open.length() < pattern.length();
-    for (String start : List.of("||", "|", "://")) {
+    for (String start : List.of("||", "|", "://", "http://")) {
       if (open.startsWith(start)) {
         return readBody(
             open.substring(start.length()), start.equals("||") ? Rule.DOMAIN : Rule.ITSELF, hasEnd);
