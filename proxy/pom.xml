@@ -12,6 +12,8 @@
   <artifactId>gate64</artifactId>
 
   <properties>
+    <!-- A newer JDK then checks the source against Java 17's classes. -->
+    <maven.compiler.release>17</maven.compiler.release>
     <tree>${project.build.directory}/gate64</tree>
   </properties>
 

@@ -14,12 +14,13 @@ die() {
 require_build_tools() {
 	local package missing=()
 
-	command -v dpkg-query >/dev/null || die "needs Debian 12, whose packages supply the runtimes"
+	command -v dpkg-query >/dev/null || die "needs Debian 12 or later, whose packages supply the runtimes"
 	while read -r package; do
 		[ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
 	done < <(cat "$@")
 	command -v mvn >/dev/null || missing+=(maven)
-	[ ${#missing[@]} -eq 0 ] || die "first run: apt-get install ${missing[*]}"
+	command -v "${JAVA_HOME:+$JAVA_HOME/bin/}javac" >/dev/null || missing+=(default-jdk-headless)
+	[ ${#missing[@]} -eq 0 ] || die "first run: sudo apt install ${missing[*]}"
 }
 
 # sdk_setting NAME: the SDK Makefile is the one place for the release number and the maintainer.

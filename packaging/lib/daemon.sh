@@ -6,8 +6,8 @@ repack_jar() {
 	mkdir "$WORK/classes"
 	(
 		cd "$WORK/classes" || exit
-		"$HOST_JDK/bin/jar" --extract --file "$1"
-		find . -type f -printf '%P\0' | sort -z | xargs -0 -x -n 10000 "$HOST_JDK/bin/jar" --create --file "$1" \
+		"${JAVA_HOME:+$JAVA_HOME/bin/}jar" --extract --file "$1"
+		find . -type f -printf '%P\0' | sort -z | xargs -0 -x -n 10000 "${JAVA_HOME:+$JAVA_HOME/bin/}jar" --create --file "$1" \
 			--no-manifest --date "$(date -Iseconds -d "@$SOURCE_DATE_EPOCH")"
 	)
 }

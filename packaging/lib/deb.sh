@@ -57,6 +57,9 @@ build_deb() {
 	local root=$2 source=packaging/deb kib
 
 	install -m 755 -t "$root/usr/lib/gate64/bin" $source/{is-enabled,explain-port-53,describe-dnsmasq,update-lists-patiently}
+	# An ordinary user's PATH lacks /usr/sbin.
+	install -d "$root/usr/bin"
+	ln -s ../lib/gate64/bin/gate64 "$root/usr/bin/gate64"
 	install -D -m 644 $source/gate64.uci "$root/etc/config/gate64"
 	install -D -m 644 -t "$root/lib/systemd/system" $source/*.{service,timer}
 	install -D -m 644 $source/dnsmasq-drop-in.conf "$root/lib/systemd/system/dnsmasq.service.d/gate64.conf"

@@ -1,22 +1,23 @@
 # Downloads the Debian packages that the bundled runtime is cut from.
 # shellcheck shell=bash
 
+# Debian 13 has no Java 17, so this release supplies it, whichever the build runs on.
+DEBIAN_SUITE=bookworm
 RUNTIME_PACKAGES=(openjdk-17-jdk-headless openjdk-17-jre-headless libc6 libstdc++6 libgcc-s1 gcc-12-base
 	zlib1g util-linux libcap-ng0)
 
-# This machine's Debian sources, without any third party's, in sources.list form.
-# DEBIAN_SUITE names another release than the machine's.
+# This machine's Debian mirrors, without any third party's, as a sources.list for DEBIAN_SUITE.
 debian_sources() {
 	# shellcheck disable=SC2016 # apt fills in the fields
 	apt-get indextargets --format \
 		'deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $(REPO_URI) $(RELEASE) $(COMPONENT)' \
 		'Origin: Debian' 'Identifier: Packages' 'Component: main' |
-		sed -E "${DEBIAN_SUITE:+s/ [a-z]+(-[a-z-]+)? main\$/ $DEBIAN_SUITE\\1 main/}" | sort -u | grep .
+		sed -E "/-backports /d; s/ [a-z]+(-[a-z-]+)? main\$/ $DEBIAN_SUITE\\1 main/" | sort -u | grep .
 }
 
 # private_apt ARCH ARGUMENT...: apt-get for a foreign architecture, leaving the machine's state alone.
 private_apt() {
-	local state=$WORK/apt-$1${DEBIAN_SUITE:-}
+	local state=$WORK/apt-$1-$DEBIAN_SUITE
 
 	mkdir -p "$state/lists/partial" "$state/cache" "$state/sources.d"
 	touch "$state/status"
@@ -43,6 +44,15 @@ unpack_debian_inputs() {
 	local package
 	for package in "$INPUTS/${DEBIAN_ARCH[$1]}"/*.deb; do
 		dpkg-deb --extract "$package" "$2"
+	done
+}
+
+# relink_jdk_settings ROOT JDK: an unpacked JDK's links to /etc must lead to its own files there.
+relink_jdk_settings() {
+	local link
+
+	find "$2" -type l -lname '/etc/*' | while IFS= read -r link; do
+		ln -sfn "$1$(readlink "$link")" "$link"
 	done
 }
 

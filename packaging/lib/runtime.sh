@@ -11,6 +11,10 @@ UNUSED_RESOURCES='regex:/java.base/sun/(security/tools/keytool/(Main|Resources)|
 UNUSED_RESOURCES+='|nio/cs/(Big5|EUC_|GB|HKSCS|JIS_X_|Johab|MS9|PCK|SJIS)|security/util/(Auth)?Resources_).*'
 # JMX's optional services, and tools for inspecting bytecode. jlink wants a class left in each package.
 UNUSED_RESOURCES+='|/java.base/jdk/internal/org/objectweb/asm/util/[ACT].*'
+UNUSED_RESOURCES+='|/java.base/jdk/internal/org/objectweb/asm/tree/([A-M]|analysis/[A-F]).*'
+# Other calendars, and the JDK's own HTTP client.
+UNUSED_RESOURCES+='|/java.base/java/time/chrono/(Hijrah|Japanese|Minguo|ThaiBuddhist).*'
+UNUSED_RESOURCES+='|/java.base/sun/net/www/protocol/http/(HttpURL|Auth|Basic|Digest).*'
 UNUSED_RESOURCES+='|/java.management/javax/management/(modelmbean/[DMR]|monitor/[CGS]|relation/R|remote/JMXC|timer/Timer[.A]).*'
 
 # The JVM reads a plain class but maps a compressed one, which then counts as resident memory.
@@ -19,11 +23,25 @@ all_but_loaded_classes() {
 	echo "regex:(?!/[a-z.]+/($(sed 's/\$/[$]/g' packaging/loaded-classes.txt | paste -sd '|'))[.]class).*"
 }
 
+# jlink must be of the runtime's own Java, so it comes from the downloads too. Sets JLINK.
+prepare_jlink() {
+	local cpu host='' root=$WORK/jlink
+
+	for cpu in "${!DEBIAN_ARCH[@]}"; do
+		[ "${DEBIAN_ARCH[$cpu]}" != "$(dpkg --print-architecture)" ] || host=$cpu
+	done
+	[ -n "$host" ] || die "needs a machine with one of these CPUs: ${!DEBIAN_ARCH[*]}"
+	download_debian_inputs "$host"
+	unpack_debian_inputs "$host" "$root"
+	JLINK=$root/usr/lib/jvm/java-17-openjdk-${DEBIAN_ARCH[$host]}/bin/jlink
+	relink_jdk_settings "$root" "${JLINK%/bin/*}"
+}
+
 # link_java_modules CPU DEBIAN_ROOT RUNTIME
 link_java_modules() {
 	# --strip-debug would run the host's objcopy on foreign binaries.
 	# --compress=1 shares strings. Level 2 zips each class, which makes the package 3 MiB larger.
-	"$HOST_JDK/bin/jlink" --module-path "$2/usr/lib/jvm/java-17-openjdk-${DEBIAN_ARCH[$1]}/jmods" \
+	"$JLINK" --module-path "$2/usr/lib/jvm/java-17-openjdk-${DEBIAN_ARCH[$1]}/jmods" \
 		--add-modules "$JAVA_MODULES" --strip-java-debug-attributes --no-header-files --no-man-pages \
 		--exclude-resources="$UNUSED_RESOURCES" --compress="1:filter=$(all_but_loaded_classes)" --output "$3"
 	rm -f "$3"/{bin/keytool,lib/jexec,lib/classlist,lib/jrt-fs.jar,lib/libjsig.so,lib/server/libjsig.so}

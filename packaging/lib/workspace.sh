@@ -30,7 +30,6 @@ read_arguments() {
 }
 
 open_workspace() {
-	HOST_JDK=/usr/lib/jvm/java-17-openjdk-$(dpkg --print-architecture)
 	OUTPUT=$REPO/packaging/target
 	INPUTS=$(realpath -m "${GATE64_INPUTS:-$OUTPUT/inputs}")
 	SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct)}

@@ -1,14 +1,12 @@
 # Assembles an image builder from Maven Central's jars and Debian's JDK, and what it expects to find.
 # shellcheck shell=bash
 
-# The JDK is built for a newer Debian than this one, so it runs on that Debian's libraries.
+# The JDK may be built for a newer Debian than this one, so it runs on that Debian's libraries.
 make_jdk_runnable() {
-	local root=$WORK/debian-x86_64 libraries link tool
+	local root=$WORK/debian-x86_64 libraries tool
 
 	libraries=$root/usr/lib/${TRIPLET[x86_64]}
-	find "$JDK" -type l -lname '/etc/*' | while IFS= read -r link; do
-		ln -sfn "$root$(readlink "$link")" "$link"
-	done
+	relink_jdk_settings "$root" "$JDK"
 	for tool in bin/{java,javac,javap,jimage} lib/jspawnhelper; do
 		patchelf --set-interpreter "$libraries/${LOADER[x86_64]}" "$JDK/$tool"
 		patchelf --force-rpath --set-rpath "$JDK/lib:$libraries" "$JDK/$tool"

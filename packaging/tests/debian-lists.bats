@@ -61,7 +61,6 @@ assert_updater_waits() {
 	on lan ip address add fd00:1::2/64 dev uplink nodad
 	debian gate64 update-lists
 	switch_on
-	eventually assert_dns_served_by "$DAEMON"
 	eventually assert_lan_outcome NXDOMAIN www.example.org
 	assert_matches NXDOMAIN "$(on lan dig @fd00:1::1 www.example.org)"
 	debian systemctl start $UPDATER

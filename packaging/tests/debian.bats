@@ -16,7 +16,8 @@ install_and_find_it_switched_off() {
 start_beside_another_resolver() {
 	debian systemd-run --unit rival dnsmasq --keep-in-foreground --no-resolv
 	eventually on gateway grep -q ':0035 ' /proc/net/udp
-	switch_on
+	run switch_on
+	assert_failure
 	eventually assert_journal_has 'dnsmasq holds port 53 .*port=0'
 
 	debian systemctl stop rival
@@ -73,6 +74,31 @@ upgrade_remove_and_purge() {
 	check_the_hardening
 	reload_good_and_bad_settings
 	upgrade_remove_and_purge
+}
+
+@test "a start returns once gate64 answers, or fails with the cause, whatever root has tried by hand" {
+	given_the_deb_installed
+	run switch_on "option cachesize 'lots'"
+	assert_failure
+	run debian systemctl status gate64
+	assert_output --partial "bad cachesize 'lots'"
+	sed -i '$d' "$SYSTEM/etc/config/gate64"
+
+	debian systemctl restart gate64
+	assert_dns_served_by "$DAEMON"
+	run -0 debian setpriv --reuid nobody --clear-groups env PATH=/usr/bin:/bin gate64 status
+	refute_output --partial wlan0
+
+	# As systemd leaves the folder between two tries.
+	debian systemctl stop gate64
+	debian install -d -o gate64 -g gate64 /run/gate64
+	debian systemd-run --unit by-hand --property UMask=077 gate64 run
+	eventually debian gate64 status
+	debian systemctl kill --signal KILL by-hand
+	debian touch /run/gate64/status.json.new
+	eventually refute debian gate64 status
+	debian systemctl start gate64
+	debian gate64 status
 }
 
 @test "beside a hotspot that holds one address, the others are served and the holder is named" {

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Typed access to the options of a section. Those that nobody asks for are unknown. */
@@ -25,10 +26,12 @@ final class Options {
   private final @Nullable File folder;
   private final int firstLine;
   private final String sectionName;
+  private final String type;
   private final List<String> known = new ArrayList<>();
 
   /** Several sections count as one. The folder is that of the file. */
-  Options(List<UciSection> sections, @Nullable File folder, Diagnostics diagnostics) {
+  Options(String type, List<UciSection> sections, @Nullable File folder, Diagnostics diagnostics) {
+    this.type = type;
     this.diagnostics = diagnostics;
     this.folder = folder;
     firstLine = sections.isEmpty() ? 1 : sections.get(0).line();
@@ -194,15 +197,34 @@ final class Options {
     return given.get(given.size() - 1).line();
   }
 
-  void warnOfUnknown() {
+  String type() {
+    return type;
+  }
+
+  boolean knows(String name) {
+    return known.contains(name);
+  }
+
+  /**
+   * Names the right section for an option that stands in a wrong one.
+   *
+   * @param homes gives the types of the sections that have an option
+   */
+  void warnOfUnknown(Function<String, List<String>> homes) {
     for (String name : values.keySet()) {
-      if (!known.contains(name)) {
+      if (!knows(name)) {
+        List<String> types = homes.apply(name);
         diagnostics.warn(
             lineOf(name),
             "unknown option "
                 + Diagnostics.quote(name)
-                + "; the nearest known one is "
-                + Diagnostics.quote(Spelling.nearest(name, known)));
+                + (types.isEmpty()
+                    ? "; the nearest known one is "
+                        + Diagnostics.quote(Spelling.nearest(name, known))
+                    : " in a "
+                        + type
+                        + " section, so it is ignored; it belongs under config "
+                        + String.join(" or config ", types)));
       }
     }
   }

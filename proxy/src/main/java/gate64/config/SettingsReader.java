@@ -1,6 +1,7 @@
 package gate64.config;
 
 import gate64.dns.address.Endpoint;
+import gate64.dns.address.Prefix;
 import gate64.dns.text.Spelling;
 import gate64.dns.text.Text;
 import gate64.dns.wire.ResourceRecord;
@@ -13,6 +14,7 @@ import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -91,20 +93,37 @@ public final class SettingsReader {
     return matching;
   }
 
-  private Options open(List<UciSection> some) {
-    Options options = new Options(some, folder, diagnostics);
+  private Options openAll(String type) {
+    return open(type, sectionsOf(type));
+  }
+
+  private Options open(String type, List<UciSection> some) {
+    Options options = new Options(type, some, folder, diagnostics);
     opened.add(options);
     return options;
   }
 
   private List<Options> openEach(String type) {
     List<Options> each = new ArrayList<>();
-    sectionsOf(type).forEach(section -> each.add(open(List.of(section))));
+    sectionsOf(type).forEach(section -> each.add(open(type, List.of(section))));
     return each;
   }
 
+  /** Reading one empty section of each type shows which options it asks for. */
+  private static List<String> typesWith(String option) {
+    List<UciSection> empty = new ArrayList<>();
+    SECTION_TYPES.forEach(type -> empty.add(new UciSection(type, "", 1, Map.of())));
+    SettingsReader reader = new SettingsReader(empty, null, new Diagnostics("", warning -> {}));
+    reader.settings();
+    List<String> types = new ArrayList<>();
+    reader.opened.stream()
+        .filter(options -> options.knows(option))
+        .forEach(options -> types.add(options.type()));
+    return types;
+  }
+
   private void warnOfUnknown() {
-    opened.forEach(Options::warnOfUnknown);
+    opened.forEach(options -> options.warnOfUnknown(SettingsReader::typesWith));
     for (UciSection section : sections) {
       if (!SECTION_TYPES.contains(section.type())) {
         diagnostics.warn(
@@ -118,14 +137,18 @@ public final class SettingsReader {
   }
 
   private Settings settings() {
-    Options main = open(sectionsOf("gate64"));
+    Options main = openAll("gate64");
     ServerRules servers = ServerRules.read(main, diagnostics);
     return new Settings(
         main.scriptFlag("enabled", false),
         main.scriptFlag("import_dnsmasq", true),
         listen(main),
         main.flag("localservice", true),
-        main.list("allow", Syntax.NETWORK),
+        main.list(
+            "allow",
+            new Syntax<>(
+                Syntax.NETWORK.expected() + "; a domain to allow belongs under config blocking",
+                Prefix::parse)),
         new Settings.Upstreams(
             servers,
             main.path("ca_file", "/etc/ssl/certs/ca-certificates.crt"),
@@ -147,8 +170,8 @@ public final class SettingsReader {
         main.anchored(main.path("status_file", "/var/run/gate64/status.json")),
         dnsmasq(main),
         BlockingSections.read(
-            open(sectionsOf("blocking")), openEach("domain_list"), openEach("group"), diagnostics),
-        Dns64Sections.read(open(sectionsOf("dns64")), openEach("dns64_range"), diagnostics),
+            openAll("blocking"), openEach("domain_list"), openEach("group"), diagnostics),
+        Dns64Sections.read(openAll("dns64"), openEach("dns64_range"), diagnostics),
         main.given(),
         diagnostics.warnings());
   }
@@ -193,7 +216,7 @@ public final class SettingsReader {
   }
 
   private ZoneRules zones(Options main) {
-    Options zones = open(sectionsOf("local_zones"));
+    Options zones = openAll("local_zones");
     return new ZoneRules(
         zones.flag("enabled", true),
         zones.list(

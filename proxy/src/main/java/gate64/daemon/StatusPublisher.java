@@ -88,7 +88,7 @@ final class StatusPublisher implements StatusChanges {
     Content content = Objects.requireNonNull(waiting.getAndSet(null));
     File path = content.settings().statusFile();
     boolean written = file.write(path, StatusReport.withProcess(content.fields()));
-    written &= activity.writeQueries(path, content.settings().keepQueries());
+    written &= file.holds(path) && activity.writeQueries(path, content.settings().keepQueries());
     if (!written) {
       platform.onLoop(() -> writeWithin(UNUSUAL_MILLIS, platform.clock().millis()));
     }
@@ -101,7 +101,9 @@ final class StatusPublisher implements StatusChanges {
         .worker(Worker.STATUS)
         .execute(
             () -> {
-              activity.writeQueries(path, 0);
+              if (file.holds(path)) {
+                activity.writeQueries(path, 0);
+              }
               file.remove();
               then.run();
             });

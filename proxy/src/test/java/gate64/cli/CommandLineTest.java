@@ -39,6 +39,22 @@ class CommandLineTest {
     Command.assertContains(result.err(), message);
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "dns64, list server 192.0.2.1, config gate64",
+    "gate64, option mode on, config dns64",
+    "gate64, list deny x.example, config blocking or config group",
+    "blocking, option exact 1, config domain_list",
+    "local_zones, list device tv, config group",
+    "dns64, list ipv4 10.0.0.0/8, config dns64_range",
+    "gate64, list allow x.example, config blocking"
+  })
+  void namesTheSectionInWhichAnOptionBelongs(String type, String line, String home) {
+    assertContains(
+        Command.run("check", "--config", rig.write("misplaced", "config " + type, line)).err(),
+        "belongs under " + home + "\n");
+  }
+
   @Test
   void helps() {
     assertEquals(0, Command.run("run", "--help").status());

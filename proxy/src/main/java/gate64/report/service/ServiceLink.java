@@ -6,6 +6,7 @@ import gate64.dns.address.Endpoint;
 import gate64.dns.text.Text;
 import gate64.report.status.Json;
 import gate64.system.Platform;
+import gate64.system.Programs;
 import gate64.system.Worker;
 import gate64.system.files.FileStreams;
 import gate64.system.net.Interfaces;
@@ -27,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The daemon's end of OpenWrt's service. It wakes that script with a line in its pipe, and takes in
- * its report. Without such a service it does nothing.
+ * its report. Under systemd it only says when the daemon is ready.
  */
 public final class ServiceLink {
   private static final long CHECK_MILLIS = 10_000;
@@ -134,6 +135,22 @@ public final class ServiceLink {
     if (!ready) {
       ready = true;
       tell("ready");
+      if (System.getenv("NOTIFY_SOCKET") != null) {
+        // This worker has written the first status by then.
+        platform.worker(Worker.STATUS).execute(this::notifySystemd);
+      }
+    }
+  }
+
+  /** Java cannot send to systemd's socket itself. */
+  private void notifySystemd() {
+    try {
+      Programs.output(
+          Objects.requireNonNullElse(
+              Programs.find("systemd-notify"), new File("/bin/systemd-notify")),
+          "--ready");
+    } catch (IOException e) {
+      platform.log().warn("cannot tell systemd that gate64 is ready: " + Text.reason(e));
     }
   }
 

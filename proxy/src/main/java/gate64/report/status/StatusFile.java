@@ -78,8 +78,16 @@ public final class StatusFile {
     } catch (IOException e) {
       throw new IOException("the folder " + folder + " cannot be made", e);
     }
-    // This names the cause of a failure, which NIO's exceptions do not.
+    // A daemon that root has run by hand leaves a lock file that the service's user cannot open.
+    if (!beside(target, ".lock").canWrite()
+        && beside(target, ".lock").canRead()
+        && isLive(target)) {
+      throw new IOException("another gate64 is using " + target);
+    }
     if (!beside(target, ".lock").canWrite()) {
+      beside(target, ".lock").delete();
+      // This names the cause of a failure, which NIO's exceptions do not.
+
       FileStreams.write(beside(target, ".lock")).close();
     }
     FileChannel channel =
@@ -94,6 +102,12 @@ public final class StatusFile {
     }
     lock = channel;
     path = target;
+    beside(target, ".new").delete();
+  }
+
+  /** Whether the files of that name are this daemon's, and not another's. */
+  public boolean holds(File target) {
+    return target.equals(path);
   }
 
   public void remove() {

@@ -13,6 +13,9 @@ import java.util.Set;
 
 /** Puts into words which of the configured devices the machine lacks. */
 final class MissingDevices {
+  // The .deb's file names both, and a Pi is connected through either.
+  private static final List<String> WIRED_OR_WIRELESS = List.of("eth0", "wlan0");
+
   private MissingDevices() {}
 
   static List<String> problems(ListenRules rules, Interfaces interfaces) {
@@ -23,6 +26,9 @@ final class MissingDevices {
       }
     }
     awaited.removeIf(pattern -> matchesAny(pattern, interfaces.devices()));
+    if (rules.devices().containsAll(WIRED_OR_WIRELESS) && !awaited.containsAll(WIRED_OR_WIRELESS)) {
+      awaited.removeAll(WIRED_OR_WIRELESS);
+    }
     List<String> problems = new ArrayList<>();
     if (awaited.isEmpty() && rules.exceptDevices().isEmpty()) {
       return problems;

@@ -42,7 +42,7 @@ class AdblockSyntaxTest {
         "||t.news. -> t.news.example a.t.news.co.example -> at.news.example t.news",
         "|ads. ample.org| -> ads.example example.org -> a.ads.example example.org.com",
         "http://x.example^ -> x.example -> a.x.example",
-"||ab*ba^ -> abba ab.ba -> aba",
+        "||ab*ba^ -> abba ab.ba -> aba",
         "/^(a|c)\\.[0-9a-f]{4}\\.com$/$important -> a.00ff.com -> b.00ff.com a.00ff0.com",
         "||\u043f\u0440\u0438\u043c\u0435\u0440.\u0440\u0444^ ||ad*.b\u00fccher.example^ -> xn--e1afmkfd.xn--p1ai ad1.xn--bcher-kva.example -> xn--p1ai",
       })
