@@ -35,7 +35,7 @@
       <!-- Newer compilers warn of sun.misc.Signal in a way that nothing silences. Java has no other way to signals. -->
       <id>newer-java</id>
       <activation>
-        <jdk>[22,)</jdk>
+        <jdk>[18,)</jdk>
       </activation>
       <properties>
         <warnings>-nowarn</warnings>
