@@ -24,7 +24,6 @@ public final class Doctor {
   // 1 January 2026, which is before this release.
   private static final long EARLIEST_TIME = 1_767_225_600;
   private static final long DAY_SECONDS = 86_400;
-  private static final long OLD_LIST_DAYS = 7;
 
   private final Report report = new Report();
   private final File configFile;
@@ -146,7 +145,7 @@ public final class Doctor {
       String problem = list.get("problem").text();
       String verb = list.get("action").text().equals("allow") ? " allows " : " blocks ";
       long names = list.get("names").number();
-      long days = list.get("age_seconds").number() / DAY_SECONDS;
+
       boolean downloaded = !list.get("url").text().isEmpty();
       String fix =
           downloaded
@@ -155,8 +154,7 @@ public final class Doctor {
                   + list.get("file").text();
       if (!problem.isEmpty()) {
         report.fail("list", name + ": " + problem, fix);
-      } else if (downloaded && days >= OLD_LIST_DAYS) {
-        report.warn("list", name + " is " + days + " days old", fix);
+
       } else if (names <= 0) {
         report.warn("list", name + verb + "no name", fix);
       } else {

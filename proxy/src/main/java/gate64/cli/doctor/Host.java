@@ -112,7 +112,7 @@ record Host(Settings settings, Interfaces interfaces, RouteTable routes, Platfor
     return answer.source() == Source.LOCAL;
   }
 
-  /** The response code, and the text of the first Extended DNS Error . */
+  /** The response code, and the text of the first Extended DNS Error. */
   static String describe(Answer failure) {
     String text = ExtendedError.textOf(failure.errors());
     return isSilence(failure)

@@ -132,7 +132,8 @@ final class AdblockRule {
         return false;
       }
     }
-    return !glob.isEmpty() && glob.length() < Name.MAX_LENGTH;
+    // Two stars are the emphasis of a text that is no list.
+    return !glob.isEmpty() && !glob.contains("**") && glob.length() < Name.MAX_LENGTH;
   }
 
   /** False for a part of an address, and for what may be a cut line, such as ||com. */

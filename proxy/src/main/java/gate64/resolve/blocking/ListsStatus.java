@@ -37,7 +37,7 @@ public final class ListsStatus {
                 .describe(
                     "it is over "
                         + OLD_DAYS
-                        + " days old, so the daily download does not take place"));
+                        + " days old, so the daily download does not take place; run gate64 update-lists"));
       }
     }
     otherFiles.forEach(

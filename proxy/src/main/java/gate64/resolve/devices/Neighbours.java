@@ -31,6 +31,7 @@ public final class Neighbours {
   // An IPv4 address often passes to another device, and its table costs little to read.
   private static final long IPV4_FRESH_MILLIS = 1000;
   private static final long IPV6_FRESH_MILLIS = 120_000;
+  private static final long UNRESOLVED_MILLIS = 120_000;
   private static final int MAX_WAITING_ADDRESSES = 64;
   private static final int MAX_WAITING_QUERIES = 64;
   private static final int MAX_UNRESOLVED = 1024;
@@ -47,6 +48,7 @@ public final class Neighbours {
   // In both, an address that the kernel is still asking for has an empty text.
   private Map<Address, String> ipv4 = Map.of();
   private Map<Address, String> ipv6 = Map.of();
+  private long retryUnresolvedAt = Long.MIN_VALUE;
   private long ipv4DueAt = Long.MIN_VALUE;
   private long ipv6DueAt = Long.MIN_VALUE;
   private Clock.Timer nextRead = Clock.Timer.NONE;
@@ -84,6 +86,9 @@ public final class Neighbours {
   boolean knows(Address client, long now) {
     if (now >= ipv4DueAt) {
       readIpv4();
+    }
+    if (now >= retryUnresolvedAt) {
+      unresolved.clear();
     }
     String mac = macOf(client);
     boolean known = (mac != null && !mac.isEmpty()) || unresolved.contains(client);
@@ -195,6 +200,9 @@ public final class Neighbours {
     if (Objects.toString(macOf(client), "").isEmpty()) {
       if (unresolved.size() == MAX_UNRESOLVED) {
         unresolved.clear();
+      }
+      if (unresolved.isEmpty()) {
+        retryUnresolvedAt = platform.clock().millis() + UNRESOLVED_MILLIS;
       }
       unresolved.add(client);
       // The replies that follow may yet teach the kernel.

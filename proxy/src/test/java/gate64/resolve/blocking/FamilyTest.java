@@ -14,8 +14,12 @@ import gate64.testing.Command;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
+import java.io.File;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -195,6 +199,18 @@ class FamilyTest {
       assertNegative(Rcode.NOERROR, rig.ask(name + " HTTPS"));
     }
     assertNegative(Rcode.NXDOMAIN, rig.ask("use-application-dns.net A"));
+  }
+
+  @Test
+  void anOldDownloadIsAWarning() throws IOException {
+    String url = "http://lists.example/a.txt";
+    Path file =
+        rig.write(
+            "lists/" + ListSource.downloaded(url, new File("")).file().getName(), "ads.example");
+    Files.setLastModifiedTime(
+        file, FileTime.from(Instant.ofEpochSecond(rig.clock.epochSeconds() - 4 * 86_400)));
+    rig.start("config blocking", "option folder lists", "list url " + url);
+    assertContains(command("status"), "warning    block list " + url + ": it is over 3 days old");
   }
 
   private void pause(int seconds) throws IOException {

@@ -105,6 +105,7 @@ class ListFormatsTest {
         "/(a{99}){99}/",
         "/ads/banner",
         "||192.0.",
+        "**Note**",
         "||*",
         "||x.example/ads/",
         "||x.example^*/ad",
