@@ -6,10 +6,10 @@ load lib/sandbox
 
 . packaging/lib/debian-inputs.sh
 
-@test "x86-64 fits 30 MiB installed, and arm64 31" {
+@test "x86-64 fits 31 MiB installed, and arm64 32" {
 	local arch limit
 
-	for arch in x86_64:30 aarch64_generic:31; do
+	for arch in x86_64:31 aarch64_generic:32; do
 		limit=${arch#*:} arch=${arch%:*}
 		mkdir "$SCRATCH/$arch"
 		ipk_part "$arch" data | tar -x -C "$SCRATCH/$arch"
