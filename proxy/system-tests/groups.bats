@@ -13,7 +13,7 @@ setup_file() {
 	join phone $PHONE 22
 	join laptop 02:00:00:00:00:23 23
 	start_nsd - <<<'*.example. A 93.184.216.34'
-	echo ads.example >'a "list\'
+	echo ads.example >"a \"list\\"
 	echo "0 $PHONE 192.168.1.22 phone *" >leases
 
 	# It notes each start, and can be held up.
@@ -102,7 +102,7 @@ command_of() {
 }
 
 @test "queries --follow shows each new query once" {
-	spawn follow "$gate64" queries --follow --json --config gate64.uci later
+	spawn follow "$gate64" queries --follow --json --config gate64.uci tablet later
 	for name in later1 other later2; do
 		gets tablet NOERROR $name @192.168.1.1
 		within 20 says "$name" cat run/status.json.queries
@@ -112,9 +112,9 @@ command_of() {
 }
 
 @test "promtool accepts the metrics, of a stopped daemon too" {
-	command_of status --prometheus >metrics
-	promtool check metrics <metrics
-	says '^gate64_answers_total\{source="blocked"\} [1-9]' cat metrics
+	command_of status --prometheus >gate64.prom
+	promtool check metrics <gate64.prom
+	says '^gate64_answers_total\{source="blocked"\} [1-9]' cat gate64.prom
 	stop gate64
 	exits 1 '^gate64_up 0$' command_of status --prometheus
 	promtool check metrics <<<"$output"
