@@ -102,7 +102,7 @@ command_of() {
 }
 
 @test "queries --follow shows each new query once" {
-	spawn follow "$gate64" queries --follow --json --config gate64.uci tablet later
+	spawn follow "$gate64" queries --follow --json --config gate64.uci kids later
 	for name in later1 other later2; do
 		gets tablet NOERROR $name @192.168.1.1
 		within 20 says "$name" cat run/status.json.queries
