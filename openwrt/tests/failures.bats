@@ -58,6 +58,21 @@ replace_daemon() {
 	eventually assert_dns_served_by "$DAEMON"
 }
 
+@test "what changes during a slow start is not missed" {
+	local waits
+
+	given_gate64_installed
+	waits=$FLASH/tmp/run/gate64/waits
+	replace_daemon 'sleep 5; touch /var/run/gate64/waits; while [ -e /var/run/gate64/waits ]; do sleep 0.2; done'
+	enable_gate64 3>&- &
+	eventually test -e "$waits"
+	# Closed to the daemon, so that the service has to copy it.
+	(umask 077 && echo address=/late.example/192.168.1.7 >"$DROP_INS/late")
+	rm "$waits"
+	wait $!
+	eventually assert_lan_gets 192.168.1.7 late.example
+}
+
 @test "a daemon that hangs at start is ended" {
 	given_gate64_installed
 	replace_daemon 'trap "" TERM; exec sleep 1000'
