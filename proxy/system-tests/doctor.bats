@@ -44,7 +44,7 @@ page_is_out_of_reach() {
 }
 
 @test "it says when no device has asked" {
-	exits 0 '^warning +clients +no device has asked.*DHCP' doctor
+	exits 0 '^warning +clients +no device has asked.*DHCP.* nslookup example.com 2001:db8:1::1' doctor
 }
 
 @test "a sound home passes each check" {

@@ -43,16 +43,22 @@ final class ClientChecks {
   /** Gives a listener that answers, if there is one. */
   @Nullable Endpoint run(FirewallChecks firewall) {
     Endpoint answering = checkListeners();
-    List<Endpoint> outside =
-        listeners.stream().filter(listener -> !listener.address().isLoopback()).toList();
-    if (outside.stream().noneMatch(listener -> listener.port() == Endpoint.DNS_PORT)) {
+    // The one to try on a device: not all have IPv6, and a link-local address needs a zone there.
+    Address gateway =
+        listeners.stream()
+            .filter(listener -> listener.port() == Endpoint.DNS_PORT)
+            .map(Endpoint::address)
+            .filter(address -> !address.isLoopback())
+            .min(Comparator.comparing(own -> own.isIpv4() ? 0 : own.isIpv6LinkLocal() ? 2 : 1))
+            .orElse(null);
+    if (gateway == null) {
       report.warn(
           "clients",
           "gate64 listens on port 53 of no LAN address, so devices reach it only through another resolver",
           "if there is none, name the LAN in: list interface");
     } else {
       firewall.checkQueries();
-      checkLastClients(outside.get(0).address());
+      checkLastClients(gateway);
     }
     return answering;
   }
