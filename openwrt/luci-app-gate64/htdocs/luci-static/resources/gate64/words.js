@@ -12,6 +12,11 @@ const SOURCES = {
 	blocked: _('Blocked')
 };
 
+/** @param {number} unixTime @param {'short' | 'medium'} timeStyle the latter has seconds */
+function clock(unixTime, timeStyle) {
+	return new Date(1000 * unixTime).toLocaleTimeString([], { timeStyle });
+}
+
 return baseclass.extend({
 	/** @param {string} source */
 	source: source => Object.keys(SOURCES).includes(source) ? SOURCES[source] : source,
@@ -28,11 +33,10 @@ return baseclass.extend({
 	/** @param {number | null} milliseconds */
 	duration: milliseconds => milliseconds === null ? '–' : _('%d ms').format(milliseconds),
 
-	/** @param {number} unixTime @param {'short' | 'medium'} timeStyle the latter has seconds */
-	clock: (unixTime, timeStyle) => new Date(1000 * unixTime).toLocaleTimeString([], { timeStyle }),
+	clock,
 
 	/** @param {number} unixTime */
-	pausedUntil: unixTime => _('Paused until %s').format(new Date(1000 * unixTime).toLocaleTimeString([], { timeStyle: 'short' })),
+	pausedUntil: unixTime => _('Paused until %s').format(clock(unixTime, 'short')),
 
 	/** @param {number | null} seconds */
 	age(seconds) {

@@ -18,9 +18,7 @@ import org.jspecify.annotations.Nullable;
 public record DomainEdit(boolean allows, Name domain, String group) {
   /** Takes what the options take, and names in other alphabets. */
   public static Optional<Name> parseDomain(String text) {
-    return BlockingSections.DOMAIN
-        .parser()
-        .apply(Text.printable(text).equals(text) ? text : Punycode.toAscii(text));
+    return BlockingSections.DOMAIN.parser().apply(Punycode.toAscii(text));
   }
 
   public String option() {

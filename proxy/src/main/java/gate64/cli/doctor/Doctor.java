@@ -145,7 +145,6 @@ public final class Doctor {
       String problem = list.get("problem").text();
       String verb = list.get("action").text().equals("allow") ? " allows " : " blocks ";
       long names = list.get("names").number();
-
       boolean downloaded = !list.get("url").text().isEmpty();
       String fix =
           downloaded
@@ -154,7 +153,6 @@ public final class Doctor {
                   + list.get("file").text();
       if (!problem.isEmpty()) {
         report.fail("list", name + ": " + problem, fix);
-
       } else if (names <= 0) {
         report.warn("list", name + verb + "no name", fix);
       } else {

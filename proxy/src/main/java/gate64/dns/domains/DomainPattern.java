@@ -46,9 +46,7 @@ public record DomainPattern(Name domain, @Nullable String labelEnding) {
   /** Like dnsmasq, this takes other alphabets too. */
   public static Optional<Name> name(String text) {
     Optional<Name> name = Name.parse(text);
-    return name.isPresent() || Text.printable(text).equals(text)
-        ? name
-        : Name.parse(Punycode.toAscii(text));
+    return name.isPresent() ? name : Name.parse(Punycode.toAscii(text));
   }
 
   public boolean isAll() {

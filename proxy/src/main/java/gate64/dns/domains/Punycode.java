@@ -16,8 +16,13 @@ public final class Punycode {
 
   private Punycode() {}
 
+  /** In lower case. A name in ASCII does not load the normalizer's tables. */
   public static String toAscii(String name) {
-    String mapped = Normalizer.normalize(name.toLowerCase(Locale.ROOT), Normalizer.Form.NFKC);
+    String lower = name.toLowerCase(Locale.ROOT);
+    if (Text.printable(name).equals(name)) {
+      return lower;
+    }
+    String mapped = Normalizer.normalize(lower, Normalizer.Form.NFKC);
     List<String> labels = Text.split(mapped.replace('。', '.'), '.');
     labels.replaceAll(Punycode::encode);
     return String.join(".", labels);

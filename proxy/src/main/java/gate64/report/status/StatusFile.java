@@ -78,20 +78,17 @@ public final class StatusFile {
     } catch (IOException e) {
       throw new IOException("the folder " + folder + " cannot be made", e);
     }
+    File lockFile = beside(target, ".lock");
     // A daemon that root has run by hand leaves a lock file that the service's user cannot open.
-    if (!beside(target, ".lock").canWrite()
-        && beside(target, ".lock").canRead()
-        && isLive(target)) {
-      throw new IOException("another gate64 is using " + target);
-    }
-    if (!beside(target, ".lock").canWrite()) {
-      beside(target, ".lock").delete();
+    if (!lockFile.canWrite()) {
+      if (lockFile.canRead() && isLive(target)) {
+        throw new IOException("another gate64 is using " + target);
+      }
+      lockFile.delete();
       // This names the cause of a failure, which NIO's exceptions do not.
-
-      FileStreams.write(beside(target, ".lock")).close();
+      FileStreams.write(lockFile).close();
     }
-    FileChannel channel =
-        FileChannel.open(beside(target, ".lock").toPath(), StandardOpenOption.WRITE);
+    FileChannel channel = FileChannel.open(lockFile.toPath(), StandardOpenOption.WRITE);
     try {
       if (channel.tryLock() == null) {
         throw new IOException("another gate64 is using " + target);

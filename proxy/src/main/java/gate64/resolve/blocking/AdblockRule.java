@@ -101,14 +101,13 @@ final class AdblockRule {
       String name = body.substring(isBelow ? 2 : 0);
       if (name.indexOf('*') < 0) {
         // To a browser, .gif^ is the end of a URL.
-
         return add(
             start == Rule.BELOW
                 ? Rule.ofSeveralLabels(name, Rule.BELOW)
                 : Rule.of(name, isBelow ? Rule.BELOW : start, false));
       }
     }
-    String glob = toAscii(body);
+    String glob = Punycode.toAscii(body);
     if (!isGlob(glob) || (spared.isEmpty() && !isTelling(glob, hasEnd))) {
       return false;
     }
@@ -117,12 +116,6 @@ final class AdblockRule {
       add(Rule.ofSeveralLabels(body, Rule.DOMAIN));
     }
     return add(NamePattern.ofGlob(hasEnd ? glob : glob + "*", start == Rule.DOMAIN, spared));
-  }
-
-  private static String toAscii(String glob) {
-    return Text.printable(glob).equals(glob)
-        ? glob.toLowerCase(Locale.ROOT)
-        : Punycode.toAscii(glob);
   }
 
   private static boolean isGlob(String glob) {

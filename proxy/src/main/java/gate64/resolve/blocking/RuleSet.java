@@ -3,6 +3,7 @@ package gate64.resolve.blocking;
 import gate64.dns.domains.DomainSet;
 import gate64.dns.domains.DomainSetBuilder;
 import gate64.dns.wire.Name;
+import gate64.resolve.zones.BuiltInZones;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -15,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 final class RuleSet {
   private static final int COVER_ITSELF = bothSyntaxes(Rule.ITSELF | Rule.DOMAIN) | Rule.PLAIN;
   private static final int COVER_BELOW = bothSyntaxes(Rule.BELOW | Rule.DOMAIN);
-  private static final Name ARPA = Name.of("arpa");
 
   final Rank rank;
   private final Map<Name, List<NamePattern>> patterns = new HashMap<>();
@@ -75,7 +75,7 @@ final class RuleSet {
 
   private boolean matchesPattern(Name name, Set<String> badFilters) {
     // Lists have patterns for addresses, which would match the reverse names of others.
-    if (name.isRoot() || name.isAtOrBelow(ARPA)) {
+    if (name.isRoot() || name.isAtOrBelow(BuiltInZones.ARPA)) {
       return false;
     }
     String dotted = ".".concat(name.toString().toLowerCase(Locale.ROOT));
