@@ -43,6 +43,7 @@ public final class Rig implements AfterEachCallback {
   private final FileEvents fileEvents = closeLater(new FileEvents());
   private final Workers workers = new Workers();
   private final Set<Worker> awaited = EnumSet.allOf(Worker.class);
+  private final CountDownLatch testEnd = new CountDownLatch(1);
   private final Transport transport;
   public final Platform platform;
   public final FakeUpstream upstream = newUpstream();
@@ -193,10 +194,8 @@ public final class Rig implements AfterEachCallback {
 
   /** Keeps a worker busy until the test ends, as a stuck disk would. */
   public void hang(Worker worker) {
-    CountDownLatch end = new CountDownLatch(1);
-    closeLater(end::countDown);
     awaited.remove(worker);
-    workers.of(worker).execute(() -> Dns.call(() -> end.await(1, TimeUnit.HOURS)));
+    workers.of(worker).execute(() -> Dns.call(() -> testEnd.await(1, TimeUnit.HOURS)));
   }
 
   public void advance(long millis) {
@@ -256,6 +255,9 @@ public final class Rig implements AfterEachCallback {
 
   @Override
   public void afterEach(ExtensionContext context) throws Exception {
+    // A worker that has hung must be done with the files before they are deleted.
+    testEnd.countDown();
+    awaited.addAll(EnumSet.allOf(Worker.class));
     if (daemon != null) {
       stop();
     }
