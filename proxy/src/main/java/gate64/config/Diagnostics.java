@@ -22,8 +22,27 @@ final class Diagnostics {
   }
 
   static String quote(String value) {
-    String text = Text.withoutUrlPath(value);
+    String text = value.contains("://") ? withoutKeys(value) : value;
     return "'" + (text.length() > MAX_QUOTED ? text.substring(0, MAX_QUOTED) + "..." : text) + "'";
+  }
+
+  /**
+   * Hides a URL's user, path and query, since each can hold a key, and messages reach the log and
+   * the status. The scheme may be mistyped or missing.
+   */
+  static String withoutKeys(String url) {
+    String bare = Text.before(url, '?');
+    int colon = bare.indexOf(":/");
+    int start = colon < 0 ? 0 : colon + (bare.startsWith("://", colon) ? 3 : 2);
+    String scheme = bare.substring(0, start);
+    String host = Text.before(bare.substring(start), '/');
+    String rest = url.substring(start + host.length());
+    // Before the @ of a tls:// server, or of one that is no URL, stands its address.
+    boolean hasUser =
+        host.contains("@") && !scheme.endsWith("tls://") && !(scheme + rest).isEmpty();
+    return scheme
+        + (hasUser ? "..." + host.substring(host.lastIndexOf('@')) : host)
+        + (rest.length() > 1 ? "/..." : rest);
   }
 
   void error(int line, String message) {

@@ -136,11 +136,11 @@ final class Options {
             value.line(),
             name
                 + " takes one value, but has "
-                + Diagnostics.quote(given.get(0).text())
+                + quote(name, given.get(0))
                 + " from line "
                 + given.get(0).line()
                 + " and "
-                + Diagnostics.quote(value.text()));
+                + quote(name, value));
       }
     }
     return given.isEmpty() ? Optional.empty() : parse(name, given.get(0), syntax);
@@ -187,8 +187,14 @@ final class Options {
 
   void reject(String name, UciSection.Value value, String expected) {
     diagnostics.error(
-        value.line(),
-        "bad " + name + " " + Diagnostics.quote(value.text()) + ": expected " + expected);
+        value.line(), "bad " + name + " " + quote(name, value) + ": expected " + expected);
+  }
+
+  /** Where a URL is expected, a value may be one that lacks its scheme. */
+  private static String quote(String name, UciSection.Value value) {
+    String text = value.text();
+    boolean mayBeUrl = name.equals("url") || (name.equals("server") && !text.startsWith("/"));
+    return Diagnostics.quote(mayBeUrl ? Diagnostics.withoutKeys(text) : text);
   }
 
   /** The line of the last value of an option that the file has. */

@@ -59,10 +59,7 @@ public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> lo
       ServerAddress server = ServerAddress.parse(target).orElse(null);
       boolean serverless = (target.isEmpty() || target.equals("#")) && !domains.contains(Name.ROOT);
       if (domains.isEmpty() || (server == null && !serverless)) {
-        // A URL that lacks its scheme has a path to hide as well.
-        int path = split == 0 ? text.indexOf('/', Math.max(1, text.indexOf('.'))) : -1;
-        String shown = tls < 0 && path > 0 ? text.substring(0, path) + "/..." : text;
-        options.reject("server", item.withText(shown), EXPECTED + schemeHint(target));
+        options.reject("server", item, EXPECTED + schemeHint(target));
         continue;
       }
       for (Name domain : domains) {

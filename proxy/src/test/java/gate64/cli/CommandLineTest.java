@@ -2,6 +2,7 @@ package gate64.cli;
 
 import static gate64.testing.Command.assertContains;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.report.status.Json;
@@ -37,6 +38,30 @@ class CommandLineTest {
     assertEquals(2, result.status());
     assertEquals(1, result.err().lines().count());
     Command.assertContains(result.err(), message);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiterString = "->",
+      value = {
+        "blocking -> list url h.example/a.txt?key=s3cr3t -> h.example/...",
+        "blocking -> list url h.example?s3cr3t=http://x -> h.example/...",
+        "blocking -> list url https:/h.example/s3cr3t/a.txt -> https:/h.example/...",
+        "blocking -> list url me:s3cr3t@h.example/a.txt -> ...@h.example/...",
+        "blocking -> list url ftp://me:s3cr3t@h.example -> ftp://...@h.example",
+        "blocking -> list url \"https://h.example/my list.txt?s3cr3t\" -> list.txt/...",
+        "blocking -> list allow https://me:s3cr3t@h.example/s3cr3t -> https://...@h.example/...",
+        "domain_list -> list url h.example/s3cr3t|list url h.example/b -> h.example/...",
+        "gate64 -> list server h.example/s3cr3t -> h.example/...",
+        "gate64 -> list server https://me:s3cr3t@h.example/q -> https://...@h.example/...",
+        "gate64 -> list server tls://192.0.2@h.example -> tls://192.0.2@h.example",
+        "gate64 -> list server 192.0.2.1@eth0 -> 192.0.2.1@eth0"
+      })
+  void anErrorQuotesNoKeyOfAUrl(String type, String lines, String shown) {
+    Path file = rig.write("mistyped", "config " + type, lines.replace('|', '\n'));
+    String errors = Command.run("check", "--config", file).err();
+    assertContains(errors, "'" + shown + "'");
+    assertFalse(errors.contains("s3cr3t"), errors);
   }
 
   @ParameterizedTest

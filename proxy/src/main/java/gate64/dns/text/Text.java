@@ -112,15 +112,4 @@ public final class Text {
     String message = error.getMessage();
     return message == null ? error.toString() : message;
   }
-
-  /** Cuts a URL short after its host, since the rest can identify an account. */
-  public static String withoutUrlPath(String text) {
-    int scheme = text.indexOf("://");
-    for (int at = scheme + 3; scheme >= 0 && at < text.length() - 1; at++) {
-      if (text.charAt(at) == '/' || text.charAt(at) == '?') {
-        return text.substring(0, at) + "/...";
-      }
-    }
-    return text;
-  }
 }
