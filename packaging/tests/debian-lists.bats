@@ -54,7 +54,7 @@ assert_updater_waits() {
 @test "root's new folder takes the daily download, and a group is found over IPv6 inside the unit's sandbox" {
 	given_the_deb_installed
 	serve_list ads.txt <<<www.example.org
-	configure "config blocking 'blocking'" "option folder '/srv/lists'" "config domain_list 'strict'" \
+	configure "config blocking 'blocking'" "option folder '/etc/gate64/lists'" "config domain_list 'strict'" \
 		"option url 'http://203.0.113.1/ads.txt'" "list group 'kids'" \
 		"config group 'kids'" "list device '$(mac_of lan)'"
 	on gateway ip address add fd00:1::1/64 dev eth0 nodad
