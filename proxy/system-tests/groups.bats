@@ -101,6 +101,12 @@ command_of() {
 	exits 0 'the group kids still denies games.example' command_of allow games.example
 }
 
+@test "allow does not claim that another file than the daemon's is in force" {
+	cp gate64.uci copy.uci
+	exits 1 'is now in copy.uci, but is not in force: the daemon runs with .*/gate64.uci' "$gate64" allow ads.example --config copy.uci
+	gets laptop NXDOMAIN ads @192.168.1.1
+}
+
 @test "queries --follow shows each new query once" {
 	spawn follow "$gate64" queries --follow --json --config gate64.uci kids later
 	for name in later1 other later2; do
@@ -126,4 +132,13 @@ command_of() {
 	gets tablet NOERROR games @2001:db8:1::1
 	refute test -e started
 	prints '' find "/proc/$(pid_of gate64)/fd" -lname '*/net/arp'
+}
+
+@test "pause and allow say where dnsmasq may go on blocking" {
+	stop gate64
+	printf '%s\n' no-hosts no-resolv 'server=127.0.0.1#5300' 'conf-script=/bin/true' >followed.conf
+	start_gate64 "option dnsmasq_conf '$work/followed.conf'" "option dnsmasq_server '127.0.0.1#1053'"
+	exits 0 'dnsmasq may still block names.* conf-script at .*followed.conf:4' command_of pause
+	exits 0 'dnsmasq may still block names' command_of allow ads.example
+	prints 'blocking is not paused' command_of resume
 }

@@ -15,7 +15,8 @@ function render() {
 	/** @param {string} label @param {'10' | '60' | null} minutes the ACL grants these */
 	const pauseButton = (label, minutes) => button(label, minutes ? 'neutral' : 'positive', async () => {
 		const said = await daemon.pause(minutes).catch(error => error.message);
-		widgets.refresh(problem, !said.startsWith('blocking is ') && aside(said));
+		// The badge shows success, so only an error or a caveat is left to tell.
+		widgets.refresh(problem, aside(said.replace(/^blocking is .*/, '').trim()));
 		show(await daemon.look());
 	});
 	const resume = pauseButton(_('Resume'), null);

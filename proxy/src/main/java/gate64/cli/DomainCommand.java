@@ -68,6 +68,9 @@ final class DomainCommand {
     }
     out.println(Text.printable(saved + ", and in force"));
     notes(edit, settings.blocking(), daemon.status()).forEach(out::println);
+    if (allows) {
+      daemon.blocksOutOfReach().forEach(out::println);
+    }
     return Main.SUCCESS;
   }
 

@@ -33,6 +33,9 @@ final class PauseCommand {
     }
     out.println(
         pauses ? "blocking is paused for " + seconds / 60 + " min" : "blocking is not paused");
+    if (pauses) {
+      daemon.blocksOutOfReach().forEach(out::println);
+    }
     return Main.SUCCESS;
   }
 

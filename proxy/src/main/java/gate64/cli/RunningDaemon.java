@@ -2,6 +2,7 @@ package gate64.cli;
 
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
+import gate64.dns.text.Text;
 import gate64.report.status.JsonValue;
 import gate64.report.status.StatusFile;
 import gate64.system.Programs;
@@ -9,12 +10,16 @@ import gate64.system.files.TextFile;
 import java.io.File;
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.util.ArrayList;
 import java.util.List;
 
 /** The daemon as commands see it: through its status file. */
 record RunningDaemon(File statusFile) {
   private static final long POLL_MILLIS = 50;
   private static final long PATIENCE_SECONDS = 30;
+  // These are handed over to dnsmasq only where gate64 cannot read what they include.
+  private static final List<String> INCLUDES =
+      List.of("conf-script", "conf-file", "conf-dir", "servers-file");
 
   /** A condition that may need to read files. */
   interface Check {
@@ -32,6 +37,23 @@ record RunningDaemon(File statusFile) {
       throw new IOException("gate64 is not running: no daemon keeps " + statusFile);
     }
     return new JsonValue(StatusFile.read(statusFile));
+  }
+
+  /** A note for each line of dnsmasq's that may block names where gate64 cannot lift that. */
+  List<String> blocksOutOfReach() throws IOException {
+    List<String> notes = new ArrayList<>();
+    for (JsonValue line : status().get("dnsmasq").get("handed_over").items()) {
+      String directive = line.get("directive").text();
+      if (INCLUDES.contains(directive)) {
+        notes.add(
+            Text.printable(
+                "dnsmasq may still block names: gate64 cannot read the "
+                    + directive
+                    + " at "
+                    + line.get("where").text()));
+      }
+    }
+    return notes;
   }
 
   /** Whether it came to hold in time. */
@@ -77,7 +99,13 @@ record RunningDaemon(File statusFile) {
     if (!await(() -> status().get("reloads").get("count").number() > count)) {
       throw new IOException("the daemon has not reloaded");
     }
-    List<String> problems = status().get("reloads").get("problems").texts();
+    JsonValue reload = status().get("reloads");
+    // Two files that leave status_file at its default lead to the same daemon.
+    File daemonsFile = new File(reload.get("file").text());
+    if (!daemonsFile.getCanonicalFile().equals(configFile.getCanonicalFile())) {
+      throw new IOException("the daemon runs with " + daemonsFile);
+    }
+    List<String> problems = reload.get("problems").texts();
     if (!problems.isEmpty()) {
       throw new IOException(String.join("; ", problems));
     }

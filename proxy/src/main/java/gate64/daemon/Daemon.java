@@ -34,6 +34,7 @@ public final class Daemon {
   private final Listeners listeners;
   private final PipelineBuilder builder;
   private Pipeline pipeline;
+  private String reloadedFile = "";
   private Clock.Timer listenRetry = Clock.Timer.NONE;
 
   /** Returns once it listens. */
@@ -182,12 +183,14 @@ public final class Daemon {
     report.addService(link);
     report.addBlocking(builder, pipeline);
     report.addFeatures();
+    report.addReloads(warnings, reloadedFile);
     report.addWarnings(warnings, listeners.problems());
     return report.fields();
   }
 
   /** Reads the file again. Whatever goes wrong, the old settings stay. */
   public void reload(File configFile) {
+    reloadedFile = configFile.getAbsolutePath();
     monitor.reload(configFile);
   }
 

@@ -173,6 +173,13 @@ final class StatusReport {
     }
   }
 
+  void addReloads(Warnings warnings, String file) {
+    Map<String, Object> reloads = group(fields, "reloads");
+    reloads.put("count", warnings.reloads());
+    reloads.put("file", file);
+    reloads.put("problems", warnings.failedReload());
+  }
+
   /** Comes last, as it takes in the warnings of the other parts. */
   void addWarnings(Warnings warnings, List<String> listenProblems) {
     List<String> logged = new ArrayList<>(outage.partial());
@@ -180,9 +187,6 @@ final class StatusReport {
     logged.addAll(listenProblems);
     logged.addAll(snapshot.lists().problems());
     snapshot.hosts().problems().forEach(problem -> logged.add(problem.text()));
-    Map<String, Object> reloads = group(fields, "reloads");
-    reloads.put("count", warnings.reloads());
-    reloads.put("problems", warnings.failedReload());
     fields.put("listen_problems", listenProblems);
     List<String> all = warnings.gather(logged, notYetLogged);
     if (!outage.total().isEmpty()) {
