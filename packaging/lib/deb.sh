@@ -56,7 +56,7 @@ build_jvm_deb() {
 build_deb() {
 	local root=$2 source=packaging/deb kib
 
-	install -m 755 -t "$root/usr/lib/gate64/bin" $source/{is-enabled,explain-port-53,describe-dnsmasq,update-lists-patiently}
+	install -m 755 -t "$root/usr/lib/gate64/bin" $source/{check-config,explain-port-53,describe-dnsmasq,update-lists-patiently}
 	# An ordinary user's PATH lacks /usr/sbin.
 	install -d "$root/usr/bin"
 	ln -s ../lib/gate64/bin/gate64 "$root/usr/bin/gate64"

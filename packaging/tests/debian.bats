@@ -101,6 +101,28 @@ upgrade_remove_and_purge() {
 	debian gate64 status
 }
 
+@test "a mistyped name that would leave the house without DNS fails a reload and a start" {
+	local file typo
+
+	given_the_deb_installed
+	file=$SYSTEM/etc/config/gate64
+	# Any other unknown option stays a warning.
+	printf '%s\n' "config gate64 'main'" "option enabled '1'" "list interface 'eth0'" "option noresolv '1'" \
+		"list server '203.0.113.1'" "list server '/corp.example/203.0.113.1'" "option cachsize '9'" >"$SCRATCH/good"
+	for typo in "s/server '203/sever '203/" "/noresolv/a config dns64" s/enabled/enabeld/ s/gate64/gate46/; do
+		cp "$SCRATCH/good" "$file"
+		debian systemctl restart gate64
+		sed -i "$typo" "$file"
+		run debian systemctl reload gate64
+		assert_failure
+		assert_dns_served_by "$DAEMON"
+		run debian systemctl restart gate64
+		assert_failure
+	done
+	assert_journal_has "unknown option 'sever'"
+	assert_journal_has 'gate64 would be switched off'
+}
+
 @test "beside a hotspot that holds one address, the others are served and the holder is named" {
 	given_the_deb_installed
 	attach_host guest 10.42.0.2 wlan0 10.42.0.1
