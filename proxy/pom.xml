@@ -7,7 +7,7 @@
   <parent>
     <groupId>gate64</groupId>
     <artifactId>gate64-parent</artifactId>
-    <version>0.3.0</version>
+    <version>0.4.0</version>
   </parent>
   <artifactId>gate64</artifactId>
 
