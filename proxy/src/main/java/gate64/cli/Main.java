@@ -41,24 +41,24 @@ public final class Main {
       gate64 run [--config FILE]              serve in the foreground
       gate64 check [--config FILE]            validate, and print the settings in force
       gate64 status [--config FILE] [--json]  show what the running daemon is doing
-            --prometheus          print it as metrics
+          --prometheus          print it as metrics
       gate64 doctor [--config FILE] [--json]  test the whole set-up, and say what to mend
       gate64 lookup NAME [TYPE] [OPTION]...   ask the running daemon, and explain its reply
           --server ADDR[#PORT]  ask this server instead
           --config FILE         find the daemon through this file
           --json                print the result as JSON
       gate64 update-lists [--config FILE]     download the block lists
-        gate64 pause [MINUTES] [--config FILE]  lift all blocking, for 10 minutes unless given
-        gate64 resume [--config FILE]           end the pause
-        gate64 allow DOMAIN [OPTION]...         never block the domain; edits and applies FILE
-        gate64 deny DOMAIN [OPTION]...          block the domain; edits and applies FILE
-            --group NAME          only for this group of devices
-            --config FILE         edit this file
-        gate64 queries [TEXT] [OPTION]...       show the kept queries that mention the text
-            --follow              go on showing new ones
-            --top                 show the day's top devices and blocked names instead
-            --config FILE         find the daemon through this file
-            --json                print them as JSON
+      gate64 pause [MINUTES] [--config FILE]  lift all blocking, for 10 minutes unless given
+      gate64 resume [--config FILE]           end the pause
+      gate64 allow DOMAIN [OPTION]...         never block the domain; edits and applies FILE
+      gate64 deny DOMAIN [OPTION]...          block the domain; edits and applies FILE
+          --group NAME          only for this group of devices
+          --config FILE         edit this file
+      gate64 queries [TEXT] [OPTION]...       show the kept queries that mention the text
+          --follow              go on showing new ones
+          --top                 show the day's top devices and blocked names instead
+          --config FILE         find the daemon through this file
+          --json                print them as JSON
       gate64 discover [OPTION]...             find the network's NAT64 prefixes (RFC 7050)
           --server ADDR[#PORT]  ask this server, not those of the network
           --config FILE         take the network's servers from this file's resolvfile
