@@ -97,7 +97,9 @@ update_with() {
 
 @test "root and the folder's owner take turns, whatever the umask" {
 	chown nobody downloads
-	chmod -R a+rX "$work"
+	# Not in run/, where the daemon keeps renaming files.
+	chmod a+rX . gate64.uci
+	chmod -R a+rX tree downloads
 	umask 077
 	echo 'second.free.example' | gzip >www/light.txt
 	exits 0 ': 1 names' update_with wget
