@@ -151,6 +151,20 @@ follows_the_routes() {
 	peer_routes delete main
 }
 
+@test "a file of dnsmasq's that is missing, empty, unfinished or slow to read never opens the WAN" {
+	seq -f 'local=/ads%.0f.example/' 300000 >large.conf
+	echo interface=br-lan >>large.conf
+	for lines in none '' 'conf-file=missing\n' 'no-resolv\ninterface=br-lan' 'conf-file=large.conf\n'; do
+		stop gate64
+		rm -f dnsmasq.conf
+		[ "$lines" = none ] || printf %b "$lines" >dnsmasq.conf
+		start_gate64 "$upstream" "list interface 'br-lan'" "option dnsmasq_conf dnsmasq.conf"
+		refused isp -b 203.0.113.9 @192.168.1.1
+		served laptop @192.168.1.1
+		never_logged 'listening on .*192.0.2.2'
+	done
+}
+
 @test "without localservice all are served but those behind an excepted device" {
 	local open=("$upstream" "list listen '0.0.0.0'" "option localservice '0'")
 	reload_gate64 "${open[@]}"

@@ -74,6 +74,7 @@ summarize_folder() {
 	local folder="${1%%,*}" file
 
 	printf 'conf-dir %s\n' "${folder%/}"
+	[ -d "$folder" ] || printf 'missing %s\n' "$folder"
 	for file in $(print_files_in "${folder%/}" "${1#"$folder"}"); do
 		summarize_file "$file" "|$OVERRIDDEN"
 	done
@@ -86,6 +87,7 @@ summarize_file() {
 	case $VISITED in *"$NEWLINE$1$NEWLINE"*) return ;; esac
 	VISITED=$VISITED$1$NEWLINE
 	printf 'conf-file %s\n' "$1"
+	[ -e "$1" ] || printf 'missing %s\n' "$1"
 	[ -f "$1" ] && is_trusted "$1" || return 0
 	for line in $(print_directives "$1" "$INCLUDES|$DATA_FILES|$SETTINGS$2"); do
 		value=${line#* }

@@ -68,7 +68,8 @@ choose_devices() {
 	EXCEPTED="$EXCEPTED $WAN $(devices_of_other_instances)"
 	NAMED="$NAMED lo"
 	SERVED="$NAMED $(dnsmasq_list interface)"
-	dnsmasq_has 'interface|listen-address' || SERVED="$SERVED *"
+	# A file that is missing may be the one that keeps dnsmasq off a network.
+	dnsmasq_has 'interface|listen-address|missing' || SERVED="$SERVED *"
 	[ -n "$FOLLOWED" ] && [ -z "$(own listen)" ] || NAMED=$SERVED
 	for device in $(dnsmasq_list except-interface); do
 		is_among "$device" "lo $(chosen_devices)" || EXCEPTED="$EXCEPTED $device"

@@ -119,6 +119,7 @@ public final class Configuration {
     return inherits(option) && dnsmasq.has(directive);
   }
 
+  /** A line that is unknown may be a restriction, so only a whole set-up opens unnamed devices. */
   public ListenRules listen() {
     ListenRules own = settings.listen();
     if (!dnsmasq.isFollowed()) {
@@ -130,16 +131,19 @@ public final class Configuration {
     for (String text : dnsmasq.values("listen-address")) {
       Endpoint.parse(text, port)
           .filter(endpoint -> !endpoint.lacksZone())
+          .filter(endpoint -> dnsmasq.isWhole() || !endpoint.address().isUnspecified())
           .ifPresent(addresses::add);
     }
-    boolean unlimited = addresses.isEmpty() && !dnsmasq.has("interface");
+    List<String> devices = new ArrayList<>(dnsmasq.values("interface"));
+    boolean unlimited = dnsmasq.isWhole() && addresses.isEmpty() && !dnsmasq.has("interface");
+    devices.removeIf(device -> !dnsmasq.isWhole() && device.endsWith("*"));
     boolean hostOnly =
         dnsmasq.values("local-service").contains("host") && !dnsmasq.has("except-interface");
     // A device that our own file names is served, whatever dnsmasq keeps off.
     List<String> keptOff = new ArrayList<>(dnsmasq.values("except-interface"));
     keptOff.removeAll(own.devices());
     return new ListenRules(
-        both(own.devices(), dnsmasq.values("interface")),
+        both(own.devices(), devices),
         both(own.exceptDevices(), keptOff),
         unlimited && !hostOnly,
         own.devices().isEmpty() ? port : own.port(),
@@ -154,7 +158,7 @@ public final class Configuration {
 
   /** In dnsmasq, any line about where to listen cancels local-service. */
   public Reach reach() {
-    if (!inherits("localservice")) {
+    if (!inherits("localservice") || !dnsmasq.isWhole()) {
       return Reach.of(settings.localService(), settings.allow());
     }
     boolean attachedOnly =

@@ -63,6 +63,7 @@ final class ConfFile implements FileFormat.Sized {
   private int deniedDomains;
   private @Nullable ConfLine firstOverLimit;
   private @Nullable ConfLine cutLine;
+  private boolean isWhole = true;
 
   private ConfFile(File path) {
     this.path = path;
@@ -73,6 +74,7 @@ final class ConfFile implements FileFormat.Sized {
     try (LineReader reader = version.lines(MAX_BYTES);
         DomainSetBuilder compact = DomainSet.builder()) {
       file.new Parser(compact).read(reader);
+      file.isWhole &= version.isFinished() || !reader.endedInMidLine();
     }
     return file;
   }
@@ -99,6 +101,11 @@ final class ConfFile implements FileFormat.Sized {
             || name.startsWith("adb_")
             || (folder != null && folder.getName().startsWith("adblock"));
     return isAddOns || deniedDomains > MAX_OWNERS_DENIALS ? deniedDomains : 0;
+  }
+
+  /** False if a line was left out that may say where to listen. */
+  boolean isWhole() {
+    return isWhole;
   }
 
   /** The first line for which there was no room. */
@@ -141,10 +148,11 @@ final class ConfFile implements FileFormat.Sized {
         }
         if (reader.endedInMidLine() && Directives.looksCut(line)) {
           cutLine = line;
+          isWhole &= Directives.isDomainRule(line);
         } else if (Directives.isDomainRule(line)) {
           addRule(line, text);
         } else {
-          keep(line, text, 0, MAX_HEAP_BYTES);
+          isWhole &= keep(line, text, 0, MAX_HEAP_BYTES);
         }
       }
       try {

@@ -33,6 +33,8 @@ final class ConfFiles {
     files++;
     FileContent<ConfFile> content = source.read(file, ConfFile.MAIN);
     apply(origin, content, false);
+    // An empty main file is one that its writer has yet to fill.
+    setup.isWhole &= content.version().stamp().size() != 0;
     if (content.value() == null && content.version().isAbsent()) {
       setup.handover.everything(origin);
     }
@@ -60,6 +62,7 @@ final class ConfFiles {
             file -> hasWantedEnding(file.getName(), endings),
             ConfFile.INCLUDED);
     if (folder.value() == null || !folder.problem().isEmpty()) {
+      setup.isWhole = false;
       cannotRead(line, folder, line.field(0) + " cannot be listed");
     }
     for (File file : Objects.requireNonNullElse(folder.value(), List.<File>of())) {
@@ -85,6 +88,7 @@ final class ConfFiles {
 
   private boolean hasRoom(ConfLine origin) {
     if (files == MAX_FILES || depth == MAX_DEPTH) {
+      setup.isWhole = false;
       setup.handover.unreadable(
           origin, "the includes pass the limit of " + MAX_FILES + " files, " + MAX_DEPTH + " deep");
       return false;
@@ -106,6 +110,11 @@ final class ConfFiles {
   private void apply(ConfLine origin, FileContent<ConfFile> content, boolean serversOnly) {
     FileVersion version = content.version();
     bytes += version.stamp().size();
+    ConfFile file = content.value();
+    setup.isWhole &=
+        serversOnly
+            || (file != null && file.isWhole() && bytes <= ConfFile.MAX_BYTES)
+            || isDevice(version);
     if (bytes > ConfFile.MAX_BYTES) {
       setup.handover.unreadable(
           origin, "the files pass the limit of " + (ConfFile.MAX_BYTES >> 20) + " MiB");
@@ -119,9 +128,14 @@ final class ConfFiles {
       String cause = version.isAbsent() ? "No such file or directory" : "Permission denied";
       cannotRead(origin, content, "cannot read " + version.path() + " (" + cause + ")");
     }
-    if (content.value() != null) {
-      applyLines(content.value(), serversOnly);
+    if (file != null) {
+      applyLines(file, serversOnly);
     }
+  }
+
+  /** conf-file=/dev/null is the usual way to include nothing. */
+  private static boolean isDevice(FileVersion version) {
+    return version.isReadable() && !version.stamp().isFile();
   }
 
   private void applyLines(ConfFile file, boolean serversOnly) {

@@ -28,6 +28,7 @@ public final class DnsmasqSetup {
   final Handover handover;
   final DomainLines domains;
   final HostLines hosts = new HostLines(this);
+  boolean isWhole = true;
   private final @Nullable File conf;
   private final DomainTable.Builder<Rule> rules;
   final Map<File, Integer> blockLists = new LinkedHashMap<>();
@@ -80,6 +81,11 @@ public final class DnsmasqSetup {
 
   public boolean isFollowed() {
     return conf != null;
+  }
+
+  /** False while a file is missing, unreadable or not read yet, so that any line may be unknown. */
+  public boolean isWhole() {
+    return isWhole;
   }
 
   public boolean has(String directive) {

@@ -140,11 +140,8 @@ public final class LineReader implements Closeable {
         }
         at = end - start;
         if (!fill()) {
-          if (wholeLinesOnly) {
-            return null;
-          }
           endedInMidLine |= start < end || inCutLine;
-          return start < end ? take(end, end) : null;
+          return start < end && !wholeLinesOnly ? take(end, end) : null;
         }
       }
       char c = buffer[at];
@@ -209,7 +206,7 @@ public final class LineReader implements Closeable {
     return lineNumber;
   }
 
-  /** Whether the line that was read last had no ending, and so ended the file. */
+  /** Whether the file has ended in a line without an ending. */
   public boolean endedInMidLine() {
     return endedInMidLine;
   }
