@@ -6,7 +6,7 @@
 
   <groupId>gate64</groupId>
   <artifactId>gate64-parent</artifactId>
-  <version>0.4.0</version>
+  <version>0.5.0</version>
   <packaging>pom</packaging>
   <description>A small DNS forwarder and DNS64 for home gateways</description>
 

@@ -4,7 +4,7 @@
 include $(TOPDIR)/rules.mk
 
 PKG_NAME:=gate64
-PKG_VERSION:=0.4.0
+PKG_VERSION:=0.5.0
 PKG_RELEASE:=1
 PKG_LICENSE:=Apache-2.0 GPL-2.0-only GPL-2.0-or-later GPL-3.0-or-later LGPL-2.1-or-later Zlib
 PKG_MAINTAINER:=gate64 maintainers <maintainers@gate64.invalid>

@@ -16,14 +16,13 @@ build_release() {
 	rm -r "$parts"
 }
 
-# given_release_serving COMMIT PORT_OF_DNSMASQ
+# given_release_serving COMMIT
 given_release_serving() {
 	given_a_router "option dns_redirect '1'" "list address '/ads.example.org/192.168.1.77'"
 	build_release "$1"
 	router opkg install /root/first.ipk
 	enable_gate64
 	assert_logged 'is ready'
-	assert_matches "^port=$2$" "$(generated_file)"
 }
 
 # As apk does with a package from the SDK.
@@ -32,14 +31,11 @@ replace_the_files_under_the_service() {
 	router /etc/init.d/gate64 start
 }
 
-assert_nothing_is_left_of_the_old_way() {
+assert_upgraded() {
 	eventually assert_lan_gets 192.168.1.77 ads.example.org
 	eventually assert_dns_served_by "$DAEMON"
-	assert_lacks '^port=|=6,0.0.0.0|gate64' "$(generated_file)"
-	refute test -s "$FLASH/tmp/state/dhcp"
-	assert_lacks hide_dnsmasq "$(router nft list ruleset)"
 	assert_lease_names 192.168.1.1
-	assert_lacks 'draft|takeover|overrides|hidden' "$(ls "$SERVICE_DIR")"
+	assert_matches 'and in force' "$(router gate64 deny www.example.org)"
 
 	router /etc/init.d/gate64 stop
 	assert_dnsmasq_is_as_before
@@ -109,28 +105,14 @@ assert_nothing_is_left_of_the_old_way() {
 	assert_equal "$(find "$FLASH" -xdev -name '*gate64*' ! -name '*.ipk')" "$FLASH/etc/config/gate64"
 }
 
-@test "an upgrade from 0.1.0 leaves nothing of its takeover" {
-	given_release_serving 500e73b 0
+@test "an upgrade from 0.4.0 keeps the settings in force" {
+	given_release_serving eac2769
 	router opkg install /root/gate64.ipk
-	refute test -e "$FLASH/usr/lib/gate64/openwrt/import-dnsmasq.sh"
-	assert_nothing_is_left_of_the_old_way
+	assert_upgraded
 }
 
-@test "nor does one that replaces the files under its running service" {
-	given_release_serving 500e73b 0
+@test "so does one that replaces the files under its running service" {
+	given_release_serving eac2769
 	replace_the_files_under_the_service
-	assert_nothing_is_left_of_the_old_way
-}
-
-@test "an upgrade from 0.3.0 leaves nothing of its takeover" {
-	given_release_serving 584fc15 6453
-	router opkg install /root/gate64.ipk
-	assert_nothing_is_left_of_the_old_way
-}
-
-@test "nor does one after its service was killed" {
-	given_release_serving 584fc15 6453
-	kill -KILL "$(ps -o ppid= -p "$(daemon_pid)" | xargs)"
-	replace_the_files_under_the_service
-	assert_nothing_is_left_of_the_old_way
+	assert_upgraded
 }

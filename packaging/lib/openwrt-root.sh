@@ -16,7 +16,7 @@ install_licenses() {
 	install_common_licenses "$2"
 	{
 		echo "gate64 $OPENWRT_VERSION"
-		printf '\nIn lib/, gate64, Netty and tinylog, all under Apache-2.0:\n'
+		printf '\nIn lib/, gate64, Netty, tinylog, nanojson and Apache Commons IO, all under Apache-2.0:\n'
 		(cd "$DAEMON_TREE/lib" && sha256sum -- *.jar)
 		printf '\nIn runtime/, parts of these Debian packages. Their terms are in this folder and in\n'
 		printf 'runtime/legal/; "apt-get source NAME=VERSION" on Debian fetches their source.\n'

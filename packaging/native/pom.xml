@@ -8,7 +8,7 @@
   <parent>
     <groupId>gate64</groupId>
     <artifactId>gate64-parent</artifactId>
-    <version>0.4.0</version>
+    <version>0.5.0</version>
     <relativePath>../../pom.xml</relativePath>
   </parent>
   <artifactId>image-builder</artifactId>

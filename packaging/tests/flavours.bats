@@ -86,8 +86,6 @@ change_deb_to() {
 	switch_on "${DNS64[@]}"
 	assert_serves_as jvm debian
 	touch "$SYSTEM/var/lib/gate64/a-list"
-	# The purge script of release 0.2.0.
-	git show 76c2d3d:packaging/deb/postrm >"$SYSTEM/var/lib/dpkg/info/gate64.postrm"
 
 	change_deb_to native
 	change_deb_to jvm

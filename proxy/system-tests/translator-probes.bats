@@ -27,8 +27,9 @@ setup_file() {
 	client_gets ''
 }
 
-@test "the doctor's command mends it, and synthesis returns by itself" {
-	mend_as_told masquerade
+@test "the doctor names the rules for both directions, and with them synthesis returns by itself" {
+	exits 1 '^FAILED +translation .* -> masquerade 192.168.255.0/24 .*from nat64 to the WAN and the replies back, and from the LAN to nat64' doctor
+	set_firewall
 	is_verified
 	client_fetches_page
 }

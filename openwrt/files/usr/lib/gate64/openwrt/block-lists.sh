@@ -34,7 +34,7 @@ print_download_settings() {
 prepare_list_folder() {
 	local folder
 
-	folder=$(own folder blocking || echo $DEFAULT_LIST_FOLDER)
+	folder=$(own_path folder blocking || echo $DEFAULT_LIST_FOLDER)
 	folder=${folder%/}
 	set_aside_if_foreign "$folder" || return
 	# Unlike mkdir -p, this fails if somebody else was quicker.

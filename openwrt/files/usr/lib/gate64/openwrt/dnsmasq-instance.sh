@@ -99,7 +99,7 @@ consider_dnsmasq() {
 		rm -f "$DNSMASQ_SUMMARY"
 		return
 	fi
-	generated=$(own dnsmasq_conf || echo "/var/etc/dnsmasq.conf.$DNSMASQ")
+	generated=$(own_path dnsmasq_conf || echo "/var/etc/dnsmasq.conf.$DNSMASQ")
 	[ "$1 $(summarized_file)" = "refresh $generated" ] || summarize_dnsmasq "$generated"
 	DNSMASQ_ADDRESSES=$(dnsmasq_addresses)
 	DNSMASQ_PORT=$(dnsmasq_list port | head -n 1)

@@ -64,19 +64,17 @@ return_port_53() {
 	[ -s "$HIDDEN_PORT" ] || return 0
 	wait_while 5 port_is_bound "$(cat "$HIDDEN_PORT")"
 	each_rule -D
-	each_rule -D ''
 	rm -f "$HIDDEN_PORT"
 }
 
-# each_rule -I|-D ['']: dnsmasq cannot keep the spare port to the router itself without ending DHCP.
-# Queries that another package has redirected there pass, or the house would have no DNS. The second
-# argument gives the rules of release 0.3.0, which dropped those too.
+# each_rule -I|-D: dnsmasq cannot keep the spare port to the router itself without ending DHCP.
+# Queries that another package has redirected there pass, or the house would have no DNS.
 each_rule() {
 	local tool protocol rule status=0
 
 	for tool in iptables $(command -v ip6tables); do
 		for protocol in udp tcp; do
-			rule="INPUT ! -i lo -p $protocol --dport $(cat "$HIDDEN_PORT") ${2--m conntrack ! --ctstate DNAT} -j DROP"
+			rule="INPUT ! -i lo -p $protocol --dport $(cat "$HIDDEN_PORT") -m conntrack ! --ctstate DNAT -j DROP"
 			# shellcheck disable=SC2086 # the rule's words
 			{ [ "$1" = -I ] && $tool -w -C $rule; } || $tool -w "$1" $rule || status=1
 		done

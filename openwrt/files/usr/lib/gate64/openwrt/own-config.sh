@@ -1,6 +1,8 @@
 # Reads /etc/config/gate64. As for the daemon, several sections of one type count as one.
 # shellcheck shell=dash
 
+OWN_FILE=/etc/config/gate64
+
 is_true() {
 	case $1 in 1 | on | true | yes | enabled) return 0 ;; esac
 	return 1
@@ -15,7 +17,7 @@ is_false() {
 read_own_config() {
 	# Unlike config_load, the uci command rejects bad syntax.
 	if ! OWN_CONFIG=$(uci -n export gate64 2>&1); then
-		complain "/etc/config/gate64: $OWN_CONFIG"
+		complain "$OWN_FILE: $OWN_CONFIG"
 		return 1
 	fi
 	OWN_VALUES=$(printf '%s\n' "$OWN_CONFIG" | awk -v q="'" '
@@ -39,6 +41,15 @@ own() {
 		[ "${line%% *}" != "${2:-gate64}.$1" ] || { printf '%s\n' "${line#* }" && status=0; }
 	done
 	return $status
+}
+
+# own_path OPTION [SECTION_TYPE]: as for the daemon, a relative one starts at the file's folder.
+own_path() {
+	local path file
+
+	path=$(own "$@") || return
+	case $path in /*) ;; *) file=$(readlink -f $OWN_FILE) && path=${file%/*}/$path ;; esac
+	printf '%s\n' "$path"
 }
 
 wants_port_53() {

@@ -4,8 +4,6 @@
 # data beats the owner's own ra_pref64, and is lost when the interface goes down.
 # shellcheck shell=dash
 
-# Pref64Report.java describes the format.
-PREF64_REPORT=$SERVICE_DIR/pref64
 # A file for each network that may hold our data.
 PREF64_MARKS=$SERVICE_DIR/pref64-networks
 # Clients keep a prefix for 30 to 45 minutes, so it must have lasted, or have been gone, for this long.
@@ -16,7 +14,7 @@ prefix='' wanted_prefix=''
 
 # An earlier service has left its prefix with netifd.
 resume_pref64() {
-	prefix=$(sed -n 's/^network [^ ]* announced //p' "$PREF64_REPORT" 2>/dev/null | head -n 1)
+	prefix=$(sed -n 's/^network [^ ]* announced //p' "$REPORT" 2>/dev/null | head -n 1)
 	after $PREF64_STEADY_SECONDS withdraw_prefix
 }
 
@@ -44,7 +42,7 @@ set_prefix() {
 	[ "$1" != "$prefix" ] || return 0
 	prefix=$1
 	log notice "the prefix for router advertisements is now ${prefix:-none}"
-	update_pref64
+	update_report
 }
 
 # set_pref64_data NETWORK JSON_VALUE: setting a value that netifd has already does nothing.
@@ -63,7 +61,7 @@ withdraw_pref64_except() {
 	done
 }
 
-print_pref64_report() {
+announce_on_each_network() {
 	local network own ours=
 
 	if ubus -t 3 list dhcp >/dev/null 2>&1; then echo odhcpd running; else echo odhcpd stopped; fi
@@ -74,7 +72,7 @@ print_pref64_report() {
 			own="own $own"
 		elif [ -n "$prefix" ]; then
 			ours="$ours $network" own="announced $prefix"
-			: >"$PREF64_MARKS/$network" && set_pref64_data "$network" "\"$prefix\"" || own=failed
+			: >"$PREF64_MARKS/$network" && set_pref64_data "$network" "\"$prefix\"" || own=failed odhcpd_before=retry
 		fi
 		printf 'network %s %s\n' "$network" "${own:-ready}"
 	done <<-END
@@ -83,17 +81,16 @@ print_pref64_report() {
 	withdraw_pref64_except "$ours"
 }
 
-update_pref64() {
+# Brings netifd up to date, and prints the report's lines about that.
+report_pref64() {
 	if [ -n "$(planned pref64)" ]; then
 		mkdir -p "$PREF64_MARKS"
-		print_pref64_report >"$PREF64_REPORT.new"
-		install_file "$PREF64_REPORT" 644
 		find_odhcpd
 		odhcpd_before=$odhcpd
-		! grep -q ' failed$' "$PREF64_REPORT" || odhcpd_before=retry
+		announce_on_each_network
 		after $PREF64_CHECK_SECONDS check_odhcpd
 	else
-		prefix= && cancel check_odhcpd && withdraw_pref64_except '' && rm -f "$PREF64_REPORT"
+		prefix= && cancel check_odhcpd && withdraw_pref64_except ''
 	fi
 }
 
@@ -109,5 +106,5 @@ find_odhcpd() {
 # No event tells when odhcpd starts or stops. Looking starts no process.
 check_odhcpd() {
 	find_odhcpd
-	if [ "$odhcpd" = "$odhcpd_before" ]; then after $PREF64_CHECK_SECONDS check_odhcpd; else update_pref64; fi
+	if [ "$odhcpd" = "$odhcpd_before" ]; then after $PREF64_CHECK_SECONDS check_odhcpd; else update_report; fi
 }

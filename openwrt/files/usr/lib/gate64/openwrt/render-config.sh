@@ -2,10 +2,9 @@
 # names for logical ones, and with where to find dnsmasq.
 # shellcheck shell=dash disable=SC2034 # survey.sh reads what is found here
 
-WAN_RESOLVERS=/tmp/resolv.conf.d/resolv.conf.auto
 # Whatever gate64's file sets wins over dnsmasq's, so these must go where they are as shipped.
 SHIPPED_FLAGS='localservice rebind_protection'
-SHIPPED_VALUES="domain=lan leasefile=/tmp/dhcp.leases resolvfile=$WAN_RESOLVERS"
+SHIPPED_VALUES='domain=lan leasefile=/tmp/dhcp.leases resolvfile=/tmp/resolv.conf.d/resolv.conf.auto'
 SHIPPED_HOSTS=/tmp/hosts
 
 # emit option|list NAME VALUE...
@@ -86,15 +85,6 @@ print_dnsmasq_options() {
 		emit option dnsmasq_server "${address:-127.0.0.1}#$DNSMASQ_PORT"
 }
 
-# The daemon's own default, /etc/resolv.conf, points back at the router.
-lacks_resolvfile() {
-	if [ -z "$FOLLOWED" ]; then
-		[ -z "$(own resolvfile)" ]
-	else
-		[ "$(own resolvfile || echo $WAN_RESOLVERS)" = $WAN_RESOLVERS ] && ! dnsmasq_has resolv-file
-	fi
-}
-
 print_remarks() {
 	local instance
 
@@ -108,13 +98,14 @@ print_remarks() {
 
 # shellcheck disable=SC2046,SC2086 # one name a word
 print_config() {
+	# SettingsReader.java says what this line does.
+	echo "# rendered from $OWN_FILE"
 	print_own_config
 	printf '\nconfig gate64\n'
 	emit list interface $(printf '%s\n' $NAMED | awk '!seen[$0]++')
 	emit list except_interface $(printf '%s\n' $EXCEPTED | awk '!seen[$0]++')
 	[ -z "$DISPLACED" ] || [ -n "$FOLLOWED" ] || emit list listen $(dnsmasq_list listen-address)
 	emit list addnhosts "$STATIC_HOSTS"
-	! lacks_resolvfile || emit option resolvfile $WAN_RESOLVERS
 	[ -z "$FOLLOWED" ] || print_dnsmasq_options
 	print_remarks
 }
@@ -123,7 +114,8 @@ print_config() {
 render_config() {
 	local line
 
-	(umask 077 && print_config >"$RENDERED_CONFIG.new")
+	(umask 077 && print_config >"$RENDERED_CONFIG.new" && cat "$OWN_FILE" >"$RENDERED_CONFIG.source.new")
+	install_file "$RENDERED_CONFIG.source" 640
 	values_in "$RENDERED_CONFIG.new" '# note:' | while IFS= read -r line; do
 		grep -qsxF "# note: $line" "$RENDERED_CONFIG" || log notice "$line"
 	done

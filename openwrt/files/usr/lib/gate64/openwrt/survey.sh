@@ -1,5 +1,5 @@
-# Reads the router's settings, and writes what follows from them: the daemon's configuration, the
-# service's plan, and the report for the daemon. This runs in a subshell of gate64-service.
+# Reads the router's settings, and writes what follows from them: the daemon's configuration and
+# the service's plan. This runs in a subshell of gate64-service.
 # shellcheck shell=dash
 
 load render-config dnsmasq-instance devices static-hosts translator
@@ -17,17 +17,21 @@ plan_advertisements() {
 }
 
 # shellcheck disable=SC2086 # one name a word
+print_plan() {
+	[ -z "$DISPLACED" ] || print_takeover | sed 's/^/takeover /'
+	printf 'served %s\n' $SERVED
+	[ -z "$EXCEPTED" ] || printf 'excepted %s\n' $EXCEPTED
+	is_false "$(own enabled blocking)" || [ -z "$(own url blocking)$(own url domain_list)" ] ||
+		{ prepare_list_folder && echo "lists $(print_download_settings | md5sum)"; }
+}
+
+# The later parts ask the plan which devices are served.
 write_plan() {
-	{
-		[ -z "$DISPLACED" ] || print_takeover | sed 's/^/takeover /'
-		printf 'served %s\n' $SERVED
-		[ -z "$EXCEPTED" ] || printf 'excepted %s\n' $EXCEPTED
-		is_false "$(own enabled blocking)" || [ -z "$(own url blocking)$(own url domain_list)" ] ||
-			{ prepare_list_folder && echo "lists $(print_download_settings | md5sum)"; }
-	} >"$PLAN.new" && mv "$PLAN.new" "$PLAN"
+	print_plan >"$PLAN.new" && mv "$PLAN.new" "$PLAN"
 	! is_true "$(own announce_pref64 dns64)" || { echo pref64 on && config_foreach plan_advertisements dhcp; } >>"$PLAN"
 }
 
+# What the daemon is to know of this survey.
 print_report() {
 	# The firewall rewrites its state when it starts, and may have dropped our rules before.
 	printf 'watch %s\n' /etc/config/dhcp /var/run/fw4.state /var/run/fw3.state
@@ -35,10 +39,10 @@ print_report() {
 	[ -z "$FOLLOWED" ] || print_data_paths | sed 's/^/watch-if-closed /'
 	follow_translator
 	[ "$TAKEOVER" != move ] || ! iptables -w -t nat -S 2>/dev/null | grep -qE -- "-j (REDIRECT|DNAT) .*[ :]$SPARE_PORT\$" ||
-		echo "warning another package redirects DNS to dnsmasq's port $SPARE_PORT, so those queries do not pass through gate64"
+		echo "problem service another package redirects DNS to dnsmasq's port $SPARE_PORT, so those queries do not pass through gate64 -> make it redirect to port 53"
 }
 
-# survey refresh|look|reload: prints a word for each of config, copies and report that has changed.
+# survey refresh|look|reload: prints a word for each of config and copies that has changed.
 survey() {
 	# Values are split into words below, and a * among them must stay a *.
 	set -f
@@ -50,6 +54,5 @@ survey() {
 	install_file "$STATIC_HOSTS" 644
 	[ "$1" = refresh ] || refresh_copies
 	render_config && echo config
-	print_report >"$REPORT.new"
-	install_file "$REPORT" 644 && echo report
+	print_report | sed 's/^/report /' >>"$PLAN"
 }

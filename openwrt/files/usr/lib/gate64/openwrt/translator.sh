@@ -140,6 +140,6 @@ follow_translator() {
 		obstacle=$(start_translator 2>/dev/null)
 		[ -z "$obstacle" ] && echo 'translator started' && return
 		remove_translator
-		printf 'translator failed\nwarning start_translator: %s\n' "$obstacle"
+		printf 'translator failed\nproblem translator start_translator: %s -> mend that and reload, or switch start_translator off\n' "$obstacle"
 	fi
 }

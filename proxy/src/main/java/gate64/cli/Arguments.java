@@ -1,11 +1,14 @@
 package gate64.cli;
 
+import gate64.cli.control.RunningDaemon;
 import gate64.config.ConfigException;
+import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.dns.text.Spelling;
 import gate64.dns.text.Text;
 import java.io.File;
+import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -108,7 +111,20 @@ final class Arguments {
   Settings settingsOrDefaults() throws UsageException, ConfigException {
     File file = configFile();
     return has("--config") || file.canRead()
-        ? SettingsReader.read(file, warning -> {})
-        : SettingsReader.parse("", "", warning -> {});
+        ? SettingsReader.read(file)
+        : SettingsReader.defaults();
+  }
+
+  /** The daemon of the configuration. A broken file is an error only if no daemon runs. */
+  RunningDaemon daemon() throws UsageException, ConfigException, IOException {
+    try {
+      return new RunningDaemon(settingsOrDefaults().get(Options.STATUS_FILE));
+    } catch (ConfigException broken) {
+      RunningDaemon daemon = new RunningDaemon(SettingsReader.statusFileIn(configFile()));
+      if (!daemon.isRunning()) {
+        throw broken;
+      }
+      return daemon;
+    }
   }
 }

@@ -4,12 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import gate64.config.ConfigException;
 import gate64.config.Configuration;
+import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
-import gate64.config.SettingsWriter;
 import gate64.config.dnsmasq.DnsmasqSetup;
 import gate64.config.dnsmasq.Findings;
 import gate64.dns.text.Text;
+import gate64.nat64.Nat64Mode;
 import gate64.system.files.FileSource;
 import java.io.File;
 import java.io.PrintStream;
@@ -19,11 +20,12 @@ final class CheckCommand {
   private CheckCommand() {}
 
   static int run(File configFile, PrintStream out, PrintStream err) throws ConfigException {
-    Settings settings = SettingsReader.read(configFile, err::println);
-    out.writeBytes(SettingsWriter.write(settings).getBytes(UTF_8));
+    Settings settings = SettingsReader.read(configFile);
+    settings.warnings().forEach(warning -> err.println(warning.text()));
+    out.writeBytes(settings.print().getBytes(UTF_8));
     DnsmasqSetup dnsmasq = Configuration.read(settings, FileSource.unwatched()).dnsmasq;
     if (dnsmasq.isFollowed()) {
-      describe(dnsmasq.findings(), settings.nat64().mode() != Settings.Mode.OFF, out, err);
+      describe(dnsmasq.findings(), settings.get(Options.MODE) != Nat64Mode.OFF, out, err);
     }
     return Main.SUCCESS;
   }
@@ -54,7 +56,7 @@ final class CheckCommand {
                   + finding.where()
                   + ": "
                   + finding.text()));
-      err.println(Text.printable(finding.asWarning()));
+      err.println(Text.printable(finding.asProblem().text()));
     }
   }
 }

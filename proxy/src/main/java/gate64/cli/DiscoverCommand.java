@@ -1,27 +1,31 @@
 package gate64.cli;
 
+import com.grack.nanojson.JsonObject;
+import gate64.cli.control.RunningDaemon;
 import gate64.config.ConfigException;
+import gate64.config.Configuration;
+import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.dns.address.Address;
 import gate64.dns.address.Nat64Prefix;
+import gate64.dns.domains.Ipv4OnlyArpa;
+import gate64.dns.query.Resolver;
+import gate64.dns.servers.ServerAddress;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
-import gate64.report.status.Json;
-import gate64.resolve.discovery.ConnectivityCheck;
-import gate64.resolve.discovery.Discovery;
-import gate64.resolve.discovery.PrefixInquiry;
-import gate64.resolve.dns64.Ipv4Only;
-import gate64.resolve.stage.Resolver;
-import gate64.resolve.upstream.Forwarder;
-import gate64.resolve.upstream.ResolvConf;
-import gate64.resolve.upstream.ServerPaths;
+import gate64.nat64.discovery.ConnectivityCheck;
+import gate64.nat64.discovery.Discovery;
+import gate64.nat64.discovery.PrefixInquiry;
+import gate64.status.JsonText;
+import gate64.status.JsonValue;
 import gate64.system.Platform;
-import gate64.system.files.FileStamp;
-import gate64.system.files.TextFile;
+import gate64.system.files.FileSource;
 import gate64.system.net.Interfaces;
-import gate64.system.net.ServerAddress;
 import gate64.system.time.Clock;
+import gate64.upstream.Forwarder;
+import gate64.upstream.ResolvConf;
+import gate64.upstream.ServerPaths;
 import java.io.File;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -33,8 +37,6 @@ import java.util.Optional;
 
 /** gate64 discover: RFC 7050 discovery, with its optional validation and connectivity check. */
 final class DiscoverCommand {
-  // On OpenWrt, /etc/resolv.conf points at the router itself.
-  private static final File OPENWRT_RESOLVERS = new File("/tmp/resolv.conf.d/resolv.conf.auto");
 
   private final Arguments arguments;
   private final List<ServerAddress> given;
@@ -58,34 +60,34 @@ final class DiscoverCommand {
             "an IPv4 address, and not a well-known one of ipv4only.arpa (RFC 7050 section 3.2.1)",
             text ->
                 Address.parse(text)
-                    .filter(address -> address.isIpv4() && !Ipv4Only.ADDRESSES.contains(address)));
+                    .filter(
+                        address -> address.isIpv4() && !Ipv4OnlyArpa.ADDRESSES.contains(address)));
   }
 
   int run(PrintStream out, PrintStream err) throws UsageException, ConfigException, IOException {
     Settings settings =
         given.isEmpty() || arguments.has("--config")
             ? arguments.settingsOrDefaults()
-            : SettingsReader.parse("", "", warning -> {});
+            : SettingsReader.defaults();
     Name name =
         arguments
             .one("--name", "a domain name", Name::parse)
-            .orElse(settings.nat64().discoveryName());
+            .orElse(settings.get(Options.DISCOVERY_NAME));
     List<ServerAddress> servers = given.isEmpty() ? networkServers(settings) : given;
     Platform platform = Faults.newPlatform(line -> {}, line -> {});
     Map<String, Object> result = new LinkedHashMap<>();
-    result.put("prefixes", accepted);
-    result.put("name", name);
+    result.put("name", name.toString());
     for (ServerAddress server : servers) {
       Resolver forwarder =
           Forwarder.to(
               server,
-              settings.upstreams().caFile(),
+              settings.get(Options.CA_FILE),
               ServerPaths.direct(Interfaces.scan()),
               platform);
       PrefixInquiry inquiry = new PrefixInquiry(server, forwarder, platform, remarks::add);
       Discovery found = inquiry.discover(name);
       if (!found.prefixes().isEmpty()) {
-        result.put("server", server);
+        result.put("server", server.toString());
         result.put("ttl", found.ttl());
         for (Nat64Prefix prefix : found.prefixes()) {
           examine(prefix, found, inquiry, platform.clock());
@@ -93,24 +95,37 @@ final class DiscoverCommand {
         break;
       }
     }
+    result.put("prefixes", Text.ofEach(accepted));
     result.put("details", details);
     result.put("remarks", remarks);
     remarks.forEach(remark -> err.println(Text.printable(remark)));
     if (arguments.has("--json")) {
-      out.print(Json.write(result));
+      out.print(JsonText.of(result));
     } else {
       accepted.forEach(out::println);
     }
     return accepted.isEmpty() ? Main.FAILURE : Main.SUCCESS;
   }
 
-  private List<ServerAddress> networkServers(Settings settings) throws IOException, UsageException {
-    boolean unconfigured =
-        !arguments.configFile().canRead() && FileStamp.of(OPENWRT_RESOLVERS).exists();
-    File file = unconfigured ? OPENWRT_RESOLVERS : settings.upstreams().resolvFile();
-    List<ServerAddress> servers = ResolvConf.parse(TextFile.read(file, ResolvConf.MAX_BYTES));
+  private List<ServerAddress> networkServers(Settings settings)
+      throws IOException, UsageException, ConfigException {
+    RunningDaemon daemon = arguments.daemon();
+    JsonValue status = daemon.isRunning() ? daemon.status() : JsonValue.NONE;
+    // Without --config, the daemon is the one that is meant, whatever file it runs with.
+    boolean daemonKnows =
+        status.exists()
+            && (!arguments.has("--config")
+                || RunningDaemon.runsWith(arguments.configFile(), status));
+    List<File> files =
+        daemonKnows
+            ? status.get("resolv_files").texts().stream().map(File::new).toList()
+            : Configuration.read(settings, FileSource.unwatched()).resolvFiles();
+    List<ServerAddress> servers = ResolvConf.read(files, FileSource.unwatched());
     if (servers.isEmpty()) {
-      remarks.add(file + " names no server; give one with --server");
+      remarks.add(
+          Text.join(files)
+              + (files.stream().anyMatch(File::canRead) ? " names no server" : " cannot be read")
+              + "; give one with --server");
     }
     return servers;
   }
@@ -125,7 +140,7 @@ final class DiscoverCommand {
         !acceptable || !arguments.has("--check")
             ? Optional.empty()
             : checkServer.or(() -> inquiry.findCheckServer(prefix, addresses));
-    Object reachable = Json.NULL;
+    Boolean reachable = null;
     if (target.isPresent()) {
       ConnectivityCheck check = ConnectivityCheck.withPing(clock);
       acceptable = check.passes(prefix.embed(target.get()));
@@ -137,8 +152,8 @@ final class DiscoverCommand {
       }
       reachable = acceptable;
     }
-    Map<String, Object> detail = new LinkedHashMap<>();
-    detail.put("prefix", prefix);
+    JsonObject detail = new JsonObject();
+    detail.put("prefix", prefix.toString());
     detail.put("validated", validated);
     detail.put("reachable", reachable);
     details.add(detail);

@@ -1,17 +1,19 @@
 package gate64.cli;
 
+import gate64.cli.control.RunningDaemon;
 import gate64.config.ConfigException;
 import gate64.config.ConfigFile;
 import gate64.config.DomainEdit;
+import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.dns.domains.SuffixMap;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
-import gate64.report.status.JsonValue;
-import gate64.report.status.StatusFile;
-import gate64.resolve.blocking.BlockingRules;
-import gate64.resolve.devices.Group;
+import gate64.lan.devices.Group;
+import gate64.lists.BlockingRules;
+import gate64.status.JsonValue;
+import gate64.system.Programs;
 import java.io.File;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -40,7 +42,7 @@ final class DomainCommand {
         new DomainEdit(
             allows, domain, arguments.one("--group", "a group", Optional::of).orElse(""));
     File file = arguments.configFile();
-    Settings settings = SettingsReader.read(file, warning -> {});
+    Settings settings = SettingsReader.read(file);
     if (!allows) {
       requireEffect(edit, settings);
     }
@@ -55,26 +57,41 @@ final class DomainCommand {
             + (changed ? "is now" : "was already")
             + " in "
             + file;
-    if (!StatusFile.isLive(settings.statusFile())) {
+    RunningDaemon daemon = new RunningDaemon(settings.get(Options.STATUS_FILE));
+    if (!daemon.isRunning()) {
       out.println(
           Text.printable(saved + "; gate64 is not running, so it counts from the next start"));
       return Main.SUCCESS;
     }
-    RunningDaemon daemon = new RunningDaemon(settings.statusFile());
+    List<String> notes;
     try {
-      daemon.reload(file);
+      reload(daemon, file);
+      notes = notes(edit, daemon.ask("explain " + domain));
     } catch (IOException e) {
       throw new IOException(saved + ", but is not in force: " + Text.reason(e), e);
     }
     out.println(Text.printable(saved + ", and in force"));
-    notes(edit, settings.blocking(), daemon.status()).forEach(out::println);
-    if (allows) {
-      daemon.blocksOutOfReach().forEach(out::println);
-    }
+    notes.forEach(note -> out.println(Text.printable(note)));
     return Main.SUCCESS;
   }
 
-  /** Refuses a denial that would block nothing. */
+  private static void reload(RunningDaemon daemon, File file) throws IOException {
+    JsonValue before = daemon.ask("status");
+    if (!RunningDaemon.runsWith(file, before)) {
+      throw new IOException("the daemon runs with " + before.get("config_file").text());
+    }
+    if (before.get("service").exists()) {
+      // OpenWrt's service has to render the file first.
+      Programs.output(new File("/etc/init.d/gate64"), "reload");
+      return;
+    }
+    List<String> refusal = daemon.ask("reload").get("reloads.problems").texts();
+    if (!refusal.isEmpty()) {
+      throw new IOException(String.join("; ", refusal));
+    }
+  }
+
+  /** Refuses a denial that the file itself contradicts, before it is written. */
   private static void requireEffect(DomainEdit edit, Settings settings) throws IOException {
     BlockingRules rules = settings.blocking();
     List<Name> allowed = new ArrayList<>(edit.group().isEmpty() ? rules.allow() : List.of());
@@ -88,7 +105,8 @@ final class DomainCommand {
     allowed.remove(edit.domain());
     Name parent = SuffixMap.of(allowed).find(edit.domain());
     Name never =
-        SuffixMap.of(settings.neverBlocked(settings.zones().lanDomain())).find(edit.domain());
+        SuffixMap.of(settings.neverBlocked(settings.get(Options.DOMAIN).orElse(null)))
+            .find(edit.domain());
     if (parent != null || never != null || !isOn) {
       throw new IOException(
           edit.domain()
@@ -101,21 +119,38 @@ final class DomainCommand {
     }
   }
 
-  /** Where the new line does not hold for every device. */
-  private static List<String> notes(DomainEdit edit, BlockingRules rules, JsonValue status) {
+  /**
+   * Where the new line does not hold. It throws if the line fails the very devices that it is for.
+   */
+  private static List<String> notes(DomainEdit edit, JsonValue status) throws IOException {
     List<String> notes = new ArrayList<>();
-    for (Group group : edit.group().isEmpty() ? rules.groups() : List.<Group>of()) {
-      Name own = SuffixMap.of(edit.allows() ? group.deny() : group.allow()).find(edit.domain());
-      if (own != null) {
+    for (JsonValue outcome : status.get("outcomes").items()) {
+      String group = outcome.get("group").text();
+      if (outcome.get("blocked").isTrue() != edit.allows()) {
+        continue;
+      }
+      if (group.equals(edit.group())) {
+        throw new IOException(outcome.get("reason").text());
+      } else if (edit.group().isEmpty()) {
         notes.add(
             "the group "
-                + group.name()
+                + group
                 + " still "
                 + (edit.allows() ? "denies " : "allows ")
-                + own);
+                + edit.domain()
+                + ": "
+                + outcome.get("reason").text());
       }
     }
-    if (!edit.allows() && status.get("blocking").get("paused_until").isNumber()) {
+    if (edit.allows()) {
+      notes.addAll(RunningDaemon.blocksOutOfReach(status));
+      return notes;
+    }
+    status
+        .get("exceptions")
+        .texts()
+        .forEach(name -> notes.add(name + " still resolves, by a rule of its own"));
+    if (status.get("blocking.paused_until").isNumber()) {
       notes.add("blocking is paused; gate64 resume ends that");
     }
     return notes;

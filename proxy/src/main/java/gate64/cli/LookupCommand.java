@@ -1,10 +1,10 @@
 package gate64.cli;
 
-import gate64.cli.lookup.Exchange;
+import gate64.cli.control.RunningDaemon;
+import gate64.cli.lookup.DnsClient;
 import gate64.cli.lookup.RecordText;
 import gate64.cli.lookup.Reply;
 import gate64.config.ConfigException;
-import gate64.config.Settings;
 import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
 import gate64.dns.domains.ReverseNames;
@@ -12,14 +12,12 @@ import gate64.dns.text.Spelling;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
-import gate64.report.status.Json;
-import gate64.report.status.StatusFile;
+import gate64.status.JsonText;
 import gate64.system.net.Interfaces;
 import java.io.IOException;
 import java.io.PrintStream;
-import java.net.InetSocketAddress;
-import java.security.SecureRandom;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -46,11 +44,11 @@ final class LookupCommand {
     int type = words.size() > 1 ? type(words.get(1)) : reverse.isPresent() ? Types.PTR : Types.A;
     Optional<Endpoint> given =
         arguments.one("--server", "ADDRESS[%DEVICE][#PORT]", LookupCommand::endpoint);
-    Endpoint server = given.isPresent() ? given.get() : daemon(arguments.settingsOrDefaults(), err);
+    Endpoint server = given.isPresent() ? given.get() : listener(arguments, err);
 
-    Map<String, Object> result = new LinkedHashMap<>(Map.of("name", name));
+    Map<String, Object> result = new LinkedHashMap<>(Map.of("name", name.toString()));
     result.put("type", RecordText.typeName(type));
-    result.put("server", server);
+    result.put("server", server.toString());
     List<String> lines = new ArrayList<>();
     try {
       ask(server, name, type, result, lines);
@@ -61,19 +59,14 @@ final class LookupCommand {
       result.put("outcome", "NO REPLY");
       result.put("problem", Text.reason(e));
     }
-    out.print(arguments.has("--json") ? Json.write(result) : String.join("\n", lines) + "\n");
+    out.print(arguments.has("--json") ? JsonText.of(result) : String.join("\n", lines) + "\n");
     return "NOERROR".equals(result.get("outcome")) ? Main.SUCCESS : Main.FAILURE;
   }
 
   private static void ask(
       Endpoint server, Name name, int type, Map<String, Object> result, List<String> lines)
       throws IOException {
-    InetSocketAddress address = Interfaces.scan().socketAddress(server);
-    if (address == null) {
-      throw new IOException("there is no device " + server.zone());
-    }
-    int id = new SecureRandom().nextInt(1 << 16);
-    Reply reply = new Exchange(address, name, type, id, () -> System.nanoTime() / 1_000_000).ask();
+    Reply reply = DnsClient.ask(server, name, type);
     result.put("outcome", reply.outcome());
     result.putAll(reply.fields());
     lines.add(name + " " + result.get("type") + " from " + server + ": " + reply.summary());
@@ -98,27 +91,24 @@ final class LookupCommand {
     return Endpoint.parse(text, Endpoint.DNS_PORT).filter(endpoint -> !endpoint.lacksZone());
   }
 
-  /** The status file knows best: on OpenWrt the daemon runs on a rendered configuration. */
-  private static Endpoint daemon(Settings settings, PrintStream err) throws IOException {
-    List<Endpoint> listeners = new ArrayList<>();
+  private static Endpoint listener(Arguments arguments, PrintStream err)
+      throws UsageException, ConfigException, IOException {
+    RunningDaemon daemon = arguments.daemon();
+    Collection<Endpoint> listeners;
     try {
-      if (!StatusFile.isLive(settings.statusFile())) {
-        throw new IOException("no daemon keeps " + settings.statusFile());
-      }
-      if (StatusFile.read(settings.statusFile()).get("listeners") instanceof List<?> listed) {
-        listed.forEach(text -> endpoint(text.toString()).ifPresent(listeners::add));
-      }
+      listeners = RunningDaemon.listenersIn(daemon.status());
     } catch (IOException e) {
       err.println(
-          Text.printable("gate64: " + Text.reason(e) + ", so another server may be answering"));
-      listeners.addAll(settings.listen().endpoints(Interfaces.scan()));
+          Text.printable(
+              "gate64: "
+                  + Text.reason(e)
+                  + (daemon.isRunning() ? "" : ", so another server may be answering")));
+      listeners = arguments.settingsOrDefaults().listen().endpoints(Interfaces.scan());
     }
-    if (listeners.isEmpty()) {
+    Endpoint listener = RunningDaemon.nearest(listeners);
+    if (listener == null) {
       throw new IOException("gate64 has no address to listen on; name a server with --server");
     }
-    return listeners.stream()
-        .filter(listener -> listener.address().isLoopback())
-        .findFirst()
-        .orElse(listeners.get(0));
+    return listener;
   }
 }

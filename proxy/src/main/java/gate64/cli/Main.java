@@ -6,7 +6,8 @@ import gate64.config.ConfigException;
 import gate64.daemon.Version;
 import gate64.dns.text.Spelling;
 import gate64.dns.text.Text;
-import gate64.resolve.server.ListenException;
+import gate64.server.ListenException;
+import gate64.status.Problem;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.List;
@@ -87,7 +88,8 @@ public final class Main {
       err.println(Text.printable("gate64: " + e.getMessage() + "; see gate64 --help"));
       return BAD_INPUT;
     } catch (ConfigException e) {
-      e.problems().forEach(err::println);
+      Problem.textsOf(e.warnings()).forEach(err::println);
+      Problem.textsOf(e.errors()).forEach(err::println);
       return BAD_INPUT;
     } catch (IOException | ListenException e) {
       err.println(Text.printable("gate64: " + Text.reason(e)));
@@ -144,10 +146,8 @@ public final class Main {
     return SUCCESS;
   }
 
-  private static int doctor(Arguments arguments, PrintStream out)
-      throws UsageException, IOException {
-    Report report =
-        Doctor.examine(arguments.configFile(), Faults.newPlatform(line -> {}, line -> {}));
+  private static int doctor(Arguments arguments, PrintStream out) throws UsageException {
+    Report report = Doctor.examine(arguments.configFile(), System.currentTimeMillis() / 1000);
     out.print(arguments.has("--json") ? report.json() : report.text());
     return report.hasFailure() ? FAILURE : SUCCESS;
   }

@@ -1,126 +1,215 @@
 package gate64.cli;
 
+import com.grack.nanojson.JsonObject;
 import gate64.dns.text.Text;
-import gate64.report.activity.Source;
-import gate64.report.status.JsonValue;
+import gate64.status.JsonValue;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
+import java.util.function.Function;
 
 /** The status in Prometheus's text format. It names no client and no domain. */
 final class Metrics {
-  private final StringBuilder text = new StringBuilder();
-  private final Set<String> series = new HashSet<>();
-  private String name = "";
+  /**
+   * @param series gives the part of the status behind each series
+   * @param value empty to leave the series out
+   * @param labels each label, and the path of its value in that part
+   */
+  private record Metric(
+      String name,
+      String help,
+      Function<JsonValue, List<JsonValue>> series,
+      Function<JsonValue, String> value,
+      String... labels) {}
+
+  private static final Function<JsonValue, List<JsonValue>> ONE = List::of;
+
+  private static final String[] SERVER = {"server", "address"};
+  private static final String[] LIST = {"list", "name", "file", "file"};
+
+  private static final Metric UP =
+      new Metric("up", "Whether the daemon runs and answers.", ONE, status -> bit(status.exists()));
+  private static final List<Metric> TABLE =
+      List.of(
+          UP,
+          new Metric(
+              "build_info",
+              "The version and the flavour.",
+              ONE,
+              status -> "1",
+              "version",
+              "version",
+              "flavour",
+              "flavour"),
+          new Metric("outage", "Whether no public name can be looked up.", ONE, isSet("outage")),
+          new Metric(
+              "warnings",
+              "The warnings in the status.",
+              ONE,
+              status -> "" + status.get("warnings").items().size()),
+          new Metric(
+              "problems",
+              "The problems, by check and severity.",
+              Metrics::problems,
+              at("count"),
+              "check",
+              "check",
+              "severity",
+              "severity"),
+          new Metric("dns64", "Whether addresses are synthesized.", ONE, is("mode", "dns64")),
+          new Metric(
+              "status_timestamp_seconds",
+              "When the daemon gave these figures.",
+              ONE,
+              at("updated")),
+          new Metric(
+              "resident_memory_bytes",
+              "The daemon's resident memory.",
+              ONE,
+              status -> "" + 1024 * status.get("memory.resident_kib").number()),
+          new Metric("queries_total", "The queries answered.", ONE, at("counters.queries")),
+          new Metric(
+              "answers_total",
+              "The answers, by where they came from.",
+              counters("local cache upstream synthesized blocked"),
+              at("count"),
+              "source",
+              "key"),
+          new Metric(
+              "responses_total",
+              "The answers, by response code.",
+              counters("noerror nxdomain servfail refused formerr notimp badvers"),
+              at("count"),
+              "rcode",
+              "key"),
+          new Metric(
+              "queries_in_flight", "The queries that wait for upstream.", ONE, at("in_flight")),
+          new Metric("cache_entries", "The entries in the cache.", ONE, at("cache.entries")),
+          new Metric(
+              "upstream_down",
+              "Whether the server fails.",
+              each("upstreams"),
+              is("state", "down"),
+              SERVER),
+          new Metric(
+              "upstream_queries_total",
+              "The queries sent to the server.",
+              each("upstreams"),
+              at("queries"),
+              SERVER),
+          new Metric(
+              "upstream_failures_total",
+              "The queries that failed at the server.",
+              each("upstreams"),
+              at("failures"),
+              SERVER),
+          new Metric(
+              "upstream_round_trip_seconds",
+              "The server's usual round trip.",
+              each("upstreams"),
+              server -> server.get("rtt_ms").isNumber() ? server.get("rtt_ms").text() + "e-3" : "",
+              SERVER),
+          new Metric(
+              "blocking_paused",
+              "Whether blocking is paused.",
+              ONE,
+              isSet("blocking.paused_until")),
+          new Metric(
+              "list_names", "The names in the list.", each("blocking.lists"), at("names"), LIST),
+          new Metric(
+              "list_problem",
+              "Whether the list has a problem.",
+              each("blocking.lists"),
+              isSet("problem"),
+              LIST),
+          new Metric(
+              "list_age_seconds",
+              "The time since the list's file changed.",
+              each("blocking.lists"),
+              at("age_seconds"),
+              LIST));
 
   private Metrics() {}
 
-  /** The status has no value if no daemon runs. */
+  /** The status has no value if no daemon answers. */
   static String of(JsonValue status) {
-    Metrics metrics = new Metrics();
-    metrics.family("up", "Whether the daemon runs.").add(status.exists());
-    if (status.exists()) {
-      metrics.health(status);
-      metrics.queries(status);
-      metrics.upstreams(status.get("upstreams").items());
-      metrics.blocking(status.get("blocking"));
+    StringBuilder text = new StringBuilder();
+    for (Metric metric : status.exists() ? TABLE : List.of(UP)) {
+      String name = "gate64_" + metric.name;
+      text.append("# HELP " + name + " " + metric.help + "\n");
+      text.append("# TYPE " + name + (name.endsWith("_total") ? " counter\n" : " gauge\n"));
+      // The format forbids two series with the same labels.
+      Set<String> seen = new HashSet<>();
+      for (JsonValue part : metric.series.apply(status)) {
+        String value = metric.value.apply(part);
+        String labels = labels(metric, part);
+        if (!value.isEmpty() && seen.add(labels)) {
+          text.append(name + labels + " " + value + "\n");
+        }
+      }
     }
-    return metrics.text.toString();
+    return text.toString();
   }
 
-  private void health(JsonValue status) {
-    family("build_info", "The version and the flavour.")
-        .add("1", "version", status.get("version").text(), "flavour", status.get("flavour").text());
-    family("outage", "Whether no public name can be looked up.")
-        .add(!status.get("outage").text().isEmpty());
-    family("warnings", "The warnings in the status.")
-        .add(Integer.toString(status.get("warnings").items().size()));
-    family("dns64", "Whether addresses are synthesized.")
-        .add(status.get("mode").text().equals("dns64"));
-    family("status_timestamp_seconds", "When the daemon wrote these figures.")
-        .add(status.get("updated").text());
-    family("resident_memory_bytes", "The daemon's resident memory.")
-        .add(Long.toString(1024 * status.get("memory").get("resident_kib").number()));
-  }
-
-  private void queries(JsonValue status) {
-    JsonValue counters = status.get("counters");
-    family("queries_total", "The queries answered.").add(counters.get("queries").text());
-    family("answers_total", "The answers, by where they came from.");
-    for (Source source : Source.values()) {
-      add(counters.get(source.label()).text(), "source", source.label());
-    }
-    family("responses_total", "The answers, by response code.");
-    for (String rcode : Text.words("noerror nxdomain servfail refused formerr notimp badvers")) {
-      add(counters.get(rcode).text(), "rcode", rcode);
-    }
-    family("queries_in_flight", "The queries that wait for upstream.")
-        .add(status.get("in_flight").text());
-    family("cache_entries", "The entries in the cache.")
-        .add(status.get("cache").get("entries").text());
-  }
-
-  private void upstreams(List<JsonValue> servers) {
-    family("upstream_down", "Whether the server fails.");
-    servers.forEach(
-        each ->
-            add(
-                each.get("state").text().equals("down") ? "1" : "0",
-                "server",
-                each.get("address").text()));
-    family("upstream_queries_total", "The queries sent to the server.");
-    servers.forEach(each -> add(each.get("queries").text(), "server", each.get("address").text()));
-    family("upstream_failures_total", "The queries that failed at the server.");
-    servers.forEach(each -> add(each.get("failures").text(), "server", each.get("address").text()));
-    family("upstream_round_trip_seconds", "The server's usual round trip.");
-    servers.forEach(
-        each ->
-            add(
-                each.get("rtt_ms").isNumber() ? each.get("rtt_ms").text() + "e-3" : "",
-                "server",
-                each.get("address").text()));
-  }
-
-  private void blocking(JsonValue blocking) {
-    List<JsonValue> lists = blocking.get("lists").items();
-    family("blocking_paused", "Whether blocking is paused.")
-        .add(blocking.get("paused_until").isNumber());
-    family("list_names", "The names in the list.");
-    lists.forEach(each -> addList(each.get("names").text(), each));
-    family("list_problem", "Whether the list has a problem.");
-    lists.forEach(each -> addList(each.get("problem").text().isEmpty() ? "0" : "1", each));
-    family("list_age_seconds", "The time since the list's file changed.");
-    lists.forEach(each -> addList(each.get("age_seconds").text(), each));
-  }
-
-  private void addList(String value, JsonValue list) {
-    add(value, "list", list.get("name").text(), "file", list.get("file").text());
-  }
-
-  private Metrics family(String shortName, String help) {
-    name = "gate64_" + shortName;
-    text.append("# HELP ").append(name).append(' ').append(help).append('\n');
-    text.append("# TYPE ").append(name).append(name.endsWith("_total") ? " counter\n" : " gauge\n");
-    return this;
-  }
-
-  private void add(boolean value) {
-    add(value ? "1" : "0");
-  }
-
-  /** Leaves out an empty value, and a series that is there already, which the format forbids. */
-  private void add(String value, String... labelsAndValues) {
+  private static String labels(Metric metric, JsonValue part) {
     StringJoiner labels = new StringJoiner(",", "{", "}").setEmptyValue("");
-    for (int i = 0; i < labelsAndValues.length; i += 2) {
+    for (int i = 0; i < metric.labels.length; i += 2) {
+      String value = Text.printable(part.get(metric.labels[i + 1]).text());
       labels.add(
-          labelsAndValues[i]
-              + "=\""
-              + Text.printable(labelsAndValues[i + 1]).replace("\\", "\\\\").replace("\"", "\\\"")
-              + "\"");
+          metric.labels[i] + "=\"" + value.replace("\\", "\\\\").replace("\"", "\\\"") + "\"");
     }
-    if (!value.isEmpty() && series.add(name + labels)) {
-      text.append(name).append(labels).append(' ').append(value).append('\n');
+    return labels.toString();
+  }
+
+  private static String bit(boolean value) {
+    return value ? "1" : "0";
+  }
+
+  private static Function<JsonValue, List<JsonValue>> each(String path) {
+    return status -> status.get(path).items();
+  }
+
+  private static Function<JsonValue, String> at(String path) {
+    return part -> part.get(path).text();
+  }
+
+  private static Function<JsonValue, String> is(String path, String text) {
+    return part -> bit(part.get(path).text().equals(text));
+  }
+
+  private static Function<JsonValue, String> isSet(String path) {
+    return part -> bit(!part.get(path).text().isEmpty());
+  }
+
+  private static Function<JsonValue, List<JsonValue>> counters(String keys) {
+    return status ->
+        Text.words(keys).stream()
+            .map(
+                key ->
+                    new JsonValue(
+                        Map.of("key", key, "count", status.get("counters." + key).number())))
+            .toList();
+  }
+
+  private static List<JsonValue> problems(JsonValue status) {
+    Map<Map<String, String>, Integer> counts = new LinkedHashMap<>();
+    for (JsonValue problem : status.get("problems").items()) {
+      counts.merge(
+          Map.of("check", problem.get("check").text(), "severity", problem.get("severity").text()),
+          1,
+          Integer::sum);
     }
+    List<JsonValue> series = new ArrayList<>();
+    counts.forEach(
+        (labels, count) -> {
+          JsonObject entry = new JsonObject(labels);
+          entry.put("count", count);
+          series.add(new JsonValue(entry));
+        });
+    return series;
   }
 }

@@ -1,12 +1,12 @@
 package gate64.cli;
 
+import gate64.cli.control.RunningDaemon;
 import gate64.config.ConfigException;
 import gate64.dns.text.Text;
-import gate64.report.status.Json;
-import gate64.report.status.JsonValue;
-import gate64.report.status.StatusFile;
+import gate64.status.JsonText;
+import gate64.status.JsonValue;
+import gate64.status.StatusFile;
 import gate64.system.files.FileStamp;
-import java.io.File;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.time.Instant;
@@ -33,7 +33,7 @@ final class QueriesCommand {
   private QueriesCommand(Arguments arguments, PrintStream out)
       throws UsageException, ConfigException, IOException {
     this.out = out;
-    daemon = RunningDaemon.find(arguments.settingsOrDefaults());
+    daemon = arguments.daemon();
     words = Text.words(String.join(" ", arguments.operands()).toLowerCase(Locale.ROOT));
     json = arguments.has("--json");
   }
@@ -54,24 +54,16 @@ final class QueriesCommand {
     return Main.SUCCESS;
   }
 
-  private JsonValue read() throws IOException {
-    if (daemon.status().get("keep_queries").number() <= 0) {
+  private JsonValue read(JsonValue status) throws IOException {
+    if (status.get("keep_queries").number() <= 0) {
       throw new IOException(
           "no queries are kept; set option keep_queries '500' in the main section, and reload");
     }
-    File file = StatusFile.queriesBeside(daemon.statusFile());
-    if (FileStamp.of(file).exists() && !file.canRead()) {
-      throw new IOException("no permission to read " + file + "; run this as root");
-    }
-    // The daemon writes it just after the status.
-    if (!daemon.await(file::canRead)) {
-      throw new IOException("the daemon has not written " + file);
-    }
-    return new JsonValue(StatusFile.read(file));
+    return StatusFile.read(StatusFile.queriesBeside(daemon.statusFile()));
   }
 
   private void printOnce(boolean top) throws IOException {
-    JsonValue kept = read();
+    JsonValue kept = read(daemon.ask("publish"));
     List<JsonValue> rows = top ? List.of() : matching(kept, -1);
     if (json) {
       List<Object> newestFirst = new ArrayList<>();
@@ -81,7 +73,7 @@ final class QueriesCommand {
           words.isEmpty() ? List.of("top_devices", "top_blocked") : List.<String>of()) {
         fields.put(key, Objects.requireNonNullElse(kept.get(key).value(), List.of()));
       }
-      out.print(Json.write(fields));
+      out.print(JsonText.of(fields));
     } else if (top) {
       printTop("devices that asked most in the last 24 hours", kept.get("top_devices"));
       printTop("names blocked most", kept.get("top_blocked"));
@@ -109,10 +101,11 @@ final class QueriesCommand {
     FileStamp shown = null;
     while (!out.checkError()) {
       FileStamp stamp = FileStamp.of(StatusFile.queriesBeside(daemon.statusFile()));
-      if (shown == null || !stamp.sameAs(shown) || !StatusFile.isLive(daemon.statusFile())) {
-        long nowPid = daemon.status().get("pid").number();
-        for (JsonValue row : matching(read(), nowPid == pid ? lastId : -1)) {
-          out.println(json ? Json.writeLine(Objects.requireNonNull(row.value())) : line(row));
+      if (shown == null || !stamp.sameAs(shown) || !daemon.isRunning()) {
+        JsonValue status = daemon.ask(shown == null ? "publish" : "status");
+        long nowPid = status.get("pid").number();
+        for (JsonValue row : matching(read(status), nowPid == pid ? lastId : -1)) {
+          out.println(json ? JsonText.onOneLine(row.value()) : line(row));
           lastId = row.get("id").number();
         }
         pid = nowPid;

@@ -4,7 +4,7 @@ import gate64.config.ConfigException;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.daemon.Daemon;
-import gate64.resolve.server.ListenException;
+import gate64.server.ListenException;
 import gate64.system.Platform;
 import io.netty.channel.EventLoop;
 import java.io.File;
@@ -38,7 +38,7 @@ final class RunCommand {
     lines.start();
     try {
       Platform platform = Faults.newPlatform(lines::info, lines::warn);
-      Settings settings = SettingsReader.read(configFile, platform.log()::warn);
+      Settings settings = SettingsReader.read(configFile);
       Daemon daemon = Daemon.start(settings, platform);
       if (deafToHangup) {
         platform
@@ -68,7 +68,9 @@ final class RunCommand {
         Faults.die("the event loop has stopped");
       }
       loop.execute(
-          signal == null ? () -> missedHeartbeats.set(0) : () -> daemon.reload(configFile));
+          signal == null
+              ? () -> missedHeartbeats.set(0)
+              : () -> daemon.reload(configFile, () -> {}));
     }
     CountDownLatch drained = new CountDownLatch(1);
     loop.execute(() -> daemon.drain(drained::countDown));

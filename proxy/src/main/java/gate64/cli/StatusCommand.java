@@ -1,228 +1,185 @@
 package gate64.cli;
 
+import com.grack.nanojson.JsonObject;
+import gate64.cli.control.RunningDaemon;
 import gate64.config.ConfigException;
 import gate64.dns.text.Text;
-import gate64.report.status.Json;
-import gate64.report.status.JsonValue;
-import gate64.report.status.StatusFile;
-import gate64.system.WallClock;
-import java.io.File;
+import gate64.status.JsonText;
+import gate64.status.JsonValue;
+import gate64.status.Problem;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.function.BiConsumer;
-import org.jspecify.annotations.Nullable;
 
-/** gate64 status: shows the status file of a running daemon. */
+/** gate64 status: shows what the running daemon is doing. */
 final class StatusCommand {
+  private final JsonValue status;
+  private final PrintStream out;
 
-  private StatusCommand() {}
+  private StatusCommand(JsonValue status, PrintStream out) {
+    this.status = status;
+    this.out = out;
+  }
 
   static int run(Arguments arguments, PrintStream out)
       throws UsageException, ConfigException, IOException {
-    File file = arguments.settingsOrDefaults().statusFile();
     boolean json = arguments.has("--json");
-    if (arguments.has("--prometheus")) {
-      if (json) {
-        throw new UsageException("give either --json or --prometheus");
-      }
-      boolean live = StatusFile.isLive(file);
-      out.print(Metrics.of(new JsonValue(live ? StatusFile.read(file) : null)));
-      return live ? Main.SUCCESS : Main.FAILURE;
+    if (arguments.has("--prometheus") && json) {
+      throw new UsageException("give either --json or --prometheus");
     }
-    if (!StatusFile.isLive(file)) {
+    RunningDaemon daemon = arguments.daemon();
+    if (arguments.has("--prometheus")) {
+      return printMetrics(daemon, out);
+    }
+    if (!daemon.isRunning()) {
       out.print(
           json
-              ? Json.write(Map.of("running", false))
-              : Text.printable("gate64 is not running: no daemon keeps " + file) + "\n");
+              ? JsonText.of(Map.of("running", false))
+              : Text.printable(daemon.notRunning()) + "\n");
       return Main.FAILURE;
     }
-    Map<String, Object> status = new LinkedHashMap<>(Map.of("running", true));
-    try {
-      status.putAll(StatusFile.read(file));
-    } catch (IOException e) {
-      throw new IOException(
-          "the daemon is running, but its status cannot be read: " + Text.reason(e), e);
-    }
+    JsonValue status = daemon.status();
     if (json) {
-      out.print(Json.write(status));
+      JsonObject fields = new JsonObject(Map.of("running", true));
+      fields.putAll(status.members());
+      fields.remove("fingerprint");
+      out.print(JsonText.of(fields));
     } else {
-      describe(
-          status,
-          (label, text) ->
-              out.println(Text.printable(label + " ".repeat(11 - label.length()) + text)));
+      new StatusCommand(status, out).describe();
     }
     return Main.SUCCESS;
   }
 
-  private static void describe(Map<?, ?> status, BiConsumer<String, String> row) {
-    Object outage = status.get("outage");
-    if (outage instanceof String text && !text.isEmpty()) {
-      row.accept("OUTAGE", text);
+  /** A daemon that does not answer is down too. */
+  private static int printMetrics(RunningDaemon daemon, PrintStream out) throws IOException {
+    JsonValue status = JsonValue.NONE;
+    try {
+      status = daemon.isRunning() ? daemon.status() : status;
+    } finally {
+      out.print(Metrics.of(status));
     }
-    row.accept(
-        "gate64",
-        status.get("version")
-            // A daemon that has run since before an upgrade may name none.
-            + (status.containsKey("flavour") ? " (" + status.get("flavour") + ")" : "")
-            + ", process "
-            + status.get("pid")
-            + ", "
-            + status.get("transport")
-            + " transport");
-    row.accept("mode", status.get("mode") + " (configured: " + status.get("configured_mode") + ")");
-    row.accept("reason", String.valueOf(status.get("reason")));
-    List<?> prefixes = list(status.get("prefixes"));
-    row.accept(
+    return status.exists() ? Main.SUCCESS : Main.FAILURE;
+  }
+
+  private void row(String label, String text) {
+    out.println(Text.printable(label + " ".repeat(11 - label.length()) + text));
+  }
+
+  /** Puts the members of the value in place of their paths, which stand in braces. */
+  private static String fill(String template, JsonValue value) {
+    StringBuilder text = new StringBuilder();
+    for (String part : Text.split(template, '}')) {
+      String literal = Text.before(part, '{');
+      JsonValue member =
+          part.equals(literal) ? JsonValue.NONE : value.get(part.substring(literal.length() + 1));
+      text.append(literal).append(member.text()).append(Text.join(member.texts()));
+    }
+    return text.toString();
+  }
+
+  /** Nothing if the member at the path is missing or empty. */
+  private static String fillIf(String path, String template, JsonValue value) {
+    return fill("{" + path + "}", value).isEmpty() ? "" : fill(template, value);
+  }
+
+  private void rows(String label, String path, String template) {
+    status.get(path).items().forEach(item -> row(label, fill(template, item)));
+  }
+
+  private void describe() {
+    String outage = status.get("outage").text();
+    if (!outage.isEmpty()) {
+      row("OUTAGE", outage);
+    }
+    row("gate64", fill("{version} ({flavour}), process {pid}, {transport} transport", status));
+    row("mode", fill("{mode} (configured: {configured_mode})", status));
+    row("reason", status.get("reason").text());
+    row(
         "prefixes",
-        prefixes.isEmpty()
+        status.get("prefixes").items().isEmpty()
             ? "none"
-            : Text.join(prefixes) + " (from " + status.get("prefix_source") + ")");
-    for (Object entry : list(status.get("translation"))) {
-      row.accept(
-          "nat64",
-          map(entry).get("prefix")
-              + " "
-              + map(entry).get("state")
-              + ": "
-              + map(entry).get("detail"));
-    }
-    row.accept("listening", Text.join(list(status.get("listeners"))));
-    List<?> upstreams = list(status.get("upstreams"));
-    for (Object upstream : upstreams) {
-      row.accept("upstream", describeUpstream(map(upstream)));
-    }
-    if (upstreams.isEmpty()) {
-      row.accept("upstream", "none");
-    }
-    Map<?, ?> cache = map(status.get("cache"));
-    row.accept(
+            : fill("{prefixes} (from {prefix_source})", status));
+    rows("nat64", "translation", "{prefix} {state}: {detail}");
+    row("listening", fill("{listeners}", status));
+    describeUpstreams();
+    row(
         "cache",
-        cache.get("entries")
-            + " of "
-            + cache.get("max_entries")
-            + " entries, "
-            + cache.get("bytes")
-            + " of "
-            + cache.get("max_bytes")
-            + " bytes");
-    row.accept("LAN names", String.valueOf(status.get("lan_names")));
+        fill(
+            "{entries} of {max_entries} entries, {bytes} of {max_bytes} bytes",
+            status.get("cache")));
+    row("LAN names", status.get("lan_names").text());
     List<String> counters = new ArrayList<>();
-    map(status.get("counters")).forEach((name, count) -> counters.add(name + " " + count));
-    row.accept("counters", Text.join(counters));
-    Map<?, ?> memory = map(status.get("memory"));
-    row.accept(
+    status.get("counters").members().forEach((name, count) -> counters.add(name + " " + count));
+    row("counters", Text.join(counters));
+    row(
         "memory",
-        memory.get("resident_kib")
-            + " KiB resident, "
-            + memory.get("anonymous_kib")
-            + " KiB of it anonymous");
-    describeBlocking(new JsonValue(status), row);
-    describePref64(map(status.get("pref64")), row);
-    describeDnsmasq(map(status.get("dnsmasq")), row);
-    for (Object warning : list(status.get("warnings"))) {
-      if (!warning.equals(outage)) {
-        row.accept("warning", String.valueOf(warning));
+        fill(
+            "{resident_kib} KiB resident, {anonymous_kib} KiB of it anonymous",
+            status.get("memory")));
+    describeBlocking(status.get("blocking"));
+    rows("pref64", "pref64.announced", "{prefix} on {network}");
+    if (status.get("pref64.announced").items().isEmpty() && status.get("pref64.enabled").isTrue()) {
+      row("pref64", fill("not announced: {pref64.reason}", status));
+    }
+    describeDnsmasq(status.get("dnsmasq"));
+    for (JsonValue entry : status.get("problems").items()) {
+      if (!entry.get("text").text().equals(outage)) {
+        row("warning", Problem.of(entry).toString());
       }
     }
   }
 
-  private static void describeBlocking(JsonValue status, BiConsumer<String, String> row) {
-    JsonValue blocking = status.get("blocking");
+  private void describeUpstreams() {
+    List<JsonValue> servers = status.get("upstreams").items();
+    for (JsonValue server : servers) {
+      row(
+          "upstream",
+          fill("{address} {state}", server)
+              + fillIf("problem", " ({problem})", server)
+              + fillIf("rtt_ms", ", round trip {rtt_ms} ms", server)
+              + fill(", {queries} queries, {failures} failed", server)
+              + fillIf("note", "; {note}", server));
+    }
+    if (servers.isEmpty()) {
+      row("upstream", "none");
+    }
+  }
+
+  private void describeBlocking(JsonValue blocking) {
     if (blocking.get("paused_until").isNumber()) {
-      long seconds = blocking.get("paused_until").number() - WallClock.epochSeconds();
-      row.accept(
+      long seconds = blocking.get("paused_until").number() - status.get("updated").number();
+      row(
           "blocking",
           "paused for " + Math.max(1, (seconds + 59) / 60) + " more min; gate64 resume ends that");
     }
-    blocking.get("lists").items().forEach(list -> row.accept("list", describeList(list)));
+    for (JsonValue list : blocking.get("lists").items()) {
+      JsonValue age = list.get("age_seconds");
+      row(
+          "list",
+          fill("{name}: {names} names", list)
+              + (list.get("action").text().equals("allow") ? " allowed" : "")
+              + fillIf("groups", " for {groups}", list)
+              + fill(", {skipped} lines skipped", list)
+              + (age.isNumber() ? ", " + age.number() / 3600 + " h old" : "")
+              + fillIf("problem", " ({problem})", list));
+    }
     for (JsonValue group : blocking.get("groups").items()) {
-      List<String> unknown = group.get("unknown_names").texts();
-      row.accept(
+      row(
           "group",
-          group.get("name").text()
-              + ": "
-              + group.get("devices").text()
-              + " devices"
-              + (group.get("blocking").text().equals("true") ? "" : ", no blocking")
-              + (unknown.isEmpty() ? "" : "; no lease or hosts file has " + Text.join(unknown)));
+          fill("{name}: {devices} devices", group)
+              + (group.get("blocking").isTrue() ? "" : ", no blocking"));
     }
   }
 
-  private static String describeList(JsonValue list) {
-    String problem = list.get("problem").text();
-    List<String> groups = list.get("groups").texts();
-    return list.get("name").text()
-        + ": "
-        + list.get("names").text()
-        + " names"
-        + (list.get("action").text().equals("allow") ? " allowed" : "")
-        + (groups.isEmpty() ? "" : " for " + Text.join(groups))
-        + ", "
-        + list.get("skipped").text()
-        + " lines skipped"
-        + (list.get("age_seconds").isNumber()
-            ? ", " + list.get("age_seconds").number() / 3600 + " h old"
-            : "")
-        + (problem.isEmpty() ? "" : " (" + problem + ")");
-  }
-
-  private static void describePref64(Map<?, ?> pref64, BiConsumer<String, String> row) {
-    List<?> announced = list(pref64.get("announced"));
-    for (Object entry : announced) {
-      row.accept("pref64", map(entry).get("prefix") + " on " + map(entry).get("network"));
+  private void describeDnsmasq(JsonValue dnsmasq) {
+    if (dnsmasq.exists()) {
+      row("dnsmasq", fill("{conf}; done here: {done_here}", dnsmasq));
     }
-    if (announced.isEmpty() && Objects.equals(pref64.get("enabled"), true)) {
-      row.accept("pref64", "not announced: " + pref64.get("reason"));
+    for (String file : dnsmasq.get("reading").texts()) {
+      row("dnsmasq", "still reading " + file + ", whose lines do not count yet");
     }
-  }
-
-  private static void describeDnsmasq(Map<?, ?> dnsmasq, BiConsumer<String, String> row) {
-    if (!dnsmasq.isEmpty()) {
-      row.accept(
-          "dnsmasq",
-          dnsmasq.get("conf") + "; done here: " + Text.join(list(dnsmasq.get("done_here"))));
-    }
-    for (Object file : list(dnsmasq.get("reading"))) {
-      row.accept("dnsmasq", "still reading " + file + ", whose lines do not count yet");
-    }
-    for (Object entry : list(dnsmasq.get("handed_over"))) {
-      Map<?, ?> line = map(entry);
-      row.accept(
-          "dnsmasq",
-          "gets "
-              + line.get("names")
-              + ", because of "
-              + line.get("directive")
-              + " at "
-              + line.get("where"));
-    }
-  }
-
-  private static String describeUpstream(Map<?, ?> upstream) {
-    Object problem = upstream.get("problem");
-    return upstream.get("address")
-        + " "
-        + upstream.get("state")
-        + ("".equals(problem) ? "" : " (" + problem + ")")
-        + (upstream.get("rtt_ms") instanceof Long millis ? ", round trip " + millis + " ms" : "")
-        + ", "
-        + upstream.get("queries")
-        + " queries, "
-        + upstream.get("failures")
-        + " failed"
-        + (upstream.get("note") instanceof String note && !note.isEmpty() ? "; " + note : "");
-  }
-
-  private static List<?> list(@Nullable Object value) {
-    return value instanceof List<?> list ? list : List.of();
-  }
-
-  private static Map<?, ?> map(@Nullable Object value) {
-    return value instanceof Map<?, ?> map ? map : Map.of();
+    rows("dnsmasq", "dnsmasq.handed_over", "gets {names}, because of {directive} at {where}");
   }
 }

@@ -1,15 +1,15 @@
 package gate64.cli;
 
 import gate64.config.ConfigException;
+import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
 import gate64.dns.text.Text;
-import gate64.resolve.blocking.BlockingRules;
-import gate64.resolve.blocking.DownloadTool;
-import gate64.resolve.blocking.Downloads;
-import gate64.resolve.blocking.ListSource;
+import gate64.lists.BlockingRules;
+import gate64.lists.ListSource;
+import gate64.lists.download.DownloadTool;
+import gate64.lists.download.Downloads;
 import gate64.system.Users;
-import gate64.system.WallClock;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.List;
@@ -22,7 +22,7 @@ final class UpdateListsCommand {
   static int run(List<String> options, PrintStream out, PrintStream err)
       throws UsageException, ConfigException, IOException {
     Arguments arguments = new Arguments(options, "--config=");
-    Settings settings = SettingsReader.read(arguments.configFile(), warning -> {});
+    Settings settings = SettingsReader.read(arguments.configFile());
     BlockingRules rules = settings.blocking();
     if (rules.downloads().isEmpty()) {
       out.println("no url is set, so there is nothing to download");
@@ -30,12 +30,12 @@ final class UpdateListsCommand {
     String path = Objects.requireNonNullElse(System.getenv("PATH"), "/usr/bin:/bin");
     Downloads downloads = new Downloads(rules.folder());
     if (!rules.downloads().isEmpty()) {
-      int daemonUser = Users.ownerOf(settings.statusFile());
+      int daemonUser = Users.ownerOf(settings.get(Options.STATUS_FILE));
       downloads.prepareFor(daemonUser > Users.ROOT ? daemonUser : Users.service());
     }
     int status = Main.SUCCESS;
     for (String url : rules.downloads()) {
-      String shown = ListSource.downloaded(url, rules.folder()).url();
+      ListSource shown = ListSource.downloaded(url, rules.folder());
       try {
         List<DownloadTool> tools = DownloadTool.findAll(path, () -> System.nanoTime() / 1_000_000);
         out.println(shown + ": " + downloads.update(url, tools));
@@ -47,7 +47,7 @@ final class UpdateListsCommand {
 
     // A mistyped URL must not cost the file of the one that it replaced.
     if (status == Main.SUCCESS) {
-      downloads.keepOnly(rules.downloads(), WallClock.epochSeconds());
+      downloads.keepOnly(rules.downloads(), System.currentTimeMillis() / 1000);
     }
     return status;
   }

@@ -14,22 +14,28 @@ final class AliasRules {
   private AliasRules() {}
 
   /** The targets by their aliases. */
-  static Map<Name, Name> read(Options options, Diagnostics diagnostics) {
+  static Map<Name, Name> read(SectionReader section, String name) {
     Map<Name, Name> targets = new LinkedHashMap<>();
-    for (UciSection.Value item : options.commaLists("cname")) {
+    for (UciSection.Value item : section.items(name, true)) {
       List<Name> names = names(item.text());
       if (names.size() < 2) {
-        options.reject("cname", item, "ALIAS,TARGET, such as media.lan,nas.lan");
+        section.reject(name, item, "ALIAS,TARGET, such as media.lan,nas.lan");
       }
       for (int i = 0; i < names.size() - 1; i++) {
         String problem = add(targets, names.get(i), names.get(names.size() - 1));
         if (problem != null) {
-          diagnostics.error(
+          section.diagnostics.error(
               item.line(), "bad cname " + Diagnostics.quote(item.text()) + ": " + problem);
         }
       }
     }
     return targets;
+  }
+
+  static List<String> items(Map<Name, Name> targets) {
+    List<String> items = new ArrayList<>();
+    targets.forEach((alias, target) -> items.add(alias + "," + target));
+    return items;
   }
 
   /** None if one is bad. A number at the end would be dnsmasq's TTL, or an address. */

@@ -3,24 +3,25 @@ package gate64.config;
 import gate64.config.dnsmasq.DnsmasqSetup;
 import gate64.config.dnsmasq.OwnChoices;
 import gate64.dns.address.Endpoint;
+import gate64.dns.domains.BuiltInZones;
 import gate64.dns.domains.DomainPattern;
 import gate64.dns.domains.DomainTable;
+import gate64.dns.rules.AddressRule;
+import gate64.dns.rules.DomainRules;
+import gate64.dns.rules.Rule;
+import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Types;
+import gate64.lan.hosts.HostsSource;
+import gate64.lan.hosts.Naming;
 import gate64.resolve.cache.CacheRules;
 import gate64.resolve.rebind.RebindFilter;
-import gate64.resolve.rules.AddressRule;
-import gate64.resolve.rules.DomainRules;
-import gate64.resolve.rules.Rule;
-import gate64.resolve.server.ListenRules;
-import gate64.resolve.server.Reach;
-import gate64.resolve.zones.BuiltInZones;
-import gate64.resolve.zones.HostsSource;
-import gate64.resolve.zones.Naming;
+import gate64.server.ListenRules;
+import gate64.server.Reach;
+import gate64.status.Problem;
 import gate64.system.files.FileSource;
 import gate64.system.net.Interfaces;
-import gate64.system.net.ServerAddress;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -45,15 +46,16 @@ public final class Configuration {
   /** Reads dnsmasq's files, if the settings name any. */
   public static Configuration read(Settings settings, FileSource files) {
     DnsmasqSetup dnsmasq = ownRules(settings);
-    dnsmasq.read(files.withCopies(settings.dnsmasq().copies()));
+    dnsmasq.read(files.withCopies(settings.get(Options.DNSMASQ_COPIES).orElse(null)));
     return new Configuration(settings, dnsmasq);
   }
 
   private Configuration(Settings settings, DnsmasqSetup dnsmasq) {
     this.settings = settings;
     this.dnsmasq = dnsmasq;
-    for (Name zone : settings.zones().builtInEnabled() ? BuiltInZones.ALL : List.<Name>of()) {
-      if (!settings.zones().disabled().contains(zone) && !dnsmasq.forwardedZones().contains(zone)) {
+    for (Name zone : settings.get(Options.ZONES_ENABLED) ? BuiltInZones.ALL : List.<Name>of()) {
+      if (!settings.get(Options.DISABLE_ZONE).contains(zone)
+          && !dnsmasq.forwardedZones().contains(zone)) {
         dnsmasq.rules().put(DomainPattern.of(zone), Rule.of(Rule.Kind.BUILT_IN, true));
       }
     }
@@ -62,8 +64,7 @@ public final class Configuration {
             dnsmasq.rules().table(), dnsmasq.blockLists().isEmpty() ? null : this::isLanDomain);
     aliases = dnsmasq.hosts().aliases();
     settings
-        .zones()
-        .aliases()
+        .get(Options.CNAME)
         .forEach(
             (alias, target) ->
                 aliases.put(alias, ResourceRecord.pointing(alias, Types.CNAME, 0, target)));
@@ -72,7 +73,7 @@ public final class Configuration {
   /** A set-up with gate64's own rules, to which dnsmasq's lines can be added. */
   private static DnsmasqSetup ownRules(Settings settings) {
     DomainTable.Builder<Rule> rules = new DomainTable.Builder<>();
-    ServerRules servers = settings.upstreams().servers();
+    ServerRules servers = settings.get(Options.SERVER);
     for (Name domain : servers.forwardedDomains()) {
       List<ServerAddress> group = servers.byDomain().getOrDefault(domain, List.of());
       for (ServerAddress server : group) {
@@ -88,18 +89,18 @@ public final class Configuration {
           Rule.of(
               BuiltInZones.hasFixedAnswers(domain) ? Rule.Kind.BUILT_IN : Rule.Kind.DENIAL, true));
     }
-    for (AddressRule address : settings.zones().addresses()) {
+    for (AddressRule address : settings.get(Options.ADDRESS)) {
       for (DomainPattern pattern : address.patterns()) {
         address.rules().forEach(rule -> rules.put(pattern, rule));
       }
     }
-    Name lan = settings.zones().lanDomain();
+    Name lan = settings.get(Options.DOMAIN).orElse(null);
     if (lan != null) {
       rules.put(DomainPattern.of(lan), Rule.of(Rule.Kind.LAN_DOMAIN, true));
     }
     return new DnsmasqSetup(
-        settings.dnsmasq().conf(),
-        new OwnChoices(settings.dnsmasq().server() != null, servers.byDomain()),
+        settings.get(Options.DNSMASQ_CONF).orElse(null),
+        new OwnChoices(settings.get(Options.DNSMASQ_SERVER).isPresent(), servers.byDomain()),
         rules);
   }
 
@@ -110,13 +111,18 @@ public final class Configuration {
         || BuiltInZones.ALL.contains(domain);
   }
 
-  private boolean inherits(String option) {
-    return dnsmasq.isFollowed() && !settings.given().contains(option);
+  private boolean inherits(Option<?> option) {
+    return dnsmasq.isFollowed() && !settings.isGiven(option);
   }
 
   /** Whether dnsmasq's directive counts, in place of our option. */
-  public boolean inheritsFlag(String option, String directive) {
-    return inherits(option) && dnsmasq.has(directive);
+  public boolean hasDirectiveFor(Option<?> option) {
+    return inherits(option) && dnsmasq.has(option.directive());
+  }
+
+  /** Whether either file switches it on. */
+  public boolean isOn(Option<Boolean> option) {
+    return settings.get(option) || hasDirectiveFor(option);
   }
 
   /** A line that is unknown may be a restriction, so only a whole set-up opens unnamed devices. */
@@ -126,7 +132,9 @@ public final class Configuration {
       return own;
     }
     int port =
-        inherits("port") && !own.addresses().isEmpty() ? own.addresses().get(0).port() : own.port();
+        inherits(Options.PORT) && !own.addresses().isEmpty()
+            ? own.addresses().get(0).port()
+            : own.port();
     List<Endpoint> addresses = new ArrayList<>(own.addresses());
     for (String text : dnsmasq.values("listen-address")) {
       Endpoint.parse(text, port)
@@ -158,8 +166,8 @@ public final class Configuration {
 
   /** In dnsmasq, any line about where to listen cancels local-service. */
   public Reach reach() {
-    if (!inherits("localservice") || !dnsmasq.isWhole()) {
-      return Reach.of(settings.localService(), settings.allow());
+    if (!inherits(Options.LOCALSERVICE) || !dnsmasq.isWhole()) {
+      return Reach.of(settings.get(Options.LOCALSERVICE), settings.get(Options.ALLOW_CLIENT));
     }
     boolean attachedOnly =
         dnsmasq.has("local-service")
@@ -173,17 +181,18 @@ public final class Configuration {
   }
 
   public int cacheSize() {
-    return inheritsFlag("cachesize", "cache-size")
+    return hasDirectiveFor(Options.CACHESIZE)
         ? Math.min(
-            dnsmasq.number("cache-size", settings.cacheSize()), SettingsReader.maxCacheSize())
-        : settings.cacheSize();
+            dnsmasq.number(Options.CACHESIZE.directive(), settings.get(Options.CACHESIZE)),
+            Syntax.MAX_CACHE_SIZE)
+        : settings.get(Options.CACHESIZE);
   }
 
   public CacheRules cacheRules() {
     int maxTtl = dnsmasq.number("max-cache-ttl", 0);
     int minTtl = Math.min(dnsmasq.number("min-cache-ttl", 0), DNSMASQ_MOST_MIN_TTL);
     return new CacheRules(
-        settings.serveStale(),
+        settings.get(Options.SERVE_STALE),
         staleFirst(),
         minTtl,
         maxTtl == 0 ? CacheRules.MAX_TTL : Math.max(minTtl, Math.min(maxTtl, CacheRules.MAX_TTL)),
@@ -191,61 +200,53 @@ public final class Configuration {
         dnsmasq.number("neg-ttl", 0));
   }
 
-  public boolean strictOrder() {
-    return settings.upstreams().strictOrder() || inheritsFlag("strict_order", "strict-order");
-  }
-
   /** In seconds. To dnsmasq, 0 means without a limit. */
   private int staleFirst() {
-    if (!inheritsFlag("stale_first", "use-stale-cache")) {
-      return settings.staleFirst();
+    if (!hasDirectiveFor(Options.STALE_FIRST)) {
+      return settings.get(Options.STALE_FIRST);
     }
-    int seconds = dnsmasq.number("use-stale-cache", DNSMASQ_STALE_SECONDS);
+    int seconds = dnsmasq.number(Options.STALE_FIRST.directive(), DNSMASQ_STALE_SECONDS);
     return seconds == 0 ? Integer.MAX_VALUE : seconds;
   }
 
-  public boolean logQueries() {
-    return settings.logQueries() || inheritsFlag("logqueries", "log-queries");
-  }
-
   public List<ServerAddress> defaultServers() {
-    return both(settings.upstreams().servers().defaults(), dnsmasq.defaultServers());
+    return both(settings.get(Options.SERVER).defaults(), dnsmasq.defaultServers());
   }
 
   /** A default server of our own replaces those of dnsmasq's resolv-file too. */
   public boolean usesResolvFile() {
-    List<ServerAddress> own = settings.upstreams().servers().defaults();
+    List<ServerAddress> own = settings.get(Options.SERVER).defaults();
     if (!own.isEmpty() && own.get(0).isEncrypted()) {
       return false;
     }
-    if (!inherits("noresolv")) {
-      return !settings.upstreams().noResolv();
+    if (!inherits(Options.NORESOLV)) {
+      return !settings.get(Options.NORESOLV);
     }
-    return own.isEmpty() ? !dnsmasq.has("no-resolv") : !inherits("resolvfile");
+    return own.isEmpty() ? !dnsmasq.has("no-resolv") : !inherits(Options.RESOLVFILE);
   }
 
   public List<File> resolvFiles() {
-    if (!inheritsFlag("resolvfile", "resolv-file")) {
-      return List.of(settings.upstreams().resolvFile());
+    if (!hasDirectiveFor(Options.RESOLVFILE)) {
+      return List.of(settings.get(Options.RESOLVFILE));
     }
     List<File> files = new ArrayList<>();
-    for (String path : dnsmasq.values("resolv-file")) {
+    for (String path : dnsmasq.values(Options.RESOLVFILE.directive())) {
       files.add(new File(path));
     }
     return files;
   }
 
   public @Nullable Name lanDomain() {
-    Name own = settings.zones().lanDomain();
+    Name own = settings.get(Options.DOMAIN).orElse(null);
     return own == null ? dnsmasq.hosts().domain() : own;
   }
 
   /** The lease file comes first, so that no hosts file can crowd its names out. */
   public List<HostsSource> hostsSources(Interfaces interfaces) {
-    Name ownDomain = settings.zones().lanDomain();
+    Name ownDomain = settings.get(Options.DOMAIN).orElse(null);
     Naming naming = Naming.own(lanDomain());
     List<HostsSource> sources = new ArrayList<>();
-    File ownLeases = settings.leaseFile();
+    File ownLeases = settings.get(Options.LEASEFILE).orElse(null);
     HostsSource leases =
         ownLeases == null
             ? dnsmasq.hosts().leases(ownDomain, interfaces)
@@ -254,7 +255,7 @@ public final class Configuration {
       sources.add(leases);
     }
     sources.addAll(dnsmasq.hosts().hostsFiles(ownDomain, interfaces));
-    for (File path : settings.hostsPaths()) {
+    for (File path : settings.get(Options.ADDNHOSTS)) {
       sources.add(new HostsSource(path, false, naming));
     }
     return sources;
@@ -264,7 +265,7 @@ public final class Configuration {
   public List<Name> recordOwners() {
     List<Name> owners = new ArrayList<>(aliases.keySet());
     owners.addAll(dnsmasq.recordOwners());
-    for (AddressRule address : settings.zones().addresses()) {
+    for (AddressRule address : settings.get(Options.ADDRESS)) {
       for (DomainPattern pattern :
           address.target().isEmpty() ? List.<DomainPattern>of() : address.patterns()) {
         owners.add(pattern.domain());
@@ -277,18 +278,15 @@ public final class Configuration {
     return settings.neverBlocked(lanDomain());
   }
 
-  public boolean filtersRebinding() {
-    return settings.rebind().enabled() || inheritsFlag("rebind_protection", "stop-dns-rebind");
-  }
-
   public RebindFilter.Rules rebindRules(boolean trustsAuthority) {
     DomainTable.Builder<Boolean> exempt = new DomainTable.Builder<>();
     dnsmasq.rebindOk().forEach(pattern -> exempt.put(pattern, true));
-    settings.rebind().domains().forEach(domain -> exempt.put(DomainPattern.of(domain), true));
+    settings
+        .get(Options.REBIND_DOMAIN)
+        .forEach(domain -> exempt.put(DomainPattern.of(domain), true));
     // The owner expects private addresses from a domain to which our file gives a server.
     settings
-        .upstreams()
-        .servers()
+        .get(Options.SERVER)
         .byDomain()
         .forEach(
             (domain, servers) -> {
@@ -296,11 +294,24 @@ public final class Configuration {
                 exempt.put(DomainPattern.of(domain), true);
               }
             });
-    boolean allowLocalhost =
-        settings.rebind().allowLocalhost()
-            || inheritsFlag("rebind_localhost", "rebind-localhost-ok");
+    boolean allowLocalhost = isOn(Options.REBIND_LOCALHOST);
     // dnsmasq 2.90 lets the shared range through, and Tailscale's names depend on that.
     return new RebindFilter.Rules(
-        exempt.table(), allowLocalhost, inherits("rebind_protection"), trustsAuthority);
+        exempt.table(), allowLocalhost, inherits(Options.REBIND_PROTECTION), trustsAuthority);
+  }
+
+  /** What gate64 cannot keep of dnsmasq's set-up. Some of it matters only to a DNS64. */
+  public List<Problem> problems(boolean isDns64) {
+    List<Problem> problems = new ArrayList<>();
+    dnsmasq.findings().lost(isDns64).forEach(finding -> problems.add(finding.asProblem()));
+    if (!dnsmasq.isWhole() && dnsmasq.findings().unread().isEmpty()) {
+      problems.add(
+          Problem.warning(
+                  "dnsmasq",
+                  "a file of dnsmasq's is missing, empty or unreadable, so gate64 serves only the devices and addresses that are named",
+                  "see that gate64's user can read dnsmasq_conf and all that it includes")
+              .about(settings.get(Options.DNSMASQ_CONF).orElseThrow()));
+    }
+    return problems;
   }
 }

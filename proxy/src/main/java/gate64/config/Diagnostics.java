@@ -1,78 +1,103 @@
 package gate64.config;
 
 import gate64.dns.text.Text;
+import gate64.dns.text.Urls;
+import gate64.status.Problem;
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
-import java.util.function.Consumer;
+import java.util.Map;
 
-/** Collects what is wrong with a file, so that the user sees it all at once. */
+/** What is known of the owner's file: all that is wrong with it, and where its values stand. */
 final class Diagnostics {
-  private static final int MAX_LINES = 50;
+  private static final int MAX_OF_A_SEVERITY = 50;
   private static final int MAX_QUOTED = 120;
+  private static final String CURE = "correct the file, and reload";
 
-  private final String file;
-  private final List<String> errors = new ArrayList<>();
-  private final Consumer<String> warnings;
-  private final List<String> warned = new ArrayList<>();
+  final String file;
+  private final List<Problem> errors = new ArrayList<>();
+  private final List<Problem> warnings = new ArrayList<>();
+  private final Map<String, Integer> lines = new HashMap<>();
+  private int fingerprint;
 
-  Diagnostics(String file, Consumer<String> warnings) {
+  Diagnostics(String file) {
     this.file = file;
-    this.warnings = warnings;
   }
 
   static String quote(String value) {
-    String text = value.contains("://") ? withoutKeys(value) : value;
+    String text = value.contains("://") ? Urls.withoutKeys(value) : value;
     return "'" + (text.length() > MAX_QUOTED ? text.substring(0, MAX_QUOTED) + "..." : text) + "'";
   }
 
-  /**
-   * Hides a URL's user, path and query, since each can hold a key, and messages reach the log and
-   * the status. The scheme may be mistyped or missing.
-   */
-  static String withoutKeys(String url) {
-    String bare = Text.before(url, '?');
-    int colon = bare.indexOf(":/");
-    int start = colon < 0 ? 0 : colon + (bare.startsWith("://", colon) ? 3 : 2);
-    String scheme = bare.substring(0, start);
-    String host = Text.before(bare.substring(start), '/');
-    String rest = url.substring(start + host.length());
-    // Before the @ of a tls:// server, or of one that is no URL, stands its address.
-    boolean hasUser =
-        host.contains("@") && !scheme.endsWith("tls://") && !(scheme + rest).isEmpty();
-    return scheme
-        + (hasUser ? "..." + host.substring(host.lastIndexOf('@')) : host)
-        + (rest.length() > 1 ? "/..." : rest);
+  /** For an error that belongs to no line. */
+  static ConfigException refusal(String text) {
+    return new ConfigException(
+        List.of(Problem.failure("configuration", Text.printable(text), CURE)), List.of());
   }
 
   void error(int line, String message) {
-    if (errors.size() < MAX_LINES) {
-      errors.add(Text.printable(file + ":" + line + ": " + message));
+    if (errors.size() < MAX_OF_A_SEVERITY) {
+      errors.add(
+          Problem.failure(
+              "configuration", Text.printable(file + ":" + line + ": " + message), CURE));
     }
   }
 
   void warn(int line, String message) {
-    if (warned.size() < MAX_LINES) {
-      String warning = Text.printable(file + ":" + line + ": warning: " + message);
-      warned.add(warning);
-      warnings.accept(warning);
+    if (warnings.size() < MAX_OF_A_SEVERITY) {
+      warnings.add(
+          Problem.warning(
+              "configuration", Text.printable(file + ":" + line + ": warning: " + message), CURE));
     }
   }
 
-  /** It grows while the file is read. */
-  List<String> warnings() {
-    return Collections.unmodifiableList(warned);
+  List<Problem> warnings() {
+    return warnings;
   }
 
   /** An error after which reading cannot go on. */
   ConfigException fatal(int line, String message) {
     error(line, message);
-    return new ConfigException(errors);
+    return new ConfigException(errors, warnings);
+  }
+
+  boolean hasErrors() {
+    return !errors.isEmpty();
   }
 
   void throwIfAnyError() throws ConfigException {
-    if (!errors.isEmpty()) {
-      throw new ConfigException(errors);
+    if (hasErrors()) {
+      throw new ConfigException(errors, warnings);
     }
+  }
+
+  void noteLine(Object value, int line) {
+    lines.putIfAbsent(value.toString(), line);
+  }
+
+  /** Adds the file and line of the value that the problem is about, if it stands in this file. */
+  Problem locate(Problem problem) {
+    Integer line = lines.get(problem.setting());
+    return line == null
+        ? problem
+        : problem.withText(problem.text() + " (" + file + ":" + line + ")");
+  }
+
+  /** Comments and layout have no part in the fingerprint. */
+  void takeFingerprint(List<UciSection> sections) {
+    for (UciSection section : sections) {
+      fingerprint = 31 * fingerprint + section.type().hashCode();
+      for (Map.Entry<String, List<UciSection.Value>> option : section.options().entrySet()) {
+        for (UciSection.Value value : option.getValue()) {
+          fingerprint =
+              31 * fingerprint
+                  + (section.name() + ' ' + option.getKey() + ' ' + value.text()).hashCode();
+        }
+      }
+    }
+  }
+
+  int fingerprint() {
+    return fingerprint;
   }
 }

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public record DomainEdit(boolean allows, Name domain, String group) {
   /** Takes what the options take, and names in other alphabets. */
   public static Optional<Name> parseDomain(String text) {
-    return BlockingSections.DOMAIN.parser().apply(Punycode.toAscii(text));
+    return Syntax.DOMAIN.parser().apply(Punycode.toAscii(text));
   }
 
   public String option() {
@@ -37,15 +37,13 @@ public record DomainEdit(boolean allows, Name domain, String group) {
     // Statements that share a line, or replace each other, can make an edit mean something else.
     if (!meaningBesideDomain(fileName, edited).equals(meaningBesideDomain(fileName, original))
         || statementOf(option(), fileName, edited) == null) {
-      throw new ConfigException(
-          List.of(
-              Text.printable(
-                  fileName
-                      + ": the edit would change other options; add list "
-                      + option()
-                      + " '"
-                      + domain
-                      + "' by hand")));
+      throw Diagnostics.refusal(
+          fileName
+              + ": the edit would change other options; add list "
+              + option()
+              + " '"
+              + domain
+              + "' by hand");
     }
     return edited;
   }
@@ -55,8 +53,7 @@ public record DomainEdit(boolean allows, Name domain, String group) {
     // mark.
     String plain = text.replace("\u00ef\u00bb\u00bf", "   ").replace('\ufeff', ' ');
     return UciParser.parse(
-        plain.indexOf('\n') < 0 ? plain.replace('\r', '\n') : plain,
-        new Diagnostics(fileName, warning -> {}));
+        plain.indexOf('\n') < 0 ? plain.replace('\r', '\n') : plain, new Diagnostics(fileName));
   }
 
   private boolean isTarget(UciSection section) {
@@ -66,7 +63,7 @@ public record DomainEdit(boolean allows, Name domain, String group) {
   }
 
   private boolean isDomain(String word) {
-    return BlockingSections.DOMAIN.parser().apply(word).filter(domain::equals).isPresent();
+    return Syntax.DOMAIN.parser().apply(word).filter(domain::equals).isPresent();
   }
 
   private UciSection.@Nullable Value statementOf(String option, String fileName, String text)
@@ -112,8 +109,7 @@ public record DomainEdit(boolean allows, Name domain, String group) {
       }
     }
     if (at < 0 && !group.isEmpty()) {
-      throw new ConfigException(
-          List.of(Text.printable(fileName + ": there is no group " + Diagnostics.quote(group))));
+      throw Diagnostics.refusal(fileName + ": there is no group " + Diagnostics.quote(group));
     }
     String ending = lineEnding(text);
     String before = at < 0 ? text : text.substring(0, afterLine(text, at));

@@ -1,10 +1,10 @@
 package gate64.config;
 
+import gate64.dns.servers.ServerAddress;
 import gate64.dns.text.Spelling;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
-import gate64.resolve.upstream.ServerGroup;
-import gate64.system.net.ServerAddress;
+import gate64.upstream.ServerGroup;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -46,10 +46,25 @@ public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> lo
     return domains;
   }
 
-  static ServerRules read(Options options, Diagnostics diagnostics) {
+  /** As the file would have them. */
+  List<String> items() {
+    List<String> items = new ArrayList<>();
+    defaults().forEach(server -> items.add(server.setting()));
+    for (Name domain : forwardedDomains()) {
+      List<ServerAddress> servers = byDomain.getOrDefault(domain, List.of());
+      servers.forEach(server -> items.add("/" + domain + "/" + server.setting()));
+      if (servers.isEmpty()) {
+        items.add("/" + domain + "/#");
+      }
+    }
+    localDomains.forEach(domain -> items.add("/" + domain + "/"));
+    return items;
+  }
+
+  static ServerRules read(SectionReader section, String name) {
     Map<Name, List<ServerAddress>> byDomain = new LinkedHashMap<>();
     Set<Name> local = new LinkedHashSet<>();
-    for (UciSection.Value item : options.items("server")) {
+    for (UciSection.Value item : section.items(name, false)) {
       String text = item.text();
       int tls = text.indexOf("://");
       int split =
@@ -59,7 +74,7 @@ public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> lo
       ServerAddress server = ServerAddress.parse(target).orElse(null);
       boolean serverless = (target.isEmpty() || target.equals("#")) && !domains.contains(Name.ROOT);
       if (domains.isEmpty() || (server == null && !serverless)) {
-        options.reject("server", item, EXPECTED + schemeHint(target));
+        section.reject(name, item, EXPECTED + schemeHint(target));
         continue;
       }
       for (Name domain : domains) {
@@ -69,7 +84,8 @@ public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> lo
         }
         List<ServerAddress> group = byDomain.computeIfAbsent(domain, key -> new ArrayList<>(1));
         if (server != null && !group.contains(server)) {
-          add(group, server, item.line(), diagnostics);
+          add(group, server, item.line(), section.diagnostics);
+          section.diagnostics.noteLine(server.setting(), item.line());
         }
       }
     }

@@ -1,110 +1,175 @@
 package gate64.config;
 
-import gate64.dns.address.Endpoint;
-import gate64.dns.address.Nat64Prefix;
-import gate64.dns.address.Prefix;
+import gate64.dns.domains.Ipv4OnlyArpa;
 import gate64.dns.wire.Name;
-import gate64.resolve.blocking.BlockingRules;
+import gate64.lan.devices.Group;
+import gate64.lists.BlockingRules;
+import gate64.lists.ListSetting;
 import gate64.resolve.dns64.Dns64Rules;
-import gate64.resolve.dns64.Ipv4Only;
-import gate64.resolve.server.ListenRules;
-import gate64.resolve.upstream.ServerPaths;
-import gate64.resolve.zones.ZoneRules;
-import gate64.system.net.Interfaces;
-import gate64.system.net.RouteTable;
-import gate64.system.net.ServerAddress;
+import gate64.resolve.local.ZoneRules;
+import gate64.server.ListenRules;
+import gate64.status.Problem;
 import java.io.File;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A validated configuration. docs/configuration.md explains each option.
- *
- * @param given the options of the main section that the file sets, and that so win over dnsmasq's
- * @param warnings those that reading the file gave
- */
-public record Settings(
-    boolean enabled,
-    boolean importDnsmasq,
-    ListenRules listen,
-    boolean localService,
-    List<Prefix> allow,
-    Upstreams upstreams,
-    int cacheSize,
-    boolean serveStale,
-    int staleFirst,
-    Rebind rebind,
-    ZoneRules zones,
-    @Nullable File leaseFile,
-    List<File> hostsPaths,
-    boolean logQueries,
-    int keepQueries,
-    File statusFile,
-    Dnsmasq dnsmasq,
-    BlockingRules blocking,
-    Nat64 nat64,
-    Set<String> given,
-    List<String> warnings) {
+/** A validated configuration: the value of each of the {@link Options}, and the stages' rules. */
+public final class Settings {
+  private final File file;
+  private final List<Section> sections;
+  private final Diagnostics diagnostics;
+  private final BlockingRules blocking;
+  private final Dns64Rules dns64;
+
+  Settings(File file, List<Section> sections, Diagnostics diagnostics) {
+    this.file = file;
+    this.sections = sections;
+    this.diagnostics = diagnostics;
+    blocking =
+        new BlockingRules(
+            get(Options.BLOCKING_ENABLED),
+            get(Options.FILE),
+            get(Options.URL),
+            lists(),
+            get(Options.FOLDER),
+            get(Options.ALLOW),
+            get(Options.DENY),
+            get(Options.EXEMPT_CLIENT),
+            groups(),
+            get(Options.CANARIES),
+            get(Options.ANSWER).equals("null"));
+    dns64 =
+        new Dns64Rules(
+            ranges(), get(Options.EXCLUDE), get(Options.CLIENT), get(Options.IGNORE_DOMAIN));
+  }
+
+  /** For an option of a section that exists once. */
+  public <T> T get(Option<T> option) {
+    return sectionsOf(option.section).get(0).get(option);
+  }
+
+  /** Whether the file sets the option, which then wins over dnsmasq's. */
+  boolean isGiven(Option<?> option) {
+    return sectionsOf(option.section).get(0).isGiven(option);
+  }
+
+  private List<Section> sectionsOf(SectionType type) {
+    List<Section> matching = new ArrayList<>(1);
+    for (Section section : sections) {
+      if (section.type == type) {
+        matching.add(section);
+      }
+    }
+    return matching;
+  }
+
+  private List<ListSetting> lists() {
+    List<ListSetting> lists = new ArrayList<>();
+    for (Section list : sectionsOf(SectionType.DOMAIN_LIST)) {
+      lists.add(
+          new ListSetting(
+              list.name,
+              list.get(Options.LIST_FILE).orElse(null),
+              list.get(Options.LIST_URL).orElse(""),
+              list.get(Options.LIST_ENABLED),
+              list.get(Options.LIST_ACTION).equals("allow"),
+              list.get(Options.LIST_EXACT),
+              list.get(Options.LIST_GROUP)));
+    }
+    return lists;
+  }
+
+  private List<Group> groups() {
+    List<Group> groups = new ArrayList<>();
+    for (Section group : sectionsOf(SectionType.GROUP)) {
+      groups.add(
+          new Group(
+              groupName(group, groups.size()),
+              group.get(Options.GROUP_DEVICE),
+              group.get(Options.GROUP_BLOCKING),
+              group.get(Options.GROUP_ALLOW),
+              group.get(Options.GROUP_DENY)));
+    }
+    return groups;
+  }
+
+  static String groupName(Section group, int index) {
+    return group.name.isEmpty() ? "group_" + (index + 1) : group.name;
+  }
+
+  private List<Dns64Rules.Range> ranges() {
+    List<Dns64Rules.Range> ranges = new ArrayList<>();
+    for (Section range : sectionsOf(SectionType.DNS64_RANGE)) {
+      ranges.add(
+          new Dns64Rules.Range(
+              range.get(Options.RANGE_PREFIX).orElseThrow(), range.get(Options.RANGE_IPV4)));
+    }
+    return ranges;
+  }
+
+  public BlockingRules blocking() {
+    return blocking;
+  }
+
+  public Dns64Rules dns64() {
+    return dns64;
+  }
+
+  public ListenRules listen() {
+    return new ListenRules(
+        get(Options.INTERFACE),
+        get(Options.EXCEPT_INTERFACE),
+        false,
+        get(Options.PORT),
+        get(Options.LISTEN));
+  }
+
+  public ZoneRules zones() {
+    return new ZoneRules(
+        get(Options.NAMESERVER).orElse(null),
+        get(Options.CONTACT),
+        get(Options.DOMAINNEEDED),
+        get(Options.LOCALISE_QUERIES));
+  }
 
   /** No list may take away the LAN's names, or those by which NAT64 is discovered. */
   public List<Name> neverBlocked(@Nullable Name lanDomain) {
-    Name discovery = nat64.discoveryName();
+    Name discovery = get(Options.DISCOVERY_NAME);
     return lanDomain == null
-        ? List.of(Ipv4Only.NAME, discovery)
-        : List.of(Ipv4Only.NAME, discovery, lanDomain);
+        ? List.of(Ipv4OnlyArpa.NAME, discovery)
+        : List.of(Ipv4OnlyArpa.NAME, discovery, lanDomain);
   }
 
-  /** The dnsmasq whose set-up gate64 follows. */
-  public record Dnsmasq(@Nullable File conf, @Nullable Endpoint server, @Nullable File copies) {}
-
-  /** Where queries are sent. */
-  public record Upstreams(
-      ServerRules servers, File caFile, File resolvFile, boolean noResolv, boolean strictOrder) {}
-
-  /** Rebind protection. */
-  public record Rebind(boolean enabled, List<Name> domains, boolean allowLocalhost) {}
-
-  /** When and how gate64 is a DNS64. */
-  public record Nat64(
-      Mode mode,
-      List<Nat64Prefix> prefixes,
-      boolean verifyTranslator,
-      boolean startTranslator,
-      List<File> taygaFiles,
-      File joolReport,
-      Name discoveryName,
-      boolean announcePref64,
-      File pref64Report,
-      Dns64Rules rules) {
-    /**
-     * With those prefixes in force. In mode 'auto' the translator is this gateway's, which has no
-     * more IPv4 than the gateway has.
-     */
-    public ServerPaths paths(
-        List<ServerAddress> resolvers,
-        List<Nat64Prefix> inForce,
-        Interfaces interfaces,
-        RouteTable routes) {
-      return new ServerPaths(
-          interfaces,
-          routes,
-          ipv4 ->
-              mode == Mode.AUTO || inForce.isEmpty() ? List.of() : rules.prefixesFor(ipv4, inForce),
-          resolvers);
-    }
+  /** The file that was read. */
+  public File file() {
+    return file;
   }
 
-  /** Where the NAT64 prefixes come from. */
-  public enum Mode {
-    AUTO,
-    ON,
-    OFF,
-    DISCOVER;
+  /** The file that the owner edits. It differs from {@link #file} under OpenWrt's service. */
+  public File ownersFile() {
+    return new File(diagnostics.file);
+  }
 
-    public String label() {
-      return name().toLowerCase(Locale.ROOT);
-    }
+  /** It changes when an edit changes what the owner's file says. */
+  public int fingerprint() {
+    return diagnostics.fingerprint();
+  }
+
+  public List<Problem> warnings() {
+    return diagnostics.warnings();
+  }
+
+  /** Adds the owner's file and line to a problem that is about a configured value. */
+  public Problem locate(Problem problem) {
+    return diagnostics.locate(problem);
+  }
+
+  /** As UCI text in one canonical form, which reads back as the same settings. */
+  public String print() {
+    List<String> texts = new ArrayList<>();
+    sections.forEach(section -> texts.add(section.print(isGiven(Options.DNSMASQ_CONF))));
+    texts.removeIf(String::isEmpty);
+    return String.join("\n", texts);
   }
 }

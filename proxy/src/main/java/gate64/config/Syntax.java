@@ -3,12 +3,18 @@ package gate64.config;
 import gate64.dns.address.Endpoint;
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.address.Prefix;
+import gate64.dns.domains.BuiltInZones;
+import gate64.dns.rules.AddressRule;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
-import gate64.resolve.rules.AddressRule;
+import gate64.lan.devices.DeviceId;
+import gate64.lists.ListSource;
+import gate64.resolve.cache.AnswerStore;
+import gate64.system.files.TextFile;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -18,11 +24,37 @@ import java.util.function.Predicate;
  *
  * @param words those to suggest for a value that comes close
  */
-record Syntax<T>(String expected, Function<String, Optional<T>> parser, List<String> words) {
+record Syntax<T>(String expected, Function<String, Optional<T>> parser, List<?> words) {
+  static final List<String> TRUE = List.of("1", "on", "true", "yes", "enabled");
+  static final List<String> FALSE = List.of("0", "off", "false", "no", "disabled");
+  static final Syntax<Boolean> FLAG =
+      new Syntax<>("1 or 0", Syntax::flag).suggesting(TRUE).suggesting(FALSE);
   static final Syntax<File> PATH = new Syntax<>("a path in UTF-8, on one line", Syntax::path);
+
+  /** A path that, if it is relative, starts at the folder of the owner's file. */
+  static final Syntax<File> NEARBY_PATH = new Syntax<>(PATH.expected, PATH.parser);
+
+  static final Syntax<String> URL =
+      new Syntax<>(
+          "a URL that starts with https:// or http://, in ASCII",
+          text -> Optional.of(text).filter(ListSource::isUrl));
+  static final Syntax<DeviceId> DEVICE_ID =
+      new Syntax<>(
+          "a MAC address such as 02:00:00:00:00:21, a host's name, an address or a network",
+          DeviceId::parse);
+  static final Syntax<String> GROUP_NAME = new Syntax<>("a group's name", Optional::of);
+  static final int MAX_CACHE_SIZE = maxCacheSize();
+  static final Syntax<Integer> CACHE_SIZE =
+      number(0, MAX_CACHE_SIZE).adding("a larger cache does not fit in memory");
   static final Syntax<Name> NAME =
       new Syntax<>(
           "a domain name such as example.org, with xn-- labels for other alphabets", Syntax::name);
+  // Lists write a domain and all below it with a star.
+  static final Syntax<Name> DOMAIN =
+      new Syntax<>(NAME.expected, text -> name(text.startsWith("*.") ? text.substring(2) : text));
+  static final Syntax<Name> BUILT_IN_ZONE =
+      NAME.only("a built-in zone, such as 10.in-addr.arpa or home.arpa", BuiltInZones.ALL::contains)
+          .suggesting(BuiltInZones.ALL);
   static final Syntax<Prefix> NETWORK =
       new Syntax<>("a network such as 192.0.2.0/24 or 2001:db8::/32", Prefix::parse);
   static final Syntax<Prefix> IPV4_NETWORK =
@@ -53,11 +85,46 @@ record Syntax<T>(String expected, Function<String, Optional<T>> parser, List<Str
   }
 
   Syntax<T> suggesting(List<?> more) {
-    List<String> all = new ArrayList<>(words);
-    for (Object word : more) {
-      all.add(word.toString());
-    }
+    List<Object> all = new ArrayList<>(words);
+    all.addAll(more);
     return new Syntax<>(expected, parser, all);
+  }
+
+  Syntax<T> adding(String remark) {
+    return new Syntax<>(expected + "; " + remark, parser, words);
+  }
+
+  static <T> Syntax<T> oneOf(List<T> choices) {
+    int last = choices.size() - 1;
+    return new Syntax<>(
+        Text.join(choices.subList(0, last)) + " or " + choices.get(last),
+        text -> {
+          int index = Text.ofEach(choices).indexOf(text.toLowerCase(Locale.ROOT));
+          return index < 0 ? Optional.empty() : Optional.of(choices.get(index));
+        },
+        choices);
+  }
+
+  static Syntax<Endpoint> listener(int defaultPort) {
+    return new Syntax<>(
+        "ADDRESS[%DEVICE][#PORT], such as 127.0.0.1#6464; a link-local address needs its %DEVICE",
+        text -> Endpoint.parse(text, defaultPort).filter(endpoint -> !endpoint.lacksZone()));
+  }
+
+  private static Optional<Boolean> flag(String text) {
+    String lower = text.toLowerCase(Locale.ROOT);
+    return TRUE.contains(lower) || FALSE.contains(lower)
+        ? Optional.of(TRUE.contains(lower))
+        : Optional.empty();
+  }
+
+  /** The cache takes all its memory at the start, and may have a quarter of the machine's. */
+  private static int maxCacheSize() {
+    long kibibytes = Text.field(TextFile.readOrEmpty(new File("/proc/meminfo")), "MemTotal");
+    return (int)
+        Math.min(
+            500_000,
+            kibibytes < 0 ? Long.MAX_VALUE : kibibytes * 1024 / 4 / AnswerStore.BYTES_PER_ENTRY);
   }
 
   static Syntax<Integer> number(int min, int max) {

@@ -1,10 +1,14 @@
 package gate64.daemon;
 
 import gate64.config.ConfigException;
+import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
-import gate64.report.status.PauseRequest;
-import gate64.resolve.blocking.BlockLists;
+import gate64.lists.BlockLists;
+import gate64.server.ListenException;
+import gate64.status.Problem;
+import gate64.status.control.SocketPath;
+import gate64.status.service.ServiceLink;
 import gate64.system.Platform;
 import gate64.system.Worker;
 import gate64.system.files.FileFormat;
@@ -30,33 +34,33 @@ final class ChangeMonitor {
   private static final long FREE_AFTER_MILLIS = 4000;
 
   /** Runs on the event loop. */
-  interface Listener {
+  interface SnapshotListener {
     void onChange(Snapshot snapshot);
 
-    /** Whether it has taken the snapshot of the new settings. */
-    boolean onReload(Snapshot snapshot);
+    /** Takes the snapshot of new settings, or throws to keep the old ones. */
+    void onReload(Snapshot snapshot) throws ListenException;
 
-    void onFailedReload(List<String> problems);
-
-    /** With 0 to resume. */
-    void onPause(long seconds);
+    void onControlSocketGone();
   }
 
   private final Platform platform;
+  private final ServiceLink service;
   private final Executor ownThread;
   private final FileWatcher watcher;
   private final NetworkPoller network;
   // The one in force, then those of reloads that the event loop has yet to take or refuse.
   private final List<SnapshotReader> readers = new ArrayList<>();
-  private volatile @Nullable Listener listener;
+  private volatile @Nullable SnapshotListener listener;
   private Clock.Timer nextPoll = Clock.Timer.NONE;
   private int polls;
+  private boolean hadControlSocket = true;
   // For the event loop alone.
   private SnapshotReader inForce;
 
   /** Reads the first snapshot. This runs on the worker, and the other methods on the event loop. */
-  ChangeMonitor(Settings settings, Platform platform) {
+  ChangeMonitor(Settings settings, ServiceLink service, Platform platform) {
     this.platform = platform;
+    this.service = service;
     ownThread = platform.worker(Worker.FILES);
     watcher =
         new FileWatcher(
@@ -65,12 +69,10 @@ final class ChangeMonitor {
             ownThread,
             platform.worker(Worker.LISTS),
             this::refresh);
-    network = new NetworkPoller(new File(platform.root(), "proc/net"), platform.log());
+    network = new NetworkPoller(new File(platform.root(), "proc/net"));
     network.poll();
-    inForce = new SnapshotReader(settings, BlockLists.NONE, watcher, network, platform);
+    inForce = new SnapshotReader(settings, BlockLists.NONE, watcher, network, service, platform);
     readers.add(inForce);
-    // One that an earlier daemon never took is out of date.
-    new PauseRequest(settings.statusFile()).take();
   }
 
   /** Only until {@link #start}. */
@@ -78,7 +80,7 @@ final class ChangeMonitor {
     return inForce.latest();
   }
 
-  void start(Listener taker) {
+  void start(SnapshotListener taker) {
     listener = taker;
     ownThread.execute(
         () -> {
@@ -92,11 +94,15 @@ final class ChangeMonitor {
     if (network.poll() || readers.get(0).translatorHasChanged()) {
       refresh();
     }
-    // Watching that folder would wake a thread at each write of the status.
-    long pause = new PauseRequest(readers.get(0).latest().settings().statusFile()).take();
-    if (pause >= 0) {
-      tell(taker -> taker.onPause(pause));
+    // Watching the status file's folder would wake a thread at each write of the status.
+    boolean hasControlSocket =
+        SocketPath.beside(readers.get(0).latest().settings().get(Options.STATUS_FILE))
+            .file()
+            .exists();
+    if (hadControlSocket && !hasControlSocket) {
+      tell(SnapshotListener::onControlSocketGone);
     }
+    hadControlSocket = hasControlSocket;
     if (++polls % POLLS_PER_FILE_CHECK == 0) {
       watcher.checkAll();
     }
@@ -127,42 +133,61 @@ final class ChangeMonitor {
     }
   }
 
-  private void tell(Consumer<Listener> message) {
+  private void tell(Consumer<SnapshotListener> message) {
     platform.onLoop(
         () -> {
-          Listener taker = listener;
+          SnapshotListener taker = listener;
           if (taker != null) {
             message.accept(taker);
           }
         });
   }
 
-  void reload(File configFile) {
+  /** Looks at the devices and all files now, and then runs the task. */
+  void lookNow(Runnable then) {
+    ownThread.execute(
+        () -> {
+          network.poll();
+          watcher.checkAll();
+          refresh();
+          platform.onLoop(then);
+        });
+  }
+
+  /**
+   * @param onEnd gets what has kept the new settings from being taken, if anything has
+   */
+  void reload(File configFile, Consumer<List<Problem>> onEnd) {
     ownThread.execute(
         () -> {
           try {
-            offer(SettingsReader.readAgain(configFile, platform.log()::warn));
+            offer(SettingsReader.readAgain(configFile), onEnd);
           } catch (ConfigException e) {
-            tell(taker -> taker.onFailedReload(e.problems()));
+            tell(taker -> onEnd.accept(e.errors()));
           }
         });
   }
 
-  private void offer(Settings settings) {
+  private void offer(Settings settings, Consumer<List<Problem>> onEnd) {
     network.poll();
     watcher.checkForReload();
     SnapshotReader reader =
-        new SnapshotReader(settings, readers.get(0).latest().lists(), watcher, network, platform);
+        new SnapshotReader(
+            settings, readers.get(0).latest().lists(), watcher, network, service, platform);
     Snapshot snapshot = reader.latest();
     readers.add(reader);
     tell(
         taker -> {
-          SnapshotReader dropped = reader;
-          if (taker.onReload(snapshot)) {
-            dropped = inForce;
-            inForce = reader;
+          try {
+            taker.onReload(snapshot);
+          } catch (ListenException e) {
+            drop(reader);
+            onEnd.accept(List.of(e.problem()));
+            return;
           }
-          drop(dropped);
+          drop(inForce);
+          inForce = reader;
+          onEnd.accept(List.of());
         });
   }
 

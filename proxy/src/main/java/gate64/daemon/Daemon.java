@@ -1,21 +1,26 @@
 package gate64.daemon;
 
+import com.grack.nanojson.JsonObject;
 import gate64.config.Settings;
 import gate64.dns.address.Endpoint;
 import gate64.dns.text.Text;
-import gate64.report.activity.Activity;
-import gate64.report.service.ServiceLink;
-import gate64.resolve.server.ListenException;
-import gate64.resolve.server.Listeners;
-import gate64.resolve.server.Reception;
+import gate64.nat64.translator.Nat64State;
+import gate64.server.ListenException;
+import gate64.server.Listeners;
+import gate64.server.Reception;
+import gate64.status.Problem;
+import gate64.status.ProblemLog;
+import gate64.status.activity.Activity;
+import gate64.status.control.ControlSocket;
+import gate64.status.service.ServiceLink;
 import gate64.system.Platform;
 import gate64.system.Worker;
 import gate64.system.log.Log;
-import gate64.system.nat64.Nat64State;
 import gate64.system.time.Clock;
 import java.io.File;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
 
@@ -30,11 +35,13 @@ public final class Daemon {
   private final ServiceLink link;
   private final Activity activity;
   private final StatusPublisher status;
-  private final Warnings warnings;
+  private final ProblemLog problemLog;
   private final Listeners listeners;
   private final PipelineBuilder builder;
   private Pipeline pipeline;
+  private long reloads;
   private String reloadedFile = "";
+  private List<Problem> reloadRefusal = List.of();
   private Clock.Timer listenRetry = Clock.Timer.NONE;
 
   /** Returns once it listens. */
@@ -46,17 +53,18 @@ public final class Daemon {
   /** Without finished replies, every query passes all the stages. */
   static Daemon start(Settings settings, Platform platform, boolean keepsReplies)
       throws ListenException, InterruptedException {
+    ServiceLink link = ServiceLink.fromEnvironment(platform);
     try {
       ChangeMonitor monitor =
           platform
               .workers()
               .of(Worker.FILES)
-              .submit(() -> new ChangeMonitor(settings, platform))
+              .submit(() -> new ChangeMonitor(settings, link, platform))
               .get();
       return platform
           .transport()
           .loop()
-          .submit(() -> new Daemon(monitor, keepsReplies, platform))
+          .submit(() -> new Daemon(monitor, link, keepsReplies, platform))
           .get();
     } catch (ExecutionException e) {
       if (e.getCause() instanceof ListenException refused) {
@@ -66,15 +74,21 @@ public final class Daemon {
     }
   }
 
-  private Daemon(ChangeMonitor monitor, boolean keepsReplies, Platform platform)
+  private Daemon(ChangeMonitor monitor, ServiceLink link, boolean keepsReplies, Platform platform)
       throws ListenException {
-    link = ServiceLink.fromEnvironment(platform);
+    this.link = link;
     this.monitor = monitor;
     this.platform = platform;
     log = platform.log();
-    activity = new Activity(platform.clock(), log);
-    status = new StatusPublisher(this::statusContent, activity, platform);
-    warnings = new Warnings(log);
+    activity = new Activity(platform.clock());
+    status =
+        new StatusPublisher(
+            new Published(),
+            activity,
+            new ControlSocket(
+                (words, reply) -> new Requests(this, platform).handle(words, reply), platform),
+            platform);
+    problemLog = new ProblemLog(log);
     listeners =
         new Listeners(
             new Reception(this::service, activity, status, platform),
@@ -137,12 +151,12 @@ public final class Daemon {
   }
 
   private void updateListeners(Snapshot wanted) {
-    List<String> problems = listeners.problems();
+    List<Problem> problems = listeners.problems();
     Set<Endpoint> before = Set.copyOf(listeners.endpoints());
     try {
       listeners.update(wanted.configuration().listen(), wanted.interfaces(), false);
     } catch (ListenException e) {
-      log.warn(Text.reason(e));
+      throw new IllegalStateException("only a start or a reload is refused", e);
     }
     boolean moved = !before.equals(listeners.endpoints());
     if (moved) {
@@ -169,29 +183,82 @@ public final class Daemon {
         : "listening on " + Text.join(listeners.endpoints());
   }
 
-  private StatusPublisher.Content statusContent() {
-    return new StatusPublisher.Content(snapshot().settings(), report());
+  Pipeline pipeline() {
+    return pipeline;
   }
 
-  Map<String, Object> report() {
-    StatusReport report =
-        new StatusReport(platform, snapshot(), Outage.of(pipeline, platform.clock()));
-    report.addTranslation(builder.prefixes());
+  PipelineBuilder builder() {
+    return builder;
+  }
+
+  /** Every problem that stands, the gravest first. */
+  private Set<Problem> problems() {
+    List<Problem> found = new ArrayList<>();
+    Problem outage = Outage.of(pipeline);
+    if (outage != null) {
+      found.add(outage);
+    }
+    for (Problem cause : reloadRefusal) {
+      found.add(
+          cause.withText("the last reload failed, so the old settings stay: " + cause.text()));
+    }
+    found.addAll(pipeline.forwarding.loops.problems());
+    found.addAll(pipeline.forwarding.pools.servers().problems());
+    found.addAll(pipeline.forwarding.servers.problems());
+    found.addAll(Outage.ofDnsmasq(pipeline));
+    found.addAll(listeners.problems());
+    found.addAll(link.problems());
+    found.addAll(builder.prefixes().problems());
+    found.addAll(snapshot().problems(platform.clock().epochSeconds()));
+    found.addAll(pipeline.service.devices().problems());
+    found.addAll(status.problems());
+    found.replaceAll(snapshot().settings()::locate);
+    return new LinkedHashSet<>(found);
+  }
+
+  /** The status. Every problem in it has been logged. */
+  JsonObject report() {
+    Set<Problem> problems = problems();
+    problemLog.update(problems);
+    StatusReport report = new StatusReport(pipeline, builder, platform);
     report.addListeners(listeners);
-    report.addStages(builder, pipeline);
-    report.addLoad(activity, builder.queriesInFlight(), listeners.tcpConnections());
+    report.addActivity(activity);
     report.addService(link);
-    report.addBlocking(builder, pipeline);
-    report.addFeatures();
-    report.addReloads(warnings, reloadedFile);
-    report.addWarnings(warnings, listeners.problems());
+    report.addReloads(reloads, reloadedFile, reloadRefusal);
+    report.addProblems(problems);
     return report.fields();
   }
 
+  /** Runs the task once the status file shows the present state. */
+  void publish(Runnable then) {
+    status.writeAndThen(then);
+  }
+
+  /** Runs the task once the snapshot shows the present state of the machine. */
+  void lookNow(Runnable then) {
+    monitor.lookNow(then);
+  }
+
   /** Reads the file again. Whatever goes wrong, the old settings stay. */
-  public void reload(File configFile) {
-    reloadedFile = configFile.getAbsolutePath();
-    monitor.reload(configFile);
+  public void reload(File configFile, Runnable then) {
+    monitor.reload(
+        configFile,
+        refusal -> {
+          reloads++;
+          reloadedFile = configFile.getAbsolutePath();
+          reloadRefusal = refusal;
+          if (!refusal.isEmpty()) {
+            problemLog.startAfresh();
+          }
+          status.writeNow();
+          link.reloaded(refusal);
+          if (refusal.isEmpty()) {
+            log.info("reloaded the configuration and emptied the cache; " + describeListeners());
+          } else {
+            log.warn("reload failed; keeping the old settings");
+          }
+          then.run();
+        });
   }
 
   /**
@@ -221,10 +288,27 @@ public final class Daemon {
     monitor.stop();
     listenRetry.cancel();
     builder.close();
-    status.withdraw(snapshot().settings().statusFile(), then);
+    status.withdraw(then);
   }
 
-  private final class Changes implements ChangeMonitor.Listener {
+  private final class Published implements StatusPublisher.StatusSource {
+    @Override
+    public Settings settings() {
+      return snapshot().settings();
+    }
+
+    @Override
+    public JsonObject status() {
+      return report();
+    }
+
+    @Override
+    public void logProblems() {
+      problemLog.update(problems());
+    }
+  }
+
+  private final class Changes implements ChangeMonitor.SnapshotListener {
     @Override
     public void onChange(Snapshot next) {
       boolean reconfigured = next.configuration() != snapshot().configuration();
@@ -238,32 +322,16 @@ public final class Daemon {
     }
 
     @Override
-    public boolean onReload(Snapshot next) {
-      try {
-        listeners.update(next.configuration().listen(), next.interfaces(), true);
-      } catch (ListenException e) {
-        onFailedReload(List.of(Text.reason(e)));
-        return false;
-      }
+    public void onReload(Snapshot next) throws ListenException {
+      listeners.update(next.configuration().listen(), next.interfaces(), true);
       retryListeningIfNeeded();
-      warnings.noteReload(List.of());
+      reloadRefusal = List.of();
+      problemLog.startAfresh();
       apply(builder.build(next));
-      log.info("reloaded the configuration and emptied the cache; " + describeListeners());
-      link.reloaded(List.of());
-      return true;
     }
 
     @Override
-    public void onPause(long seconds) {
-      builder.pause().set(seconds);
-    }
-
-    @Override
-    public void onFailedReload(List<String> problems) {
-      problems.forEach(log::warn);
-      log.warn("reload failed; keeping the old settings");
-      warnings.noteReload(problems);
-      link.reloaded(problems);
+    public void onControlSocketGone() {
       status.writeNow();
     }
   }

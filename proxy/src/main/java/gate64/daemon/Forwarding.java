@@ -1,6 +1,11 @@
 package gate64.daemon;
 
 import gate64.config.Configuration;
+import gate64.config.Options;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
+import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
 import gate64.resolve.admission.Admission;
 import gate64.resolve.cache.AnswerStore;
@@ -8,15 +13,12 @@ import gate64.resolve.cache.Cache;
 import gate64.resolve.dnsmasq.DnsmasqRetry;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
 import gate64.resolve.dnsmasq.Echoes;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
-import gate64.resolve.upstream.Forwarder;
-import gate64.resolve.upstream.ServerGroup;
-import gate64.resolve.upstream.UpstreamPool;
 import gate64.system.Platform;
 import gate64.system.net.Interfaces;
-import gate64.system.net.ServerAddress;
+import gate64.upstream.Forwarder;
+import gate64.upstream.LoopDetector;
+import gate64.upstream.ServerGroup;
+import gate64.upstream.UpstreamPool;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +32,7 @@ final class Forwarding {
   final UpstreamServers servers;
 
   final Pools pools;
+  final LoopDetector loops;
   private final Admission.Ledger ledger;
 
   /** Null without a dnsmasq to ask. */
@@ -53,16 +56,21 @@ final class Forwarding {
 
     Forwarder forwarder =
         new Forwarder(
-            servers::serversFor, config.strictOrder(), pools.servers(), this::storeLate, platform);
+            servers::serversFor,
+            config.isOn(Options.STRICT_ORDER),
+            pools.servers(),
+            this::storeLate,
+            platform);
     cache =
         new Cache(
             store,
             config.cacheRules(),
             platform.clock(),
             new Admission(ledger, platform.log(), forwarder));
+    loops = forwarder.loops();
     forwarder.connectAhead();
     toDnsmasq =
-        snapshot.settings().dnsmasq().server() == null
+        snapshot.settings().get(Options.DNSMASQ_SERVER).isEmpty()
             ? null
             : accessToDnsmasq(snapshot.interfaces(), platform);
   }

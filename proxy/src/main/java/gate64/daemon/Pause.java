@@ -1,9 +1,9 @@
 package gate64.daemon;
 
-import gate64.report.status.Json;
 import gate64.system.Platform;
 import gate64.system.log.Log;
 import gate64.system.time.Clock;
+import org.jspecify.annotations.Nullable;
 
 /** The time for which nothing is blocked. It follows the monotonic clock, and outlasts a reload. */
 final class Pause {
@@ -37,8 +37,8 @@ final class Pause {
     return isActive;
   }
 
-  /** As Unix time, for the status. */
-  Object until() {
-    return isActive ? clock.epochSeconds() + (endsAt - clock.millis()) / 1000 : Json.NULL;
+  /** As Unix time; null without a pause. */
+  @Nullable Long until() {
+    return isActive ? clock.epochSeconds() + (endsAt - clock.millis()) / 1000 : null;
   }
 }

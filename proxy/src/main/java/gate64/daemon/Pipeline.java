@@ -1,28 +1,31 @@
 package gate64.daemon;
 
 import gate64.config.Configuration;
+import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.dns.address.Nat64Prefix;
+import gate64.dns.query.Resolver;
+import gate64.dns.rules.DomainRules;
+import gate64.lan.devices.Devices;
+import gate64.lan.hosts.LanHosts;
+import gate64.nat64.Nat64Mode;
+import gate64.nat64.Prefixes;
+import gate64.resolve.aliases.Aliases;
 import gate64.resolve.blocking.AddOnBlocks;
 import gate64.resolve.blocking.Blocking;
-import gate64.resolve.devices.Devices;
 import gate64.resolve.dns64.Dns64;
 import gate64.resolve.dns64.Site;
-import gate64.resolve.dnsmasq.AnswerEdits;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
+import gate64.resolve.edits.AnswerEdits;
+import gate64.resolve.local.LocalNames;
+import gate64.resolve.multicast.MulticastDomain;
 import gate64.resolve.rebind.RebindFilter;
 import gate64.resolve.rebind.UpstreamPrefixes;
 import gate64.resolve.replies.FinishedReplies;
-import gate64.resolve.rules.DomainRules;
-import gate64.resolve.server.AccessControl;
-import gate64.resolve.server.Arrivals;
-import gate64.resolve.server.QueryRecorder;
-import gate64.resolve.server.Reception;
-import gate64.resolve.stage.Resolver;
-import gate64.resolve.zones.Aliases;
-import gate64.resolve.zones.LanHosts;
-import gate64.resolve.zones.LocalNames;
-import gate64.resolve.zones.MulticastDomain;
+import gate64.server.AccessControl;
+import gate64.server.Arrivals;
+import gate64.server.QueryRecorder;
+import gate64.server.Reception;
 import gate64.system.Platform;
 import gate64.system.log.Log;
 import gate64.system.net.Interfaces;
@@ -38,6 +41,8 @@ final class Pipeline {
 
   final DnsmasqRoute route;
   final Forwarding forwarding;
+  private final AddOnBlocks addOns;
+  private final Clock clock;
 
   /** What decides how a client is treated, beside the snapshot. */
   record Clients(Arrivals arrivals, Devices devices, boolean blockingIsPaused) {}
@@ -58,18 +63,16 @@ final class Pipeline {
     Settings settings = config.settings;
     LanHosts hosts = snapshot.hosts();
     List<Nat64Prefix> prefixes = snapshot.nat64().prefixes();
-    Clock clock = platform.clock();
+    clock = platform.clock();
     Rebinding rebinding =
         new Rebinding(
-            config,
-            upstreamPrefixes.after(settings.nat64().rules().allPrefixes(prefixes)),
-            platform.log());
+            config, upstreamPrefixes.after(settings.dns64().allPrefixes(prefixes)), platform.log());
 
     Resolver filtered =
         rebinding.filterUpstream(
             AnswerEdits.before(
                 forwarding.cache, config.dnsmasq.bogus(), config.dnsmasq.number("max-ttl", 0)));
-    AddOnBlocks addOns = new AddOnBlocks(rules, hosts.blockLists(false));
+    addOns = new AddOnBlocks(rules, hosts.blockLists(false));
     route =
         new DnsmasqRoute(
             config.dnsmasq.scope(),
@@ -78,49 +81,64 @@ final class Pipeline {
             addOns::cover,
             rebinding.filterDnsmasq(forwarding.toDnsmasq),
             filtered);
-    Blocking blocking =
-        new Blocking(
-            settings.blocking(),
-            snapshot.lists(),
-            hosts.blockLists(true),
-            addOns,
-            config.neverBlocked(),
-            clients.blockingIsPaused(),
-            route);
-    Resolver localNames =
-        new LocalNames(
-            settings.zones(),
-            rules,
-            config.recordOwners(),
-            hosts,
-            snapshot.interfaces(),
-            dnsmasqNames(config, route),
-            clock,
-            blocking);
-    Resolver multicast = new MulticastDomain(new Aliases(config.aliases, localNames));
+    Blocking blocking = blocking(clients.blockingIsPaused(), route);
     Dns64 dns64 =
         new Dns64(
-            settings.nat64().rules(),
+            settings.dns64(),
             prefixes,
             site(snapshot),
             forwarding::asksEarly,
             clock,
-            multicast);
+            ownNames(blocking));
     replies = new FinishedReplies(repliesKept, dns64::serves, clock, dns64);
     AccessControl access =
-        new AccessControl(config.listen(), config.reach(), settings.allow(), clients.arrivals());
+        new AccessControl(
+            config.listen(),
+            config.reach(),
+            settings.get(Options.ALLOW_CLIENT),
+            clients.arrivals());
     QueryRecorder recorder =
         new QueryRecorder(
-            settings.keepQueries(), config.logQueries(), clients.devices(), blocking::allowedBy);
+            settings.get(Options.KEEP_QUERIES),
+            config.isOn(Options.LOGQUERIES),
+            clients.devices(),
+            blocking::allowedBy);
     service =
         new Reception.Service(
             access, inForce.watch(replies), prefixes, clients.devices(), recorder);
   }
 
-  private static LocalNames.Dnsmasq dnsmasqNames(Configuration config, DnsmasqRoute route) {
+  Blocking blocking(boolean isPaused, Resolver next) {
+    return new Blocking(
+        snapshot.settings().blocking(),
+        snapshot.lists(),
+        snapshot.hosts().blockLists(true),
+        addOns,
+        snapshot.configuration().neverBlocked(),
+        isPaused,
+        next);
+  }
+
+  /** The stages that answer from the gateway's own names and rules. */
+  Resolver ownNames(Resolver next) {
+    Configuration config = snapshot.configuration();
+    Resolver localNames =
+        new LocalNames(
+            config.settings.zones(),
+            forwarding.servers.rules(),
+            config.recordOwners(),
+            snapshot.hosts(),
+            snapshot.interfaces(),
+            dnsmasqNames(config, route),
+            clock,
+            next);
+    return new MulticastDomain(new Aliases(config.aliases, localNames));
+  }
+
+  private static LocalNames.DnsmasqNames dnsmasqNames(Configuration config, DnsmasqRoute route) {
     return route.forLocalNames(
-        config.inheritsFlag("domainneeded", "domain-needed"),
-        config.inheritsFlag("localise_queries", "localise-queries"),
+        config.hasDirectiveFor(Options.DOMAINNEEDED),
+        config.hasDirectiveFor(Options.LOCALISE_QUERIES),
         config.dnsmasq.localTtl());
   }
 
@@ -129,7 +147,7 @@ final class Pipeline {
     Interfaces interfaces = snapshot.interfaces();
     // Behind another resolver, every client's query comes from the gateway itself.
     boolean sparesGateway =
-        config.settings.nat64().mode() == Settings.Mode.AUTO
+        config.settings.get(Options.MODE) == Nat64Mode.AUTO
             && snapshot.nat64().outsideOnly()
             && !config.listen().servesLoopbackAlone();
     return new Site(
@@ -142,14 +160,16 @@ final class Pipeline {
   }
 
   /** Puts rebind protection where the configuration wants it. */
-  private record Rebinding(Configuration config, RebindFilter.Prefixes prefixes, Log log) {
+  private record Rebinding(Configuration config, RebindFilter.KnownPrefixes prefixes, Log log) {
     Resolver filterUpstream(Resolver next) {
-      return config.filtersRebinding() ? filter(next, false) : next;
+      return config.isOn(Options.REBIND_PROTECTION) ? filter(next, false) : next;
     }
 
     /** Where dnsmasq filters by itself, what it lets through is what the owner wants. */
     DnsmasqRoute.@Nullable Access filterDnsmasq(DnsmasqRoute.@Nullable Access access) {
-      return access != null && config.filtersRebinding() && !config.dnsmasq.has("stop-dns-rebind")
+      return access != null
+              && config.isOn(Options.REBIND_PROTECTION)
+              && !config.dnsmasq.has("stop-dns-rebind")
           ? new DnsmasqRoute.Access(
               filter(access.patient(), true), filter(access.prompt(), true), access.isEcho())
           : access;

@@ -1,18 +1,21 @@
 package gate64.daemon;
 
+import gate64.config.Options;
+import gate64.config.Settings;
+import gate64.dns.servers.ServerAddress;
 import gate64.dns.text.Text;
-import gate64.report.status.StatusChanges;
+import gate64.lan.devices.Devices;
+import gate64.lan.devices.Neighbours;
+import gate64.lists.BlockingRules;
+import gate64.nat64.Prefixes;
 import gate64.resolve.admission.Admission;
-import gate64.resolve.blocking.BlockingRules;
 import gate64.resolve.cache.AnswerStore;
-import gate64.resolve.devices.Devices;
-import gate64.resolve.devices.Neighbours;
 import gate64.resolve.rebind.UpstreamPrefixes;
-import gate64.resolve.server.Arrivals;
-import gate64.resolve.upstream.ServerPaths;
-import gate64.resolve.upstream.UpstreamPool;
+import gate64.server.Arrivals;
+import gate64.status.StatusChanges;
 import gate64.system.Platform;
-import gate64.system.net.ServerAddress;
+import gate64.upstream.ServerPaths;
+import gate64.upstream.UpstreamPool;
 import java.io.File;
 import java.util.List;
 import java.util.Map;
@@ -77,6 +80,7 @@ final class PipelineBuilder {
   }
 
   Pipeline build(Snapshot read) {
+    Settings settings = read.settings();
     boolean reconfigured = read.configuration() != latest.configuration();
     if (reconfigured) {
       forgetAnswers(read);
@@ -85,14 +89,22 @@ final class PipelineBuilder {
       servers = new UpstreamServers(read, steered, platform);
       forwarding = null;
       followDefaults(servers.defaults());
-      prefixes.restartDiscovery(read.settings().nat64(), servers);
+      prefixes.restartDiscovery(
+          settings.get(Options.MODE),
+          settings.get(Options.DISCOVERY_NAME),
+          servers::learnedResolvers);
     }
     Snapshot snapshot =
         read.withNat64(
             prefixes.choose(
-                read,
-                servers,
-                pools.servers().located(servers.defaults()),
+                new Prefixes.Situation(
+                    settings.get(Options.MODE),
+                    settings.get(Options.VERIFY_TRANSLATOR),
+                    read.nat64(),
+                    read.interfaces(),
+                    read.routes(),
+                    pools.servers().located(servers.defaults()),
+                    servers.hasOwnDefault()),
                 reconfigured || read.routes() != latest.routes()));
     latest = read;
     ServerPaths paths = snapshot.paths(servers.learned());
@@ -101,7 +113,9 @@ final class PipelineBuilder {
     if (forwarding == null) {
       forwarding = new Forwarding(read, servers, pools, store, ledger, platform);
       upstreamPrefixes.ask(
-          read.configuration().filtersRebinding() ? forwarding.defaultResolvers() : Map.of());
+          read.configuration().isOn(Options.REBIND_PROTECTION)
+              ? forwarding.defaultResolvers()
+              : Map.of());
     }
     arrivals = arrivals.next(read.interfaces(), read.routes());
     return new Pipeline(
@@ -137,10 +151,6 @@ final class PipelineBuilder {
     neighbours = null;
   }
 
-  List<String> neighbourWarnings() {
-    return neighbours == null ? List.of() : neighbours.warnings();
-  }
-
   Pause pause() {
     return pause;
   }
@@ -148,7 +158,7 @@ final class PipelineBuilder {
   private void forgetAnswers(Snapshot next) {
     store.clear();
     cachedFrom = Set.of();
-    if (!next.settings().upstreams().caFile().equals(pools.servers().caFile())) {
+    if (!next.settings().get(Options.CA_FILE).equals(pools.servers().caFile())) {
       pools = newPools(next);
       upstreamPrefixes.ask(Map.of());
     }
@@ -167,7 +177,7 @@ final class PipelineBuilder {
   }
 
   private Forwarding.Pools newPools(Snapshot snapshot) {
-    File caFile = snapshot.settings().upstreams().caFile();
+    File caFile = snapshot.settings().get(Options.CA_FILE);
     return new Forwarding.Pools(
         new UpstreamPool(caFile, status::stateChanged, onLearned, platform),
         new UpstreamPool(caFile, status::stateChanged, onLearned, platform));

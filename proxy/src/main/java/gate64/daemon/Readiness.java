@@ -1,13 +1,13 @@
 package gate64.daemon;
 
+import gate64.dns.query.Query;
+import gate64.dns.query.Source;
+import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
-import gate64.report.activity.Source;
-import gate64.report.service.ServiceLink;
-import gate64.resolve.stage.Query;
-import gate64.resolve.upstream.UpstreamPool;
-import gate64.system.net.ServerAddress;
+import gate64.status.service.ServiceLink;
 import gate64.system.time.Clock;
+import gate64.upstream.UpstreamPool;
 import java.util.List;
 import java.util.function.Supplier;
 
@@ -43,9 +43,9 @@ final class Readiness {
       UpstreamPool pool = forwarding.pools.servers();
       pool.resolverFor(servers.get(0))
           .resolve(
-              Query.own(Name.ROOT, Types.SOA, false, clock),
+              Query.own(Name.ROOT, Types.SOA, false, clock.millis()),
               answer -> {
-                if (answer.source() == Source.LOCAL && pool.problemOf(servers.get(0)).isEmpty()) {
+                if (answer.source() == Source.LOCAL && pool.whyDown(servers.get(0)).isEmpty()) {
                   clock.after(RECHECK_MILLIS, this::await);
                 } else {
                   service.ready();

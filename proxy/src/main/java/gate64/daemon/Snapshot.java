@@ -1,17 +1,21 @@
 package gate64.daemon;
 
 import gate64.config.Configuration;
+import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.dns.address.Nat64Prefix;
-import gate64.report.pref64.Pref64Report;
-import gate64.report.pref64.Pref64Status;
-import gate64.resolve.blocking.BlockLists;
-import gate64.resolve.upstream.ServerPaths;
-import gate64.resolve.zones.LanHosts;
-import gate64.system.nat64.Nat64State;
+import gate64.dns.servers.ServerAddress;
+import gate64.lan.hosts.LanHosts;
+import gate64.lists.BlockLists;
+import gate64.nat64.Nat64Mode;
+import gate64.nat64.pref64.Pref64Status;
+import gate64.nat64.translator.Nat64State;
+import gate64.resolve.dns64.Dns64Rules;
+import gate64.status.Problem;
+import gate64.status.service.ServiceReport;
 import gate64.system.net.Interfaces;
 import gate64.system.net.RouteTable;
-import gate64.system.net.ServerAddress;
+import gate64.upstream.ServerPaths;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -20,6 +24,7 @@ import java.util.List;
  *
  * @param resolvers the servers that the network has named
  * @param nat64 the prefixes in force, and why
+ * @param unreadable about the files whose readers have no problems of their own
  */
 record Snapshot(
     Configuration configuration,
@@ -29,27 +34,50 @@ record Snapshot(
     LanHosts hosts,
     BlockLists lists,
     Nat64State nat64,
-    Pref64Report pref64) {
+    ServiceReport service,
+    List<Problem> unreadable) {
   Settings settings() {
     return configuration.settings;
   }
 
   Snapshot withNat64(Nat64State inForce) {
     return new Snapshot(
-        configuration, interfaces, routes, resolvers, hosts, lists, inForce, pref64);
+        configuration, interfaces, routes, resolvers, hosts, lists, inForce, service, unreadable);
   }
 
   Pref64Status pref64Status() {
-    Settings.Nat64 wanted = settings().nat64();
     return new Pref64Status(
-        wanted.announcePref64(),
+        settings().get(Options.ANNOUNCE_PREF64),
         nat64.prefixes(),
-        wanted.rules().objectionToPref64(nat64.prefixes()),
-        pref64);
+        settings().dns64().objectionToPref64(nat64.prefixes()),
+        service);
   }
 
+  /** All that is wrong with the files and the translators that it was read from. */
+  List<Problem> problems(long epochSeconds) {
+    List<Problem> problems = new ArrayList<>(settings().warnings());
+    problems.addAll(unreadable);
+    problems.addAll(configuration.problems(nat64.isDns64()));
+    problems.addAll(hosts.problems());
+    problems.addAll(lists.problems(epochSeconds));
+    problems.addAll(nat64.problems());
+    problems.addAll(pref64Status().problems());
+    problems.addAll(service.problems());
+    return problems;
+  }
+
+  /**
+   * In mode 'auto' the translator is this gateway's, which has no more IPv4 than the gateway has.
+   */
   ServerPaths paths(List<ServerAddress> usableResolvers) {
-    return settings().nat64().paths(usableResolvers, nat64.prefixes(), interfaces, routes);
+    List<Nat64Prefix> inForce =
+        settings().get(Options.MODE) == Nat64Mode.AUTO ? List.of() : nat64.prefixes();
+    Dns64Rules rules = settings().dns64();
+    return new ServerPaths(
+        interfaces,
+        routes,
+        ipv4 -> inForce.isEmpty() ? inForce : rules.prefixesFor(ipv4, inForce),
+        usableResolvers);
   }
 
   /** The prefixes whose translator lies beyond the WAN. In mode 'on', the route shows that. */
@@ -58,7 +86,7 @@ record Snapshot(
     remote.removeIf(
         prefix ->
             nat64.translatorOf(prefix) != null
-                || (settings().nat64().mode() == Settings.Mode.ON
+                || (settings().get(Options.MODE) == Nat64Mode.ON
                     && !routes.leavesByWan(prefix.prefix().network())));
     return remote;
   }
@@ -75,6 +103,7 @@ record Snapshot(
         && hosts == other.hosts
         && lists == other.lists
         && nat64.sameAs(other.nat64)
-        && pref64 == other.pref64;
+        && service == other.service
+        && unreadable.equals(other.unreadable);
   }
 }

@@ -1,26 +1,33 @@
 package gate64.daemon;
 
 import gate64.config.Configuration;
+import gate64.config.Options;
 import gate64.config.Settings;
-import gate64.report.pref64.Pref64Report;
-import gate64.resolve.blocking.BlockLists;
-import gate64.resolve.blocking.ListFiles;
-import gate64.resolve.upstream.ResolvConf;
-import gate64.resolve.zones.LanFiles;
-import gate64.resolve.zones.LanHosts;
+import gate64.dns.servers.ServerAddress;
+import gate64.lan.hosts.LanFiles;
+import gate64.lan.hosts.LanHosts;
+import gate64.lists.BlockLists;
+import gate64.lists.ListFiles;
+import gate64.nat64.Nat64Mode;
+import gate64.nat64.translator.Nat64State;
+import gate64.nat64.translator.TranslatorFiles;
+import gate64.nat64.translator.Translators;
+import gate64.status.Problem;
+import gate64.status.service.ServiceLink;
+import gate64.status.service.ServiceReport;
 import gate64.system.Platform;
+import gate64.system.files.FileContent;
 import gate64.system.files.FileSet;
 import gate64.system.files.FileSource;
 import gate64.system.files.FileWatcher;
 import gate64.system.log.Log;
-import gate64.system.nat64.Nat64State;
-import gate64.system.nat64.TranslatorFiles;
-import gate64.system.nat64.Translators;
 import gate64.system.net.Interfaces;
 import gate64.system.net.NetworkPoller;
-import gate64.system.net.ServerAddress;
+import gate64.upstream.ResolvConf;
 import java.io.File;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -33,12 +40,15 @@ final class SnapshotReader {
   private final Log log;
   private final File root;
   private final Translators translators;
-  private final Part<Configuration> configuration = new Part<>();
-  private final Part<List<ServerAddress>> resolvers = new Part<>();
-  private final Part<LanHosts> hosts = new Part<>();
-  private final Part<BlockLists> lists = new Part<>();
-  private final Part<TranslatorFiles> translatorFiles = new Part<>();
-  private final Part<Pref64Report> pref64 = new Part<>();
+  private final Derived<Configuration> configuration = new Derived<>();
+  private final Derived<List<ServerAddress>> resolvers = new Derived<>();
+  private final Derived<LanHosts> hosts = new Derived<>();
+  private final Derived<BlockLists> lists = new Derived<>();
+  private final Derived<TranslatorFiles> translatorFiles = new Derived<>();
+  private final Derived<ServiceReport> report = new Derived<>();
+  private final Derived<Object> watchedForService = new Derived<>();
+  private final ServiceLink service;
+  private @Nullable Object watchedVersion;
   private Snapshot latest;
 
   /** The earlier lists are those of the settings that these replace. */
@@ -47,7 +57,9 @@ final class SnapshotReader {
       BlockLists earlierLists,
       FileWatcher watcher,
       NetworkPoller network,
+      ServiceLink service,
       Platform platform) {
+    this.service = service;
     this.settings = settings;
     this.watcher = watcher;
     this.network = network;
@@ -70,11 +82,13 @@ final class SnapshotReader {
 
   /** A translator starts and stops without any file or route changing. */
   boolean translatorHasChanged() {
-    return !detectTranslator(settings.nat64()).sameAs(latest.nat64());
+    return !detectTranslator().sameAs(latest.nat64());
   }
 
   void addFilesTo(List<FileSet> sets) {
-    for (Part<?> part : List.of(configuration, resolvers, hosts, lists, translatorFiles, pref64)) {
+    for (Derived<?> part :
+        List.of(
+            configuration, resolvers, hosts, lists, translatorFiles, report, watchedForService)) {
       if (part.files != null) {
         sets.add(part.files);
       }
@@ -86,7 +100,6 @@ final class SnapshotReader {
     Interfaces interfaces = network.interfaces();
     boolean reconfigured = earlier == null || merged != earlier.configuration();
     boolean renumbered = earlier == null || interfaces != earlier.interfaces();
-    Settings.Nat64 nat64 = settings.nat64();
     return new Snapshot(
         merged,
         interfaces,
@@ -94,17 +107,55 @@ final class SnapshotReader {
         resolvers.get(reconfigured, files -> readResolvers(merged, files)),
         hosts.get(reconfigured || renumbered, files -> readHosts(merged, interfaces, files)),
         lists.get(false, files -> ListFiles.read(settings.blocking(), earlierLists, files, log)),
-        detectTranslator(nat64),
-        nat64.announcePref64()
-            ? pref64.get(false, files -> Pref64Report.read(nat64.pref64Report(), files, log))
-            : Pref64Report.NONE);
+        detectTranslator(),
+        followService(earlier),
+        unreadable());
+  }
+
+  /** Reads the report of OpenWrt's service, and wakes the service if it has work. */
+  private ServiceReport followService(@Nullable Snapshot earlier) {
+    if (!service.exists() && !settings.get(Options.ANNOUNCE_PREF64)) {
+      return ServiceReport.NONE;
+    }
+    File path =
+        Objects.requireNonNullElse(service.reportFile(), settings.get(Options.PREF64_REPORT));
+    ServiceReport now = report.get(false, files -> ServiceReport.read(path, files));
+    Object version =
+        watchedForService.get(
+            earlier == null || now != earlier.service(),
+            files -> {
+              now.watchThrough(files);
+              return new Object();
+            });
+    if (watchedVersion != null && !watchedVersion.equals(version)) {
+      service.watchedPathChanged();
+    }
+    watchedVersion = version;
+    return now;
+  }
+
+  private List<Problem> unreadable() {
+    List<Problem> problems = new ArrayList<>(0);
+    resolvers.addUnreadable("upstream", problems);
+    translatorFiles.addUnreadable("translator", problems);
+    report.addUnreadable("service", problems);
+    if (!network.failure().isEmpty()) {
+      problems.add(
+          Problem.warning(
+              "listeners",
+              "cannot list the network devices: " + network.failure(),
+              "if that lasts, restart gate64"));
+    }
+    return problems;
   }
 
   private List<ServerAddress> readResolvers(Configuration merged, FileSource files) {
     return merged.usesResolvFile()
-            || settings.upstreams().servers().needsLookups()
-            || settings.nat64().mode() == Settings.Mode.DISCOVER
-        ? ResolvConf.read(merged.resolvFiles(), files.withCopies(settings.dnsmasq().copies()), log)
+            || settings.get(Options.SERVER).needsLookups()
+            || settings.get(Options.MODE) == Nat64Mode.DISCOVER
+        ? ResolvConf.read(
+            merged.resolvFiles(),
+            files.withCopies(settings.get(Options.DNSMASQ_COPIES).orElse(null)))
         : List.of();
   }
 
@@ -112,39 +163,43 @@ final class SnapshotReader {
     return LanFiles.read(
         merged.hostsSources(interfaces),
         merged.dnsmasq.hosts().hosts(interfaces),
-        files.withCopies(settings.dnsmasq().copies()),
-        log);
+        files.withCopies(settings.get(Options.DNSMASQ_COPIES).orElse(null)));
   }
 
   /**
    * Discovery and verification ask servers, so their results join the snapshot on the event loop.
    */
-  private Nat64State detectTranslator(Settings.Nat64 nat64) {
-    return switch (nat64.mode()) {
+  private Nat64State detectTranslator() {
+    return switch (settings.get(Options.MODE)) {
       case OFF -> Nat64State.forwarder("mode is 'off'");
-      case AUTO -> localTranslators(nat64);
-      case DISCOVER -> translators.detectClat(translatorFiles(nat64), network.routes());
+      case AUTO -> localTranslators();
+      case DISCOVER -> translators.detectClat(translatorFiles(), network.routes());
       case ON -> {
-        Nat64State state = Nat64State.dns64(nat64.prefixes(), "configuration", "mode is 'on'");
-        Nat64State local = nat64.verifyTranslator() ? localTranslators(nat64) : state;
+        Nat64State state =
+            Nat64State.dns64(settings.get(Options.PREFIX), "configuration", "mode is 'on'");
+        Nat64State local = settings.get(Options.VERIFY_TRANSLATOR) ? localTranslators() : state;
         yield state.withTranslators(local.translators(), local.notForwarding());
       }
     };
   }
 
-  private Nat64State localTranslators(Settings.Nat64 nat64) {
-    Nat64State state = translators.detect(translatorFiles(nat64), network.routes());
-    return nat64.verifyTranslator() ? translators.withForwarding(state, network.routes()) : state;
+  private Nat64State localTranslators() {
+    Nat64State state = translators.detect(translatorFiles(), network.routes());
+    return settings.get(Options.VERIFY_TRANSLATOR)
+        ? translators.withForwarding(state, network.routes())
+        : state;
   }
 
-  private TranslatorFiles translatorFiles(Settings.Nat64 nat64) {
+  private TranslatorFiles translatorFiles() {
     return translatorFiles.get(
         false,
-        files -> new TranslatorFiles(root, nat64.taygaFiles(), nat64.joolReport(), files, log));
+        files ->
+            new TranslatorFiles(
+                root, settings.get(Options.TAYGA_CONF), settings.get(Options.JOOL_REPORT), files));
   }
 
   /** A value that is made of files, and made anew only when one of them has changed. */
-  private final class Part<T> {
+  private final class Derived<T> {
     private @Nullable FileSet files;
     private @Nullable T value;
 
@@ -159,6 +214,17 @@ final class SnapshotReader {
       }
       files = used;
       return value;
+    }
+
+    void addUnreadable(String check, List<Problem> problems) {
+      for (FileContent<?> file : files == null ? List.<FileContent<?>>of() : files.unreadable()) {
+        problems.add(
+            Problem.warning(
+                    check,
+                    "cannot read " + file.problem(),
+                    "let gate64's user read it, or correct the option that names it")
+                .about(file.version().path()));
+      }
     }
   }
 }

@@ -1,20 +1,31 @@
 package gate64.daemon;
 
+import com.grack.nanojson.JsonObject;
+import gate64.config.Options;
 import gate64.config.Settings;
-import gate64.report.activity.Activity;
-import gate64.report.status.StatusChanges;
-import gate64.report.status.StatusFile;
+import gate64.dns.text.Text;
+import gate64.status.Problem;
+import gate64.status.StatusChanges;
+import gate64.status.StatusFile;
+import gate64.status.activity.Activity;
+import gate64.status.control.ControlSocket;
 import gate64.system.Platform;
 import gate64.system.Worker;
 import gate64.system.time.Clock;
 import java.io.File;
-import java.util.Map;
+import java.io.IOException;
+import java.nio.file.InvalidPathException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Decides when the status file is worth writing, and writes it off the event loop. */
+/**
+ * Decides when the status is worth writing, and writes it off the event loop. It holds the status
+ * file's lock, and with that the control socket.
+ */
 final class StatusPublisher implements StatusChanges {
   // Long enough for the rest of a burst of queries to be counted too.
   private static final long PROMPT_MILLIS = 250;
@@ -26,31 +37,55 @@ final class StatusPublisher implements StatusChanges {
   private static final int USUAL_LOAD = 32;
   // Memory can change without a query.
   private static final long REFRESH_MILLIS = 30_000;
+  private static final long STUCK_MILLIS = 10_000;
+  private static final String CURE =
+      "make room on that disk and let gate64's user write there, or set another status_file";
 
-  /** What one write puts where. */
-  record Content(Settings settings, Map<String, Object> fields) {}
+  /** The daemon, as the status needs it. All three run on the event loop. */
+  interface StatusSource {
+    Settings settings();
 
-  private final Supplier<Content> source;
+    JsonObject status();
+
+    void logProblems();
+  }
+
+  private record Draft(Settings settings, JsonObject status) {}
+
+  private final StatusSource source;
   private final Activity activity;
+  private final ControlSocket socket;
   private final Platform platform;
-  private final StatusFile file;
+  private final StatusFile file = new StatusFile();
   // Only the latest waits, or a stuck disk would fill the heap with them.
-  private final AtomicReference<@Nullable Content> waiting = new AtomicReference<>();
+  private final AtomicReference<@Nullable Draft> waiting = new AtomicReference<>();
+  private volatile List<Problem> failures = List.of();
+  private volatile long writingSince = Long.MAX_VALUE;
   private Clock.Timer timer = Clock.Timer.NONE;
   private long dueAt = Long.MAX_VALUE;
   private long quietFrom = Long.MIN_VALUE;
+  private boolean logIsDue;
   private boolean withdrawn;
 
-  StatusPublisher(Supplier<Content> source, Activity activity, Platform platform) {
+  StatusPublisher(StatusSource source, Activity activity, ControlSocket socket, Platform platform) {
     this.source = source;
     this.activity = activity;
+    this.socket = socket;
     this.platform = platform;
-    file = new StatusFile(platform.log());
   }
 
   @Override
   public void stateChanged() {
     writeWithin(PROMPT_MILLIS, platform.clock().millis());
+    if (!logIsDue) {
+      logIsDue = true;
+      // Later, since the caller is in the middle of that change.
+      platform.onLoop(
+          () -> {
+            logIsDue = false;
+            source.logProblems();
+          });
+    }
   }
 
   @Override
@@ -79,32 +114,103 @@ final class StatusPublisher implements StatusChanges {
     }
     dueAt = Long.MAX_VALUE;
     writeWithin(REFRESH_MILLIS, platform.clock().millis());
-    if (waiting.getAndSet(source.get()) == null) {
+    if (waiting.getAndSet(new Draft(source.settings(), source.status())) == null) {
       platform.worker(Worker.STATUS).execute(this::writeWaiting);
     }
   }
 
+  /**
+   * Completes on the event loop once the files are written, or without that if the disk is stuck.
+   */
+  void writeAndThen(Runnable then) {
+    writeNow();
+    AtomicBoolean hasRun = new AtomicBoolean();
+    Runnable once =
+        () -> {
+          if (!hasRun.getAndSet(true)) {
+            then.run();
+          }
+        };
+    platform.clock().after(UNUSUAL_MILLIS, once);
+    platform.worker(Worker.STATUS).execute(() -> platform.onLoop(once));
+  }
+
   private void writeWaiting() {
-    Content content = Objects.requireNonNull(waiting.getAndSet(null));
-    File path = content.settings().statusFile();
-    boolean written = file.write(path, StatusReport.withProcess(content.fields()));
-    written &= file.holds(path) && activity.writeQueries(path, content.settings().keepQueries());
-    if (!written) {
-      platform.onLoop(() -> writeWithin(UNUSUAL_MILLIS, platform.clock().millis()));
+    Draft draft = Objects.requireNonNull(waiting.getAndSet(null));
+    writingSince = platform.clock().millis();
+    List<Problem> found = write(draft);
+    writingSince = Long.MAX_VALUE;
+    boolean changed = !found.equals(failures);
+    failures = found;
+    if (changed || !found.isEmpty()) {
+      platform.onLoop(
+          () -> {
+            source.logProblems();
+            writeWithin(UNUSUAL_MILLIS, platform.clock().millis());
+          });
     }
   }
 
+  /** A failure never stops DNS, nor the other files. */
+  private List<Problem> write(Draft draft) {
+    File path = draft.settings().get(Options.STATUS_FILE);
+    List<Problem> found = new ArrayList<>(0);
+    if (attempt("write the status file", () -> file.claim(path), found)) {
+      attempt("open the control socket", () -> socket.openBeside(path), found);
+      attempt(
+          "write the status file",
+          () -> StatusFile.write(path, StatusReport.withProcess(draft.status())),
+          found);
+      attempt(
+          "write the last queries",
+          () -> activity.writeQueries(path, draft.settings().get(Options.KEEP_QUERIES)),
+          found);
+    }
+    found.replaceAll(problem -> problem.about(path));
+    return found;
+  }
+
+  private interface FileWork {
+    void run() throws IOException;
+  }
+
+  private static boolean attempt(String what, FileWork work, List<Problem> failures) {
+    try {
+      work.run();
+      return true;
+    } catch (IOException | InvalidPathException e) {
+      failures.add(
+          Problem.failure(
+              "status", "cannot " + what + ", but DNS goes on: " + Text.reason(e), CURE));
+      return false;
+    }
+  }
+
+  List<Problem> problems() {
+    return platform.clock().millis() - STUCK_MILLIS > writingSince
+        ? List.of(
+            Problem.failure(
+                "status",
+                "the status file's disk does not respond, but DNS goes on",
+                "set a status_file in RAM"))
+        : failures;
+  }
+
   /** Removes the files, and then runs the task. */
-  void withdraw(File path, Runnable then) {
+  void withdraw(Runnable then) {
     withdrawn = true;
+    File path = source.settings().get(Options.STATUS_FILE);
     platform
         .worker(Worker.STATUS)
         .execute(
             () -> {
+              List<Problem> found = new ArrayList<>(0);
               if (file.holds(path)) {
-                activity.writeQueries(path, 0);
+                attempt("remove the last queries", () -> activity.writeQueries(path, 0), found);
               }
-              file.remove();
+              socket.close();
+              attempt("remove the status file", file::remove, found);
+              found.forEach(problem -> platform.log().warn(problem.text()));
               then.run();
             });
   }

@@ -1,23 +1,24 @@
 package gate64.daemon;
 
 import gate64.config.Configuration;
+import gate64.config.Options;
 import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
+import gate64.dns.rules.DomainRules;
+import gate64.dns.rules.Verdict;
+import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
-import gate64.resolve.rules.DomainRules;
-import gate64.resolve.rules.Verdict;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
-import gate64.resolve.upstream.Forwarder;
-import gate64.resolve.upstream.ServerGroup;
-import gate64.resolve.upstream.ServerPaths;
+import gate64.status.Problem;
 import gate64.system.Platform;
 import gate64.system.net.Interfaces;
-import gate64.system.net.ServerAddress;
+import gate64.upstream.Forwarder;
+import gate64.upstream.ServerGroup;
+import gate64.upstream.ServerPaths;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -31,7 +32,7 @@ final class UpstreamServers {
   private final Platform platform;
   private final List<ServerAddress> learned;
   private final Set<ServerAddress> all = new LinkedHashSet<>();
-  private final Set<ServerAddress> ourselves = new HashSet<>();
+  private final Set<ServerAddress> ourselves = new LinkedHashSet<>();
   private final List<ServerAddress> dnsmasq;
   private final DomainRules rules;
   private final ServerGroup defaultGroup;
@@ -53,19 +54,14 @@ final class UpstreamServers {
     }
     defaults = limited(usable(wanted, own));
     all.addAll(defaults);
-    for (Name domain : configuration.settings.upstreams().servers().forwardedDomains()) {
+    for (Name domain : configuration.settings.get(Options.SERVER).forwardedDomains()) {
       all.addAll(
           usable(
-              configuration
-                  .settings
-                  .upstreams()
-                  .servers()
-                  .byDomain()
-                  .getOrDefault(domain, List.of()),
+              configuration.settings.get(Options.SERVER).byDomain().getOrDefault(domain, List.of()),
               own));
     }
     all.addAll(usable(configuration.dnsmasq.domainServers(), own));
-    Endpoint spare = configuration.settings.dnsmasq().server();
+    Endpoint spare = configuration.settings.get(Options.DNSMASQ_SERVER).orElse(null);
     dnsmasq =
         spare == null || !configuration.dnsmasq.isFollowed()
             ? List.of()
@@ -82,6 +78,19 @@ final class UpstreamServers {
   /** As in dnsmasq, a rule for a server that is the gateway itself does not count. */
   DomainRules rules() {
     return rules;
+  }
+
+  List<Problem> problems() {
+    List<Problem> problems = new ArrayList<>(0);
+    for (ServerAddress server : ourselves) {
+      problems.add(
+          Problem.warning(
+                  "upstream",
+                  "not using upstream " + server + ": that is gate64 itself",
+                  "name another server in its place")
+              .about(server.setting()));
+    }
+    return problems;
   }
 
   boolean dnsmasqAsksUs() {
@@ -109,10 +118,7 @@ final class UpstreamServers {
     for (ServerAddress server : servers) {
       if (!server.needsLookup() && isAmong(server.endpoint(), own)) {
         ourselves.add(server);
-        platform
-            .log()
-            .warnRarely(
-                "self " + server, "not using upstream " + server + ": that is gate64 itself");
+
       } else {
         usable.add(server);
       }
@@ -165,7 +171,7 @@ final class UpstreamServers {
     for (ServerAddress server : learned) {
       resolvers.put(
           server,
-          Forwarder.to(server, configuration.settings.upstreams().caFile(), paths, platform));
+          Forwarder.to(server, configuration.settings.get(Options.CA_FILE), paths, platform));
     }
     return resolvers;
   }

@@ -1,11 +1,11 @@
 package gate64.system;
 
 import gate64.dns.wire.Bytes;
-import gate64.system.files.FileStreams;
-import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 
 /** Random numbers straight from the kernel. SecureRandom would load the security providers. */
 public final class KernelRandom {
@@ -14,7 +14,7 @@ public final class KernelRandom {
   private int used = pool.length;
 
   public KernelRandom() throws IOException {
-    device = FileStreams.read(new File("/dev/urandom"));
+    device = Files.newInputStream(Path.of("/dev/urandom"));
   }
 
   public int next16() {

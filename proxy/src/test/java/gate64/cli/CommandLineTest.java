@@ -5,15 +5,16 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.report.status.Json;
-import gate64.report.status.JsonReader;
+import gate64.status.JsonText;
 import gate64.testing.Command;
+import gate64.testing.Json;
 import gate64.testing.Rig;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -97,13 +98,14 @@ class CommandLineTest {
     Command.assertContains(text.out(), rig.upstream + " up, round trip 0 ms, 2 queries");
     Command.assertContains(
         text.out(),
-        "queries 3, local 1, cache 1, upstream 0, synthesized 1, noerror 2, nxdomain 1");
+        "queries 3, local 1, cache 1, upstream 0, synthesized 1, blocked 0, noerror 2, nxdomain 1");
     Map<String, Object> json =
-        JsonReader.readObject(
-            Command.run("status", "--json", "--config", rig.path("config")).out());
+        Json.members(Command.run("status", "--json", "--config", rig.path("config")).out());
     assertEquals(
-        "[running, outage, version, flavour, updated, transport, mode, configured_mode, reason, prefixes, prefix_source, translation, listeners, upstreams, default_servers, cache, counters, clients, in_flight, tcp_connections, lan_names, history, keep_queries, blocking, pref64, reloads, listen_problems, warnings, pid, memory]",
-        json.keySet().toString());
+        Set.of(
+            "running outage version flavour updated updated_uptime transport config_file mode configured_mode reason prefixes prefix_source translation ipv6_only listeners upstreams default_servers resolv_files cache counters clients in_flight tcp_connections lan_names history keep_queries blocking pref64 reloads listen_problems taken_listeners problems warnings pid memory"
+                .split(" ")),
+        json.keySet());
     assertEquals(
         List.of("dns64", List.of("64:ff9b::/96")), List.of(json.get("mode"), json.get("prefixes")));
 
@@ -141,7 +143,7 @@ class CommandLineTest {
   @Test
   void textStaysTextInJson() throws Exception {
     Map<String, Object> fields = Map.of("reason", "\"},\n\\u0041\u001b\u00e9");
-    assertEquals(fields, JsonReader.readObject(Json.write(fields)));
-    assertEquals("\"a\\\"\\\\\\u000a\"\n", Json.write("a\"\\\n"));
+    assertEquals(fields, Json.members(JsonText.of(fields)));
+    assertEquals("\"a\\\"\\\\\\n\\u001b\\u00e9\"", JsonText.onOneLine("a\"\\\n\u001b\u00e9"));
   }
 }

@@ -4,10 +4,10 @@ import static gate64.testing.Dns.has;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
-import gate64.report.status.JsonReader;
 import gate64.testing.Command;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
+import gate64.testing.Json;
 import gate64.testing.Rig;
 import java.util.List;
 import java.util.stream.Stream;
@@ -83,7 +83,7 @@ class DiscoverCommandTest {
             rig.configure(Rig.server(rig.upstream)),
             "--name=v4.example",
             "--json");
-    assertEquals(List.of("64:ff9b::/96"), JsonReader.readObject(result.out()).get("prefixes"));
+    assertEquals(List.of("64:ff9b::/96"), Json.members(result.out()).get("prefixes"));
     assertEquals(List.of(), rig.upstream.questions());
   }
 

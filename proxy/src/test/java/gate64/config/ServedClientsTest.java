@@ -3,10 +3,11 @@ package gate64.config;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import gate64.dns.text.Text;
-import gate64.resolve.server.ListenRules;
-import gate64.resolve.server.Reach;
+import gate64.server.ListenRules;
+import gate64.server.Reach;
 import gate64.system.files.FileSource;
 import gate64.testing.Rig;
+import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -43,9 +44,7 @@ class ServedClientsTest {
     }
     Settings settings =
         SettingsReader.parse(
-            "own",
-            "config gate64\nlist interface br-lan\noption dnsmasq_conf " + conf,
-            warning -> {});
+            new File("own"), "config gate64\nlist interface br-lan\noption dnsmasq_conf " + conf);
 
     Configuration configuration = Configuration.read(settings, FileSource.unwatched());
 

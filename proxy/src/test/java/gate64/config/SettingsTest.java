@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import gate64.testing.Command;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -73,8 +74,6 @@ class SettingsTest {
     "UTF-8, true",
     "UTF-16LE, true",
     "UTF-16BE, true",
-    "UTF-16LE, false",
-    "UTF-16BE, false",
     "UTF-32LE, true",
     "ISO-8859-1, false"
   })
@@ -151,5 +150,24 @@ class SettingsTest {
   @Test
   void refusesAHugeFile() throws IOException {
     Command.assertContains(check("#".repeat(200_000)).err(), "larger than the limit of 128 KiB");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
+  void namesAWideEncodingWithoutAMark(String encoding) throws IOException {
+    Command check = check("config gate64\n".getBytes(encoding));
+    assertEquals(2, check.status());
+    Command.assertContains(check.err(), "UTF-16 without a byte-order mark does; save it as UTF-8");
+  }
+
+  @Test
+  void aRenderedFileMeansTheOwnersFolderAndLines() throws Exception {
+    String lists = "config blocking\nlist file mine.txt\noption misspelt 1\n";
+    Files.writeString(folder.resolve("rendered.source"), "# mine\n\n" + lists);
+    Path rendered =
+        Files.writeString(folder.resolve("rendered"), "# rendered from /owner/gate64\n" + lists);
+    Settings settings = SettingsReader.read(rendered.toFile());
+    assertEquals(new File("/owner/mine.txt"), settings.blocking().paths().get(0));
+    Command.assertContains(settings.warnings().get(0).text(), "/owner/gate64:5: ");
   }
 }

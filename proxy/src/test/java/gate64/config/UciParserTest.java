@@ -31,7 +31,7 @@ class UciParserTest {
     // Undecoded, so that the byte-order mark reaches the parser as it reaches libuci.
     String text = Files.readString(file.toPath());
     String expected = Files.readString(Path.of(file.getPath().replace(".uci", ".expected")));
-    Diagnostics diagnostics = new Diagnostics("test", warning -> {});
+    Diagnostics diagnostics = new Diagnostics("test");
     if (expected.startsWith("uci: Parse error")) {
       assertThrows(ConfigException.class, () -> UciParser.parse(text, diagnostics));
     } else {

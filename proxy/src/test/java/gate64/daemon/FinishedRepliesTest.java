@@ -6,10 +6,10 @@ import static gate64.testing.Dns.has;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.report.status.JsonReader;
 import gate64.testing.Client;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
+import gate64.testing.Json;
 import gate64.testing.Rig;
 import java.nio.file.Files;
 import java.util.List;
@@ -71,8 +71,7 @@ class FinishedRepliesTest {
     rig.ask(question);
     rig.ask(question);
     rig.passSeconds(1);
-    Map<String, Object> status =
-        JsonReader.readObject(Files.readString(rig.path("run/status.json")));
+    Map<String, Object> status = Json.members(Files.readString(rig.path("run/status.json")));
     assertEquals(kept, ((Map<?, ?>) status.get("cache")).get("finished_replies"));
   }
 

@@ -3,16 +3,15 @@ package gate64.daemon;
 import gate64.config.Configuration;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
+import gate64.dns.query.Resolver;
+import gate64.lan.hosts.LanFiles;
+import gate64.lan.hosts.LanHosts;
+import gate64.resolve.aliases.Aliases;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
-import gate64.resolve.stage.Resolver;
-import gate64.resolve.zones.Aliases;
-import gate64.resolve.zones.LanFiles;
-import gate64.resolve.zones.LanHosts;
-import gate64.resolve.zones.LocalNames;
+import gate64.resolve.local.LocalNames;
 import gate64.system.files.FileContent;
 import gate64.system.files.FileFormat;
 import gate64.system.files.FileSource;
-import gate64.system.log.Log;
 import gate64.system.net.Interfaces;
 import gate64.system.time.Clock;
 import gate64.testing.Dns;
@@ -28,9 +27,8 @@ public final class LocalStages {
       Dns.call(
           () ->
               SettingsReader.parse(
-                  "fuzz",
-                  "config gate64\noption domain lan\noption domainneeded 1\nlist address '/*x.example/10.0.0.1'",
-                  warning -> {}));
+                  new File("fuzz"),
+                  "config gate64\noption domain lan\noption domainneeded 1\nlist address '/*x.example/10.0.0.1'"));
   private static final Configuration PLAIN = Configuration.read(SETTINGS, FileSource.unwatched());
 
   private LocalStages() {}
@@ -45,7 +43,7 @@ public final class LocalStages {
         Dns.call(
             () ->
                 SettingsReader.parse(
-                    "fuzz", "config gate64\noption dnsmasq_conf " + conf, warning -> {}));
+                    new File("fuzz"), "config gate64\noption dnsmasq_conf " + conf));
     List<Object> values = new ArrayList<>();
     try {
       use.accept(
@@ -82,9 +80,7 @@ public final class LocalStages {
   }
 
   private static Resolver above(Configuration configuration, Resolver next, Clock clock) {
-    LanHosts hosts =
-        LanFiles.read(
-            List.of(), List.of(), FileSource.unwatched(), new Log(clock, line -> {}, line -> {}));
+    LanHosts hosts = LanFiles.read(List.of(), List.of(), FileSource.unwatched());
     DnsmasqRoute route =
         new DnsmasqRoute(
             configuration.dnsmasq.scope(), configuration.rules, hosts, query -> false, null, next);

@@ -5,7 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
 
-import gate64.report.status.JsonReader;
+import gate64.testing.Json;
 import io.netty.channel.ChannelHandler;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -31,7 +31,7 @@ class NativeMetadataTest {
 
   private static List<Map<?, ?>> listedTypes() throws Exception {
     String json = Files.readString(METADATA.resolve("reachability-metadata.json"));
-    return entries(JsonReader.readObject(json), "reflection");
+    return entries(Json.members(json), "reflection");
   }
 
   private static Class<?> load(Object name) {

@@ -100,13 +100,13 @@ class ReloadTest {
   }
 
   @Test
-  void servesWithoutAStatusFileAndComplainsOnceAMinute() throws IOException {
+  void servesWithoutAStatusFileAndComplainsOnce() throws IOException {
     rig.write("run", "a file where the folder should be");
     rig.upstream.serve(OLD);
     rig.start();
     rig.passSeconds(61);
     assertAnswer(rig.ask("a.example A"), OLD);
-    assertEquals(2, rig.logged("cannot write the status file").size());
+    assertEquals(1, rig.logged("cannot write the status file").size());
     Files.delete(rig.path("run"));
     rig.passSeconds(1);
     assertTrue(Files.exists(rig.path("run/status.json")));

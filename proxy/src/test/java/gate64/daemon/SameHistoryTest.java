@@ -87,11 +87,7 @@ class SameHistoryTest {
       report();
       daemon =
           Dns.call(
-              () ->
-                  Daemon.start(
-                      SettingsReader.read(configure(""), warning -> {}),
-                      rig.platform,
-                      keepsReplies));
+              () -> Daemon.start(SettingsReader.read(configure("")), rig.platform, keepsReplies));
       clients = List.of(rig.udp(), rig.udp("127.0.0.2"), rig.udp("127.0.0.3"));
     }
 
@@ -128,7 +124,7 @@ class SameHistoryTest {
       File file = configure(lines);
       // Both sides take in the events of earlier writes first.
       advance(0);
-      rig.whileBusy(() -> daemon.reload(file));
+      rig.whileBusy(() -> daemon.reload(file, () -> {}));
       rig.settle();
     }
 

@@ -4,9 +4,9 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import gate64.report.status.JsonReader;
 import gate64.testing.Client;
 import gate64.testing.Dns;
+import gate64.testing.Json;
 import gate64.testing.Rig;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,7 +27,7 @@ class StatusTimingTest {
   private final Path file = rig.path("run/status.json");
 
   private Map<String, Object> status() {
-    return Dns.call(() -> JsonReader.readObject(Files.readString(file)));
+    return Dns.call(() -> Json.members(Files.readString(file)));
   }
 
   private long queries() {

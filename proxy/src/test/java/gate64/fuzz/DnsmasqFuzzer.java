@@ -3,12 +3,12 @@ package gate64.fuzz;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import gate64.daemon.LocalStages;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Types;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
 import gate64.system.time.Clock;
 import gate64.testing.Dns;
 import gate64.testing.ManualClock;
@@ -50,7 +50,7 @@ public final class DnsmasqFuzzer {
         List.of(".", "a", "a.example", "b.a.example", "media.lan", "1.0.0.10.in-addr.arpa")) {
       for (int type : new int[] {Types.A, Types.AAAA, Types.DS, Types.ANY}) {
         List<Answer> answers = new ArrayList<>();
-        stages.resolve(Query.own(Name.of(name), type, false, clock), answers::add);
+        stages.resolve(Query.own(Name.of(name), type, false, clock.millis()), answers::add);
         assertEquals(1, answers.size());
         assertEquals(type, Dns.parse(answers.get(0).message()).getQuestion().getType());
       }

@@ -1,14 +1,14 @@
 package gate64.fuzz;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
-import gate64.resolve.upstream.ResolvConf;
-import gate64.resolve.zones.HostsProbe;
-import gate64.system.files.TextFile;
-import gate64.system.nat64.JoolProbe;
-import gate64.system.nat64.TaygaConfig;
-import gate64.system.net.ServerAddress;
+import gate64.dns.servers.ServerAddress;
+import gate64.lan.hosts.HostsProbe;
+import gate64.nat64.translator.JoolProbe;
+import gate64.nat64.translator.TaygaConfig;
+import gate64.upstream.ResolvConf;
 import java.util.Optional;
 
 /** Jazzer's target for the files of other programs: tayga, Jool, resolvers, leases and hosts. */
@@ -16,7 +16,7 @@ public final class FilesFuzzer {
   private FilesFuzzer() {}
 
   public static void fuzzerTestOneInput(byte[] file) {
-    String text = TextFile.decode(file);
+    String text = new String(file, UTF_8);
     assertFalse(TaygaConfig.parse(text).device().contains("/"));
     JoolProbe.assertGivesAFinding(text);
     for (ServerAddress server : ResolvConf.parse(text)) {

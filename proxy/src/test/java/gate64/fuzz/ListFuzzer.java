@@ -1,6 +1,6 @@
 package gate64.fuzz;
 
-import gate64.resolve.blocking.ListProbe;
+import gate64.lists.format.ListProbe;
 import java.io.IOException;
 
 /** Jazzer's target for block lists, in every format and encoding. */

@@ -6,6 +6,10 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import gate64.dns.address.Address;
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.domains.DomainTable;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
+import gate64.dns.query.Source;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.MalformedMessageException;
 import gate64.dns.wire.MessageReader;
@@ -14,19 +18,15 @@ import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
-import gate64.report.activity.Source;
+import gate64.nat64.discovery.Discovery;
 import gate64.resolve.cache.AnswerStore;
 import gate64.resolve.cache.Cache;
 import gate64.resolve.cache.CacheRules;
-import gate64.resolve.discovery.Discovery;
 import gate64.resolve.dns64.Dns64;
 import gate64.resolve.dns64.Dns64Rules;
 import gate64.resolve.dns64.Site;
 import gate64.resolve.rebind.RebindFilter;
-import gate64.resolve.server.Request;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
+import gate64.server.Request;
 import gate64.system.log.Log;
 import gate64.system.time.Clock;
 import gate64.testing.Dns;
@@ -117,8 +117,8 @@ public final class ReplyFuzzer {
   }
 
   private static Resolver rebindFilter(Clock clock, Resolver next) {
-    RebindFilter.Prefixes prefixes =
-        new RebindFilter.Prefixes() {
+    RebindFilter.KnownPrefixes prefixes =
+        new RebindFilter.KnownPrefixes() {
           @Override
           public List<Nat64Prefix> known() {
             return PREFIXES;

@@ -27,6 +27,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -145,9 +146,7 @@ public final class Rig implements AfterEachCallback {
   }
 
   public void startBare(String... lines) {
-    daemon =
-        Dns.call(
-            () -> Daemon.start(SettingsReader.read(configure(lines).toFile(), log::add), platform));
+    daemon = Dns.call(() -> Daemon.start(SettingsReader.read(configure(lines).toFile()), platform));
     settle();
   }
 
@@ -164,7 +163,7 @@ public final class Rig implements AfterEachCallback {
 
   public void reloadFrom(Path file) {
     fileEvents.await();
-    onLoop(() -> daemon.reload(file.toFile()));
+    onLoop(() -> daemon.reload(file.toFile(), () -> {}));
     settle();
   }
 
@@ -247,6 +246,12 @@ public final class Rig implements AfterEachCallback {
 
   public Client tcp(String from) {
     return closeLater(Client.tcp(from, address()));
+  }
+
+  /** Runs a gate64 command with this rig's configuration. */
+  public Command command(String name, String... words) {
+    return Command.run(
+        Stream.concat(Stream.of(name, "--config", path("config")), Stream.of(words)).toArray());
   }
 
   public Message ask(String query) {

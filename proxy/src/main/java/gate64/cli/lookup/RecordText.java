@@ -1,6 +1,9 @@
 package gate64.cli.lookup;
 
 import gate64.dns.address.Address;
+import gate64.dns.wire.MalformedMessageException;
+import gate64.dns.wire.MessageReader;
+import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -20,7 +23,6 @@ public final class RecordText {
   // RFC 9460 section 14.3.2
   private static final List<String> KEYS =
       List.of("mandatory", "alpn", "no-default-alpn", "port", "ipv4hint", "ech", "ipv6hint");
-  private static final int MAX_NAME_STEPS = 256;
 
   private RecordText() {}
 
@@ -117,21 +119,19 @@ public final class RecordText {
     return text.toString();
   }
 
-  /** Netty's text for a name cannot tell a dot in a label from one between two. */
+  /**
+   * Netty's text for a name cannot tell a dot in a label from one between two. The buffer wraps the
+   * whole message.
+   */
   static String name(ByteBuf in) {
-    StringBuilder text = new StringBuilder();
-    ByteBuf at = in;
-    for (int steps = 0, size; (size = at.getUnsignedByte(at.readerIndex())) != 0; steps++) {
-      if (steps == MAX_NAME_STEPS || (size > 63 && size < 0xc0)) {
-        throw new IndexOutOfBoundsException();
-      } else if (size >= 0xc0) {
-        at = in.duplicate().setIndex(at.readUnsignedShort() & 0x3fff, in.capacity());
-      } else {
-        text.append(field('w', at)).append('.');
-      }
+    MessageReader reader = new MessageReader(in.array());
+    try {
+      Name name = reader.nameAt(in.readerIndex());
+      in.readerIndex(reader.position());
+      return name.isRoot() ? "." : name + ".";
+    } catch (MalformedMessageException e) {
+      throw new IndexOutOfBoundsException(e.getMessage());
     }
-    at.skipBytes(1);
-    return text.isEmpty() ? "." : text.toString();
   }
 
   /** RFC 1035 section 5.1. */

@@ -143,6 +143,11 @@ public final class Reply {
     return fields;
   }
 
+  /** Whether it says nothing about the name. */
+  public boolean isFailure() {
+    return rcode != Rcodes.NOERROR && rcode != Rcodes.NXDOMAIN;
+  }
+
   /** The errors and then the records, in printable ASCII. */
   public List<String> lines() {
     return lines;

@@ -1,10 +1,10 @@
 package gate64.config.dnsmasq;
 
+import gate64.dns.domains.BuiltInZones;
 import gate64.dns.domains.DomainPattern;
 import gate64.dns.domains.DomainSet;
 import gate64.dns.domains.DomainSetBuilder;
 import gate64.dns.wire.Name;
-import gate64.resolve.zones.BuiltInZones;
 import gate64.system.files.FileFormat;
 import gate64.system.files.FileVersion;
 import gate64.system.files.LineReader;
@@ -54,10 +54,10 @@ final class ConfFile implements FileFormat.Sized {
   private static final int MAX_HEAP_BYTES_FOR_RULES = 3 << 19;
 
   /** With a mark, it also stands for the later lines whose domains have that mark in the set. */
-  private record Line(int number, String text, int mark) {}
+  private record KeptLine(int number, String text, int mark) {}
 
   private final File path;
-  private final List<Line> lines = new ArrayList<>();
+  private final List<KeptLine> lines = new ArrayList<>();
   private DomainSet domains = DomainSet.EMPTY;
   private int heapBytes;
   private int deniedDomains;
@@ -73,7 +73,7 @@ final class ConfFile implements FileFormat.Sized {
     ConfFile file = new ConfFile(version.path());
     try (LineReader reader = version.lines(MAX_BYTES);
         DomainSetBuilder compact = DomainSet.builder()) {
-      file.new Parser(compact).read(reader);
+      file.new ConfParser(compact).read(reader);
       file.isWhole &= version.isFinished() || !reader.endedInMidLine();
     }
     return file;
@@ -81,7 +81,7 @@ final class ConfFile implements FileFormat.Sized {
 
   /** Hands over the directives in their order. */
   void forEach(Consumer<ConfLine> action) {
-    for (Line kept : lines) {
+    for (KeptLine kept : lines) {
       ConfLine line = Objects.requireNonNull(ConfLine.parse(path, kept.number(), kept.text()));
       action.accept(
           kept.mark() == 0 ? line : line.alsoFor(new DomainSet.Part(domains, kept.mark())));
@@ -128,7 +128,7 @@ final class ConfFile implements FileFormat.Sized {
     domains.free();
   }
 
-  private final class Parser {
+  private final class ConfParser {
     private final DomainSetBuilder compact;
     // Both by a rule's directive and target.
     private final Map<String, Integer> domainCounts = new HashMap<>();
@@ -136,7 +136,7 @@ final class ConfFile implements FileFormat.Sized {
     private @Nullable ConfLine firstCompact;
     private boolean compactIsFull;
 
-    Parser(DomainSetBuilder compact) {
+    ConfParser(DomainSetBuilder compact) {
       this.compact = compact;
     }
 
@@ -168,7 +168,7 @@ final class ConfFile implements FileFormat.Sized {
         return false;
       }
       heapBytes += LINE_OVERHEAD + text.length();
-      return lines.add(new Line(line.number(), text, mark));
+      return lines.add(new KeptLine(line.number(), text, mark));
     }
 
     private void overLimit(@Nullable ConfLine line) {

@@ -1,9 +1,9 @@
 package gate64.config.dnsmasq;
 
 import gate64.dns.domains.DomainPattern;
+import gate64.dns.rules.Rule;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Types;
-import gate64.resolve.rules.Rule;
 import java.util.List;
 import java.util.Set;
 

@@ -2,16 +2,16 @@ package gate64.config.dnsmasq;
 
 import gate64.dns.address.Address;
 import gate64.dns.address.Prefix;
+import gate64.dns.domains.BuiltInZones;
 import gate64.dns.domains.DomainPattern;
 import gate64.dns.domains.DomainTable;
 import gate64.dns.domains.ReverseNames;
+import gate64.dns.rules.DomainRules;
+import gate64.dns.rules.Rule;
+import gate64.dns.servers.ServerAddress;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
-import gate64.resolve.rules.DomainRules;
-import gate64.resolve.rules.Rule;
-import gate64.resolve.upstream.ServerGroup;
-import gate64.resolve.zones.BuiltInZones;
-import gate64.system.net.ServerAddress;
+import gate64.upstream.ServerGroup;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -180,7 +180,7 @@ final class DomainLines {
     if (line.moreDomains() != null) {
       rules.addAll(line.moreDomains(), rule);
     }
-    if (!rules.add(pattern, rule) && !handover.doubtsRules()) {
+    if (!rules.add(pattern, rule) && !handover.hasUnknownRules()) {
       handover.unreadable(line, "more rules than gate64 can hold");
     }
     if (rule.kind() == Rule.Kind.SERVER || rule.kind() == Rule.Kind.DEFAULT_SERVERS) {

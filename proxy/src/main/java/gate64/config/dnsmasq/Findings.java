@@ -1,5 +1,6 @@
 package gate64.config.dnsmasq;
 
+import gate64.status.Problem;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -17,18 +18,21 @@ public final class Findings {
 
   /** One line, and the names that it sends through dnsmasq or the reason why it is lost. */
   public record Finding(String where, String directive, String text) {
-    public String asWarning() {
-      return where + ": warning: " + directive + ": " + text;
+    public Problem asProblem() {
+      return Problem.warning(
+          "dnsmasq",
+          where + ": warning: " + directive + ": " + text,
+          "change dnsmasq's line or gate64's file; gate64 check shows what becomes of each line");
     }
   }
 
   private final Set<String> doneHere = new LinkedHashSet<>();
   private final List<File> unread = new ArrayList<>();
-  private final Kind handedOver = new Kind();
-  private final Kind lost = new Kind();
-  private final Kind lostWithDns64 = new Kind();
+  private final Category handedOver = new Category();
+  private final Category lost = new Category();
+  private final Category lostWithDns64 = new Category();
 
-  private static final class Kind {
+  private static final class Category {
     final List<Finding> findings = new ArrayList<>();
     final Map<String, Integer> counts = new HashMap<>();
 

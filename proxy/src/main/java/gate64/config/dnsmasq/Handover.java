@@ -1,16 +1,16 @@
 package gate64.config.dnsmasq;
 
+import gate64.dns.domains.BuiltInZones;
 import gate64.dns.domains.DomainPattern;
 import gate64.dns.domains.DomainTable;
 import gate64.dns.domains.ReverseNames;
+import gate64.dns.query.Query;
+import gate64.dns.rules.Rule;
+import gate64.dns.rules.Verdict;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
-import gate64.resolve.rules.Rule;
-import gate64.resolve.rules.Verdict;
-import gate64.resolve.stage.Query;
-import gate64.resolve.zones.BuiltInZones;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -34,7 +34,7 @@ final class Handover implements DnsmasqRoute.Scope {
   private final DomainTable.Builder<Boolean> inSets = new DomainTable.Builder<>();
 
   private boolean allForwarded;
-  private boolean doubtsRules;
+  private boolean hasUnknownRules;
   private boolean anyForwarded;
 
   Handover(DnsmasqSetup setup) {
@@ -45,7 +45,7 @@ final class Handover implements DnsmasqRoute.Scope {
 
   /** For a line that might affect any name. */
   void everything(ConfLine line) {
-    doubtsRules = true;
+    hasUnknownRules = true;
     allForwarded = true;
     if (!own.hasDefaultServers()) {
       note(line, "all names", Name.ROOT);
@@ -64,7 +64,7 @@ final class Handover implements DnsmasqRoute.Scope {
 
   /** For a line that gives local names which gate64 does not know. */
   void localNames(ConfLine line) {
-    doubtsRules = true;
+    hasUnknownRules = true;
     if (isPossible(line)) {
       findings.handedOver(line, "local names that gate64 does not know");
     }
@@ -214,7 +214,7 @@ final class Handover implements DnsmasqRoute.Scope {
   }
 
   @Override
-  public boolean doubtsRules() {
-    return doubtsRules;
+  public boolean hasUnknownRules() {
+    return hasUnknownRules;
   }
 }

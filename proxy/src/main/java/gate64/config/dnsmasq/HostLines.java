@@ -7,9 +7,9 @@ import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Types;
-import gate64.resolve.zones.Host;
-import gate64.resolve.zones.HostsSource;
-import gate64.resolve.zones.Naming;
+import gate64.lan.hosts.Host;
+import gate64.lan.hosts.HostsSource;
+import gate64.lan.hosts.Naming;
 import gate64.system.net.Interfaces;
 import java.io.File;
 import java.util.ArrayList;
@@ -32,7 +32,7 @@ public final class HostLines {
   private record OfDevice(Name name, String device, int family) {}
 
   /** A domain for a range of addresses, or else for the subnets of a device. */
-  private record Subdomain(Name name, Naming.@Nullable Range range, String device) {}
+  private record Subdomain(Name name, Naming.@Nullable DomainRange range, String device) {}
 
   private record Alias(Name target, int ttl) {}
 
@@ -64,7 +64,8 @@ public final class HostLines {
       subdomains.add(new Subdomain(name, null, line.field(1)));
     } else {
       Address last = Address.parse(line.field(2)).orElse(network.last());
-      subdomains.add(new Subdomain(name, new Naming.Range(name, network.network(), last), ""));
+      subdomains.add(
+          new Subdomain(name, new Naming.DomainRange(name, network.network(), last), ""));
       if (line.field(2).equals("local")) {
         setup.domains.server(line, DomainPattern.of(name), "");
         setup.domains.reverse(line, network, "");
@@ -201,14 +202,15 @@ public final class HostLines {
 
   private Naming naming(
       Naming.Style style, @Nullable Name ownDomain, Interfaces interfaces, int ttl) {
-    List<Naming.Range> ranges = new ArrayList<>();
+    List<Naming.DomainRange> ranges = new ArrayList<>();
     for (Subdomain entry : subdomains) {
       if (entry.range() != null) {
         ranges.add(entry.range());
       }
       for (Interfaces.Assignment own : interfaces.assignments()) {
         if (own.device().equals(entry.device())) {
-          ranges.add(new Naming.Range(entry.name(), own.subnet().network(), own.subnet().last()));
+          ranges.add(
+              new Naming.DomainRange(entry.name(), own.subnet().network(), own.subnet().last()));
         }
       }
     }

@@ -1,7 +1,7 @@
 package gate64.config.dnsmasq;
 
+import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
-import gate64.system.net.ServerAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

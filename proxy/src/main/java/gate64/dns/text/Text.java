@@ -1,8 +1,12 @@
 package gate64.dns.text;
 
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Objects;
 import java.util.StringJoiner;
 import java.util.function.Consumer;
 
@@ -107,9 +111,31 @@ public final class Text {
     return c >= ' ' && c <= '~';
   }
 
-  /** What went wrong, in the exception's own words. */
+  /** What went wrong, in the exception's own words. A file's failure comes as "FILE (CAUSE)". */
   public static String reason(Throwable error) {
+    if (error instanceof FileSystemException failure && failure.getFile() != null) {
+      return failure.getFile() + " (" + causeOf(failure) + ")";
+    }
     String message = error.getMessage();
     return message == null ? error.toString() : message;
+  }
+
+  /** NIO gives the commonest causes as the exception's type, without words. */
+  private static String causeOf(FileSystemException failure) {
+    if (failure instanceof NoSuchFileException) {
+      return "No such file or directory";
+    }
+    return failure instanceof AccessDeniedException
+        ? "Permission denied"
+        : Objects.requireNonNullElse(failure.getReason(), "File exists");
+  }
+
+  /** Each item as text. */
+  public static List<String> ofEach(Collection<?> items) {
+    List<String> texts = new ArrayList<>(items.size());
+    for (Object item : items) {
+      texts.add(item.toString());
+    }
+    return texts;
   }
 }

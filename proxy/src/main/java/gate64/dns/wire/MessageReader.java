@@ -29,6 +29,12 @@ public final class MessageReader {
     labelStarts = new int[message.length / 32 + 1];
   }
 
+  /** The name that stands at the offset. The reader's position is then behind it. */
+  public Name nameAt(int offset) throws MalformedMessageException {
+    position = offset;
+    return name();
+  }
+
   public int position() {
     return position;
   }

@@ -156,7 +156,7 @@ public final class Name {
       text.append(at == start ? "" : ".");
       for (int i = at + 1; i <= at + wire[at]; i++) {
         int c = wire[i] & 0xff;
-        if (isHostCharacter(c)) {
+        if (isHostCharacter(c) || c == '*') {
           text.append((char) c);
         } else {
           text.append('\\').append(c / 100).append(c / 10 % 10).append(c % 10);

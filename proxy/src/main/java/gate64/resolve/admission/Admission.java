@@ -1,11 +1,11 @@
 package gate64.resolve.admission;
 
 import gate64.dns.address.Address;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Rcodes;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
 import gate64.system.log.Log;
 import java.util.HashMap;
 import java.util.Map;

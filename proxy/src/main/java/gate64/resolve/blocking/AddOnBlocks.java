@@ -1,11 +1,11 @@
 package gate64.resolve.blocking;
 
 import gate64.dns.address.Address;
+import gate64.dns.query.Query;
+import gate64.dns.rules.DomainRules;
+import gate64.dns.rules.Verdict;
 import gate64.dns.wire.Types;
-import gate64.resolve.rules.DomainRules;
-import gate64.resolve.rules.Verdict;
-import gate64.resolve.stage.Query;
-import gate64.resolve.zones.Sinks;
+import gate64.lan.hosts.Sinks;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,10 @@
 package gate64.resolve.blocking;
 
 import gate64.dns.address.Address;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
+import gate64.dns.query.Source;
 import gate64.dns.wire.AliasChain;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Name;
@@ -9,14 +13,13 @@ import gate64.dns.wire.RecordCursor;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
-import gate64.report.activity.Source;
-import gate64.resolve.blocking.Policy.Decision;
-import gate64.resolve.devices.Devices;
-import gate64.resolve.devices.Group;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
-import gate64.resolve.zones.Sinks;
+import gate64.lan.devices.Devices;
+import gate64.lan.devices.Group;
+import gate64.lan.hosts.Sinks;
+import gate64.lists.BlockLists;
+import gate64.lists.BlockingRules;
+import gate64.lists.format.Rank;
+import gate64.resolve.blocking.BlockingPolicy.Decision;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -33,7 +36,7 @@ public final class Blocking implements Resolver {
       List.of(Address.of("0.0.0.0"), Address.of("::"));
 
   // By a query's group. There is none where nothing is blocked.
-  private final @Nullable Policy[] policies;
+  private final @Nullable BlockingPolicy[] policies;
   private final AddOnBlocks addOns;
   private final boolean answersNull;
   private final Resolver next;
@@ -53,18 +56,18 @@ public final class Blocking implements Resolver {
     this.addOns = addOns;
     this.next = next;
     answersNull = rules.answersNull();
-    policies = new Policy[Devices.FIRST_GROUP + rules.groups().size()];
+    policies = new BlockingPolicy[Devices.FIRST_GROUP + rules.groups().size()];
     for (int i = 0; i < policies.length && !paused; i++) {
       Group group = i < Devices.FIRST_GROUP ? null : rules.groups().get(i - Devices.FIRST_GROUP);
       if (group == null ? i == Devices.NO_GROUP : group.blocking()) {
-        policies[i] = new Policy(rules, group, lists, hostsLists, spared);
+        policies[i] = new BlockingPolicy(rules, group, lists, hostsLists, spared);
       }
     }
   }
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
-    Policy policy = policies[query.group()];
+    BlockingPolicy policy = policies[query.group()];
     if (policy == null) {
       next.resolve(query, callback);
       return;
@@ -84,12 +87,12 @@ public final class Blocking implements Resolver {
 
   /** The list or option that allows the name for this client, or empty. For the kept queries. */
   public String allowedBy(Query query) {
-    Policy policy = policies[query.group()];
+    BlockingPolicy policy = policies[query.group()];
     Decision decision = policy == null ? Decision.NONE : policy.decide(query.name(), Decision.NONE);
     return decision.rank().blocks ? "" : decision.origin();
   }
 
-  private Answer checkAliases(Query query, Policy policy, Decision forName, Answer answer) {
+  private Answer checkAliases(Query query, BlockingPolicy policy, Decision forName, Answer answer) {
     if (!hasAlias(answer)) {
       return answer;
     }
@@ -121,7 +124,9 @@ public final class Blocking implements Resolver {
   private Answer blocked(Query query, String origin, List<Address> given) {
     // A browser takes any address for a canary as leave to use a resolver of its own.
     List<Address> addresses =
-        given.isEmpty() && answersNull && !Policy.isCanary(query.name()) ? NULL_ADDRESSES : given;
+        given.isEmpty() && answersNull && !BlockingPolicy.isCanary(query.name())
+            ? NULL_ADDRESSES
+            : given;
     List<ResourceRecord> records = new ArrayList<>(0);
     for (Address address : addresses) {
       records.add(ResourceRecord.address(query.name(), TTL, address));

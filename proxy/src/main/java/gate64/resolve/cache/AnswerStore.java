@@ -1,14 +1,14 @@
 package gate64.resolve.cache;
 
-import static gate64.resolve.cache.Entry.ERRORS_LENGTH;
-import static gate64.resolve.cache.Entry.HASH;
-import static gate64.resolve.cache.Entry.HITS;
-import static gate64.resolve.cache.Entry.MESSAGE;
-import static gate64.resolve.cache.Entry.MESSAGE_LENGTH;
-import static gate64.resolve.cache.Entry.NEXT;
+import static gate64.resolve.cache.CacheEntry.ERRORS_LENGTH;
+import static gate64.resolve.cache.CacheEntry.HASH;
+import static gate64.resolve.cache.CacheEntry.HITS;
+import static gate64.resolve.cache.CacheEntry.MESSAGE;
+import static gate64.resolve.cache.CacheEntry.MESSAGE_LENGTH;
+import static gate64.resolve.cache.CacheEntry.NEXT;
 
+import gate64.dns.query.Query;
 import gate64.dns.wire.Bytes;
-import gate64.resolve.stage.Query;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +30,7 @@ public final class AnswerStore {
   private final int bucketCount;
   private final Ring ring;
   private final SipHash sipHash;
-  private final Entry view;
+  private final CacheEntry view;
 
   private int entries;
   private int usedBytes;
@@ -42,7 +42,7 @@ public final class AnswerStore {
     bucketsStart = entryBytes(capacity);
     bucketCount = capacity + 1;
     block = ByteBuffer.allocateDirect(bucketsStart + 4 * bucketCount);
-    view = new Entry(block);
+    view = new CacheEntry(block);
     ring = new Ring(bucketsStart);
     sipHash = new SipHash(secret0, secret1);
     clear();
@@ -81,7 +81,7 @@ public final class AnswerStore {
     usedBytes = 0;
   }
 
-  @Nullable Entry find(Query query) {
+  @Nullable CacheEntry find(Query query) {
     int hash = hash(query);
     for (int at = block.getInt(bucket(hash)); at != ABSENT; at = view.next()) {
       if (view.load(at, hash, query)) {
@@ -93,7 +93,8 @@ public final class AnswerStore {
 
   /** The name's hash is the secret multiplier of a multiply-shift hash over the rest. */
   private int hash(Query query) {
-    long rest = (long) query.type() << 18 | (long) query.dnsClass() << 2 | Entry.variant(query);
+    long rest =
+        (long) query.type() << 18 | (long) query.dnsClass() << 2 | CacheEntry.variant(query);
     return (int) (((sipHash.hash(query.name()) | 1) * (2 * rest + 1)) >>> 32);
   }
 
@@ -103,14 +104,14 @@ public final class AnswerStore {
 
   /** Replaces the query's entry. With a lifetime of 0, it only removes the old one. */
   void put(Query query, byte[] message, byte[] errors, int lifetimeSeconds, long now) {
-    Entry old = find(query);
+    CacheEntry old = find(query);
     if (old != null) {
       unlink(old.offset());
     }
     if (lifetimeSeconds == 0 || capacity == 0 || message.length > MAX_MESSAGE) {
       return;
     }
-    byte[] bytes = Entry.encode(hash(query), query, message, errors, lifetimeSeconds, now);
+    byte[] bytes = CacheEntry.encode(hash(query), query, message, errors, lifetimeSeconds, now);
     link(makeRoom(bytes.length), bytes);
   }
 
@@ -134,7 +135,7 @@ public final class AnswerStore {
     ring.releaseOldest(size);
     int moved = hits > 0 && mayReprieve ? ring.take(size) : Ring.FULL;
     if (moved != Ring.FULL) {
-      link(moved, Entry.copy(block, entry, size));
+      link(moved, CacheEntry.copy(block, entry, size));
     }
   }
 

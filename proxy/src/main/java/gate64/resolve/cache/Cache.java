@@ -1,15 +1,15 @@
 package gate64.resolve.cache;
 
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Question;
+import gate64.dns.query.Resolver;
+import gate64.dns.query.Source;
 import gate64.dns.wire.Bytes;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.RecordCursor;
-import gate64.report.activity.Source;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Question;
-import gate64.resolve.stage.Resolver;
 import gate64.system.time.Clock;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -48,7 +48,7 @@ public final class Cache implements Resolver {
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
-    Entry entry = find(query);
+    CacheEntry entry = find(query);
     if (entry == null) {
       miss(query, callback);
       return;
@@ -72,7 +72,7 @@ public final class Cache implements Resolver {
    * Whether upstream's last answer to the query had records of its type, even if that has expired.
    */
   public boolean hadRecords(Query query) {
-    Entry entry = find(query);
+    CacheEntry entry = find(query);
     if (entry != null) {
       for (RecordCursor record = new RecordCursor(entry.message()); record.next(); ) {
         if (record.type() == query.type()) {
@@ -96,16 +96,17 @@ public final class Cache implements Resolver {
     return lifetime >= MIN_REFRESHED_LIFETIME && ageMillis >= 900L * lifetime;
   }
 
-  private @Nullable Entry find(Query query) {
+  private @Nullable CacheEntry find(Query query) {
     return intake.isRetired() || store.entries() == 0 ? null : store.find(query);
   }
 
-  private void serveFresh(Query query, Entry entry, long ageMillis, Consumer<Answer> callback) {
+  private void serveFresh(
+      Query query, CacheEntry entry, long ageMillis, Consumer<Answer> callback) {
     int lifetime = entry.lifetime();
     long storedAt = entry.storedAt();
     Answer answer = remembered(entry.message(), entry.errors());
     Ttls.age(answer.message(), (int) (ageMillis / 1000));
-    boolean popular = entry.hits() + 1 >= Entry.POPULAR;
+    boolean popular = entry.hits() + 1 >= CacheEntry.POPULAR;
     if (popular
         && isInLastTenth(ageMillis, lifetime)
         && query.recursionDesired()
@@ -119,7 +120,7 @@ public final class Cache implements Resolver {
 
   /** RFC 8767 section 5. Only the first of the clients that wait for a refresh goes upstream. */
   private void refreshOrServeStale(
-      Query query, Entry entry, long ageMillis, long patience, Consumer<Answer> callback) {
+      Query query, CacheEntry entry, long ageMillis, long patience, Consumer<Answer> callback) {
     if (ageMillis / 1000 < entry.quietUntilAge() || failures.find(query) != null) {
       callback.accept(stale(entry.message()));
       return;
@@ -200,7 +201,7 @@ public final class Cache implements Resolver {
      */
     private void fallBack(boolean upstreamFailed) {
       refreshes.remove(question, this);
-      Entry entry = find(question.query());
+      CacheEntry entry = find(question.query());
       if (entry == null) {
         return;
       }

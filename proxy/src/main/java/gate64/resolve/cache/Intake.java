@@ -1,10 +1,10 @@
 package gate64.resolve.cache;
 
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
+import gate64.dns.query.Source;
 import gate64.dns.wire.ExtendedError;
-import gate64.report.activity.Source;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
 import gate64.system.time.Clock;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;

@@ -1,11 +1,11 @@
 package gate64.resolve.cache;
 
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.RecordCursor;
 import gate64.dns.wire.Types;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
 import java.util.Arrays;
 
 /** How long an answer may be kept, and its TTLs as it ages. */

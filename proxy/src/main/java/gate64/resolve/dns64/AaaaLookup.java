@@ -1,13 +1,13 @@
 package gate64.resolve.dns64;
 
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
+import gate64.dns.query.Source;
 import gate64.dns.wire.AliasChain;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
-import gate64.report.activity.Source;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
 import gate64.system.time.Clock;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -22,7 +22,7 @@ final class AaaaLookup implements Consumer<Answer> {
   private final int aliasesBefore;
   // The bytes that this lookup may hold while it waits.
   private final int room;
-  private final Policy policy;
+  private final Dns64Policy policy;
   private final Clock clock;
   private final Resolver next;
   private final Consumer<Answer> callback;
@@ -33,7 +33,8 @@ final class AaaaLookup implements Consumer<Answer> {
   private boolean waitsForAaaa = true;
   private boolean done;
 
-  AaaaLookup(Query query, Policy policy, Clock clock, Resolver next, Consumer<Answer> callback) {
+  AaaaLookup(
+      Query query, Dns64Policy policy, Clock clock, Resolver next, Consumer<Answer> callback) {
     this(query, 0, HeldAnswers.MAX_BYTES, policy, clock, next, callback);
   }
 
@@ -41,7 +42,7 @@ final class AaaaLookup implements Consumer<Answer> {
       Query query,
       int aliasesBefore,
       int room,
-      Policy policy,
+      Dns64Policy policy,
       Clock clock,
       Resolver next,
       Consumer<Answer> callback) {

@@ -1,10 +1,10 @@
 package gate64.resolve.dns64;
 
 import gate64.dns.address.Nat64Prefix;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
 import gate64.dns.wire.Types;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
 import gate64.system.time.Clock;
 import java.util.List;
 import java.util.function.Consumer;
@@ -13,7 +13,7 @@ import java.util.function.Predicate;
 /** The DNS64 stage (RFC 6147 section 5). Without prefixes it passes every query on. */
 public final class Dns64 implements Resolver {
 
-  private final Policy policy;
+  private final Dns64Policy policy;
   private final Predicate<Query> asksEarly;
   private final Clock clock;
   private final Resolver next;
@@ -29,7 +29,7 @@ public final class Dns64 implements Resolver {
       Clock clock,
       Resolver next) {
     this.asksEarly = asksEarly;
-    this.policy = new Policy(rules, prefixes, site);
+    this.policy = new Dns64Policy(rules, prefixes, site);
     this.clock = clock;
     this.next = next;
   }

@@ -1,12 +1,12 @@
 package gate64.resolve.dns64;
 
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
 import java.util.List;
 
 /** Hundreds of lookups may each hold one answer while they wait for another. This bounds them. */

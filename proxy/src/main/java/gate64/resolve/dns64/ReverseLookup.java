@@ -3,17 +3,18 @@ package gate64.resolve.dns64;
 import gate64.dns.address.Address;
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.address.Prefix;
+import gate64.dns.domains.Ipv4OnlyArpa;
 import gate64.dns.domains.ReverseNames;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
+import gate64.dns.query.Source;
 import gate64.dns.wire.AliasChain;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
-import gate64.report.activity.Source;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -33,7 +34,7 @@ final class ReverseLookup {
     return query.name().isAtOrBelow(IP6_ARPA);
   }
 
-  static void resolve(Query query, Policy policy, Resolver next, Consumer<Answer> callback) {
+  static void resolve(Query query, Dns64Policy policy, Resolver next, Consumer<Answer> callback) {
     Prefix named = ReverseNames.networkOf(query.name());
     Nat64Prefix prefix = named == null ? null : holding(named, query.type(), policy);
     if (named != null && prefix != null && named.length() == ADDRESS_BITS) {
@@ -48,7 +49,7 @@ final class ReverseLookup {
   }
 
   /** The prefix in whose zone the name lies. The DS at its apex belongs to the zone above. */
-  private static @Nullable Nat64Prefix holding(Prefix named, int type, Policy policy) {
+  private static @Nullable Nat64Prefix holding(Prefix named, int type, Dns64Policy policy) {
     int longest = type == Types.DS ? named.length() - 1 : named.length();
     List<Nat64Prefix> wider = new ArrayList<>(policy.allPrefixes());
     wider.removeIf(prefix -> prefix.prefix().length() > longest);
@@ -57,7 +58,7 @@ final class ReverseLookup {
         : null;
   }
 
-  private static boolean leadsToPrefix(Prefix named, Policy policy) {
+  private static boolean leadsToPrefix(Prefix named, Dns64Policy policy) {
     for (Nat64Prefix prefix : policy.allPrefixes()) {
       if (named.length() <= prefix.prefix().length() && named.contains(prefix.prefix().network())) {
         return true;
@@ -81,9 +82,9 @@ final class ReverseLookup {
 
   private static void resolveAddress(
       Query query, Nat64Prefix prefix, Address ipv4, Resolver next, Consumer<Answer> callback) {
-    if (Ipv4Only.ADDRESSES.contains(ipv4)) {
+    if (Ipv4OnlyArpa.ADDRESSES.contains(ipv4)) {
       ResourceRecord pointer =
-          ResourceRecord.pointing(query.name(), Types.PTR, Ipv4Only.TTL, Ipv4Only.NAME);
+          ResourceRecord.pointing(query.name(), Types.PTR, Ipv4Only.TTL, Ipv4OnlyArpa.NAME);
       callback.accept(
           Answer.local(
               query,

@@ -2,6 +2,9 @@ package gate64.resolve.dns64;
 
 import gate64.dns.address.Address;
 import gate64.dns.address.Nat64Prefix;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Source;
 import gate64.dns.wire.AliasChain;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Rcodes;
@@ -9,9 +12,6 @@ import gate64.dns.wire.RecordCursor;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
-import gate64.report.activity.Source;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +26,7 @@ final class Synthesis {
   private Synthesis() {}
 
   /** RFC 6147 section 5.1.4. What remains no longer matches its signature. */
-  static Answer withoutExcluded(Query query, Answer aaaa, Policy policy) {
+  static Answer withoutExcluded(Query query, Answer aaaa, Dns64Policy policy) {
     if (!aaaa.hasAnswerRecords() || !policy.appliesTo(query)) {
       return aaaa;
     }
@@ -46,7 +46,7 @@ final class Synthesis {
    * @param aaaa null if that query has timed out
    */
   static @Nullable Answer synthesize(
-      Query query, @Nullable Answer aaaa, Answer a, AliasChain chain, Policy policy) {
+      Query query, @Nullable Answer aaaa, Answer a, AliasChain chain, Dns64Policy policy) {
     if (a.rcode() != Rcodes.NOERROR) {
       return null;
     }

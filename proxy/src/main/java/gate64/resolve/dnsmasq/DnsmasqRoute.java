@@ -1,20 +1,20 @@
 package gate64.resolve.dnsmasq;
 
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
+import gate64.dns.rules.DomainRules;
+import gate64.dns.rules.Rule;
+import gate64.dns.rules.Verdict;
 import gate64.dns.wire.AliasChain;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
-import gate64.resolve.rules.DomainRules;
-import gate64.resolve.rules.Rule;
-import gate64.resolve.rules.Verdict;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
-import gate64.resolve.zones.Aliases;
-import gate64.resolve.zones.LanHosts;
-import gate64.resolve.zones.LocalNames;
+import gate64.lan.hosts.LanHosts;
+import gate64.resolve.aliases.Aliases;
+import gate64.resolve.local.LocalNames;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -46,7 +46,7 @@ public final class DnsmasqRoute implements Resolver {
     boolean hasRecord(Query query);
 
     /** Whether a line that gate64 cannot read may overrule the local and address lines. */
-    boolean doubtsRules();
+    boolean hasUnknownRules();
 
     /** Whether gate64's file has servers for the name, so that dnsmasq must not forward it. */
     boolean hasOwnServers(Name name);
@@ -141,11 +141,12 @@ public final class DnsmasqRoute implements Resolver {
   }
 
   /** What the stage for local names needs to know of dnsmasq. */
-  public LocalNames.Dnsmasq forLocalNames(boolean needsDomain, boolean localises, int localTtl) {
+  public LocalNames.DnsmasqNames forLocalNames(
+      boolean needsDomain, boolean localises, int localTtl) {
     return new ForLocalNames(needsDomain, localises, localTtl);
   }
 
-  private final class ForLocalNames implements LocalNames.Dnsmasq {
+  private final class ForLocalNames implements LocalNames.DnsmasqNames {
     private final boolean needsDomain;
     private final boolean localises;
     private final int localTtl;
@@ -184,7 +185,7 @@ public final class DnsmasqRoute implements Resolver {
     @Override
     public void confirm(Query query, Verdict verdict, Answer answer, Consumer<Answer> callback) {
       if (dnsmasq == null
-          || !(lacksHosts || scope.doubtsRules())
+          || !(lacksHosts || scope.hasUnknownRules())
           || dnsmasq.isEcho().test(query)
           || (scope.hasOwnServers(query.name()) && !scope.keepsLocal(query, verdict))) {
         callback.accept(answer);

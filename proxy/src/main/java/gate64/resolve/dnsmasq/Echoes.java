@@ -1,9 +1,9 @@
 package gate64.resolve.dnsmasq;
 
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Question;
-import gate64.resolve.stage.Resolver;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Question;
+import gate64.dns.query.Resolver;
 import gate64.system.net.Interfaces;
 import java.util.HashMap;
 import java.util.Map;

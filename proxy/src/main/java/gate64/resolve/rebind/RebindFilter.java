@@ -2,15 +2,15 @@ package gate64.resolve.rebind;
 
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.domains.DomainTable;
+import gate64.dns.domains.Ipv4OnlyArpa;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
-import gate64.resolve.dns64.Ipv4Only;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
 import gate64.system.log.Log;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -27,7 +27,7 @@ public final class RebindFilter implements Resolver {
   public static final String REASON = "rebind protection";
 
   /** The NAT64 prefixes by which addresses are judged. */
-  public interface Prefixes {
+  public interface KnownPrefixes {
     List<Nat64Prefix> known();
 
     /** Runs the task at once, or as soon as a discovery under way has had its chance. */
@@ -47,12 +47,12 @@ public final class RebindFilter implements Resolver {
       boolean trustsAuthority) {}
 
   private final Rules rules;
-  private final Prefixes prefixes;
+  private final KnownPrefixes prefixes;
   private final PrivateAddresses privateAddresses;
   private final Log log;
   private final Resolver next;
 
-  public RebindFilter(Rules rules, Prefixes prefixes, Log log, Resolver next) {
+  public RebindFilter(Rules rules, KnownPrefixes prefixes, Log log, Resolver next) {
     this.rules = rules;
     this.prefixes = prefixes;
     this.privateAddresses = new PrivateAddresses(rules, prefixes::known);
@@ -63,7 +63,7 @@ public final class RebindFilter implements Resolver {
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
     // Only the name asked counts: anybody can publish an alias to an exempt domain.
-    if (query.name().isAtOrBelow(Ipv4Only.NAME) || rules.exempt().covers(query.name())) {
+    if (query.name().isAtOrBelow(Ipv4OnlyArpa.NAME) || rules.exempt().covers(query.name())) {
       next.resolve(query, callback);
       return;
     }

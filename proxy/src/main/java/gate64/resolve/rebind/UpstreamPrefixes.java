@@ -1,10 +1,10 @@
 package gate64.resolve.rebind;
 
 import gate64.dns.address.Nat64Prefix;
-import gate64.resolve.discovery.PrefixTracker;
-import gate64.resolve.dns64.Ipv4Only;
-import gate64.resolve.stage.Resolver;
-import gate64.system.net.ServerAddress;
+import gate64.dns.domains.Ipv4OnlyArpa;
+import gate64.dns.query.Resolver;
+import gate64.dns.servers.ServerAddress;
+import gate64.nat64.discovery.PrefixTracker;
 import gate64.system.time.Clock;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -47,7 +47,7 @@ public final class UpstreamPrefixes {
       ServerAddress address = server.getKey();
       PrefixTracker tracker = trackers.get(address);
       if (tracker == null) {
-        tracker = new PrefixTracker(Ipv4Only.NAME, clock, () -> heardFrom(address));
+        tracker = new PrefixTracker(Ipv4OnlyArpa.NAME, clock, () -> heardFrom(address));
         trackers.put(address, tracker);
         unheard.add(address);
         patience.cancel();
@@ -84,8 +84,8 @@ public final class UpstreamPrefixes {
   }
 
   /** The gateway's own prefixes, and then those that are discovered. */
-  public RebindFilter.Prefixes after(List<Nat64Prefix> own) {
-    return new RebindFilter.Prefixes() {
+  public RebindFilter.KnownPrefixes after(List<Nat64Prefix> own) {
+    return new RebindFilter.KnownPrefixes() {
       @Override
       public List<Nat64Prefix> known() {
         List<Nat64Prefix> all = new ArrayList<>(own);

@@ -1,12 +1,12 @@
 package gate64.resolve.replies;
 
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Resolver;
+import gate64.dns.query.Source;
 import gate64.dns.wire.Edns;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.RecordCursor;
-import gate64.report.activity.Source;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.resolve.stage.Resolver;
 import gate64.system.time.Clock;
 import java.util.Arrays;
 import java.util.LinkedHashMap;

@@ -1,6 +1,5 @@
 package gate64.system.files;
 
-import gate64.system.log.Log;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,14 +13,6 @@ public record FileContent<T>(
     FileVersion version, @Nullable T value, String problem, boolean isRead) {
   static <T> FileContent<T> unread(FileVersion version) {
     return new FileContent<>(version, null, "", false);
-  }
-
-  /** The value, after logging any problem. */
-  public @Nullable T valueOrWarn(Log log) {
-    if (!problem.isEmpty()) {
-      log.warnRarely(version.path().getPath(), "cannot read " + problem);
-    }
-    return value;
   }
 
   FileContent<T> refusing(FileVersion next, String reason) {

@@ -1,8 +1,8 @@
 package gate64.system.files;
 
 import java.io.File;
-import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -64,7 +64,7 @@ public record FileFormat<T>(String name, Writing writing, boolean isEssential, P
     }
     List<File> listed = TextFile.list(folder.source());
     if (listed == null) {
-      throw new FileNotFoundException("cannot list " + folder.path());
+      throw new FileSystemException(null, null, "cannot list " + folder.path());
     }
     List<File> files = new ArrayList<>();
     for (File file : listed) {

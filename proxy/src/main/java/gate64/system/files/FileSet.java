@@ -111,4 +111,11 @@ public final class FileSet implements FileSource {
     }
     return same;
   }
+
+  /** The files whose latest version could not be used. */
+  public List<FileContent<?>> unreadable() {
+    List<FileContent<?>> unreadable = new ArrayList<>(contents);
+    unreadable.removeIf(content -> content.problem().isEmpty());
+    return unreadable;
+  }
 }

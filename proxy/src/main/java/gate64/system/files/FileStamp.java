@@ -10,11 +10,7 @@ import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What a path held at one moment, found without opening it. Use it in place of File's exists,
- * isFile, isDirectory, length and lastModified: on 32-bit Linux those take a file dated after
- * January 2038 for missing, since they call stat. NIO calls statx.
- */
+/** What a path held at one moment, found without opening it. */
 public final class FileStamp {
   private static final FileStamp MISSING = new FileStamp(null);
 

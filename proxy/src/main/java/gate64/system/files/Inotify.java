@@ -33,7 +33,7 @@ public final class Inotify {
   private static final int MAX_LINKS = 40;
 
   /** Called on a thread of this class. */
-  public interface Listener {
+  public interface PathListener {
     /**
      * Says that the path may have changed.
      *
@@ -55,7 +55,7 @@ public final class Inotify {
   private @Nullable WatchService service;
   private boolean closed;
 
-  public synchronized Watch newWatch(Listener listener) {
+  public synchronized Watch newWatch(PathListener listener) {
     Watch watch = new Watch(listener);
     watches.add(watch);
     return watch;
@@ -144,10 +144,10 @@ public final class Inotify {
 
   /** The paths that one listener hears of. */
   public final class Watch {
-    private final Listener listener;
+    private final PathListener listener;
     private final List<Step> steps = new ArrayList<>();
 
-    private Watch(Listener listener) {
+    private Watch(PathListener listener) {
       this.listener = listener;
     }
 

@@ -1,9 +1,5 @@
 package gate64.system.files;
 
-import static java.nio.charset.StandardCharsets.UTF_16BE;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import gate64.dns.wire.Bytes;
 import java.io.Closeable;
 import java.io.EOFException;
@@ -13,7 +9,7 @@ import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.PushbackInputStream;
 import java.io.Reader;
-import java.nio.charset.Charset;
+import java.nio.file.Files;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
@@ -51,7 +47,7 @@ public final class LineReader implements Closeable {
     if (stamp.exists() && !stamp.isFile()) {
       throw new IOException(file + " (not a regular file)");
     }
-    InputStream in = FileStreams.read(file);
+    InputStream in = Files.newInputStream(file.toPath());
     try {
       return new LineReader(file.getPath(), in, stamp.size(), maxLength);
     } catch (IOException e) {
@@ -72,7 +68,7 @@ public final class LineReader implements Closeable {
       byte[] head = raw.peek();
       boolean packed = head.length >= 2 && Bytes.u16(head, 0) == GZIP_MAGIC;
       Peekable in = packed ? new Peekable(new GZIPInputStream(raw, 8192)) : raw;
-      reader = new InputStreamReader(in, charset(in.peek()));
+      reader = new InputStreamReader(in, TextFile.charsetOf(in.peek()));
     } catch (IOException e) {
       throw explained(e);
     }
@@ -103,21 +99,6 @@ public final class LineReader implements Closeable {
     public int available() {
       return 1;
     }
-  }
-
-  /** Wide encodings show by their byte-order mark, or by the zeros around a first ASCII letter. */
-  public static Charset charset(byte[] bytes) {
-    if (bytes.length < 2) {
-      return UTF_8;
-    }
-    int first = Bytes.u16(bytes, 0);
-    if (first == 0) {
-      return WideCharsets.UTF_32BE;
-    }
-    if (first == 0xfffe || bytes[1] == 0) {
-      return bytes.length >= 4 && Bytes.u16(bytes, 2) == 0 ? WideCharsets.UTF_32LE : UTF_16LE;
-    }
-    return first == 0xfeff || bytes[0] == 0 ? UTF_16BE : UTF_8;
   }
 
   /**

@@ -1,10 +1,19 @@
 package gate64.system.files;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import gate64.dns.text.Text;
+import java.io.ByteArrayInputStream;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
 import java.util.Arrays;
 import java.util.List;
+import org.apache.commons.io.ByteOrderMark;
+import org.apache.commons.io.input.BOMInputStream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads text files of bounded size, however an editor saved them. */
@@ -13,30 +22,40 @@ public final class TextFile {
 
   private TextFile() {}
 
-  /** The exception's message names the file and the cause. */
+  /** {@link Text#reason} of the exception names the file and the cause. */
   public static String read(File file, int maxBytes) throws IOException {
+    try {
+      return decode(bytesOf(file, maxBytes));
+    } catch (FileSystemException e) {
+      throw e;
+    } catch (IOException e) {
+      throw new IOException(file + " (" + e.getMessage() + ")", e);
+    }
+  }
+
+  private static byte[] bytesOf(File file, int maxBytes) throws IOException {
     // Most files are tiny, and some are read every few seconds: readNBytes would take 8 KiB for
     // each.
     byte[] bytes = new byte[Math.min(FIRST_BUFFER_BYTES, maxBytes + 1)];
     int length = 0;
-    try (InputStream in = FileStreams.read(file)) {
+    try (InputStream in = Files.newInputStream(file.toPath())) {
       for (int count = 0; count >= 0; count = in.read(bytes, length, bytes.length - length)) {
         length += count;
         if (length > maxBytes) {
-          throw new IOException(file + " (larger than the limit of " + maxBytes / 1024 + " KiB)");
+          throw new IOException("larger than the limit of " + maxBytes / 1024 + " KiB");
         }
         if (length == bytes.length) {
           bytes = Arrays.copyOf(bytes, (int) Math.min(4L * length, maxBytes + 1L));
         }
       }
     }
-    return decode(Arrays.copyOf(bytes, length));
+    return Arrays.copyOf(bytes, length);
   }
 
   /** The stripped text of a file under /proc or /sys; empty if it cannot be read. */
   public static String readOrEmpty(File file) {
     try {
-      return file.canRead() ? read(file, 256 * 1024).strip() : "";
+      return file.canRead() ? new String(bytesOf(file, 256 * 1024), UTF_8).strip() : "";
     } catch (IOException e) {
       return "";
     }
@@ -52,9 +71,29 @@ public final class TextFile {
     return Arrays.asList(files);
   }
 
-  /** Decodes UTF-8, UTF-16 or UTF-32. Bytes of other encodings become U+FFFD. */
-  public static String decode(byte[] bytes) {
-    String text = new String(bytes, LineReader.charset(bytes));
+  /** The encoding that a file's byte-order mark names, or else UTF-8. */
+  public static Charset charsetOf(byte[] head) throws IOException {
+    String marked =
+        BOMInputStream.builder()
+            .setInputStream(new ByteArrayInputStream(head))
+            .setByteOrderMarks(
+                ByteOrderMark.UTF_8,
+                ByteOrderMark.UTF_16LE,
+                ByteOrderMark.UTF_16BE,
+                ByteOrderMark.UTF_32LE,
+                ByteOrderMark.UTF_32BE)
+            .get()
+            .getBOMCharsetName();
+    if (marked == null && head.length >= 2 && (head[0] == 0 || head[1] == 0)) {
+      throw new IOException(
+          "it starts with a zero byte, as UTF-16 without a byte-order mark does; save it as UTF-8");
+    }
+    return marked == null ? UTF_8 : Charset.forName(marked);
+  }
+
+  /** Bytes that the encoding does not have become U+FFFD. */
+  public static String decode(byte[] bytes) throws IOException {
+    String text = new String(bytes, charsetOf(bytes));
     int start = 0;
     while (start < text.length() && text.charAt(start) == '\ufeff') {
       start++;

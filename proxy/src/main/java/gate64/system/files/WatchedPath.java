@@ -3,8 +3,8 @@ package gate64.system.files;
 import gate64.dns.text.Text;
 import gate64.system.time.Clock;
 import java.io.File;
-import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
@@ -207,7 +207,7 @@ final class WatchedPath<T> {
         }
       } catch (IOException e) {
         // Such as a lack of descriptors, which passes without the file changing.
-        mayWorkLater = e instanceof FileNotFoundException && version.isReadable();
+        mayWorkLater = e instanceof FileSystemException && version.isReadable();
         result = earlier.refusing(version, Text.reason(e));
       }
     }

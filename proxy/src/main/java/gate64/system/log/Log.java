@@ -35,8 +35,27 @@ public final class Log {
     warningLines.accept(Text.printable(message));
   }
 
-  /** For trouble that may repeat: at most one line a minute on each topic. True if it logged. */
-  public synchronized boolean warnRarely(String topicName, String message) {
+  /** For what may repeat: at most one line a minute on each topic. */
+  public void warnRarely(String topic, String message) {
+    logRarely(topic, message, warningLines);
+  }
+
+  public void infoRarely(String message) {
+    logRarely(message, message, infoLines);
+  }
+
+  /** Whether a line on the topic would be held back now. */
+  public synchronized boolean isQuietOn(String topicName) {
+    Topic topic = topics.get(topicName);
+    return topic != null && clock.millis() < topic.quietUntil;
+  }
+
+  /** Lets the next line on every topic through. */
+  public synchronized void forgetTopics() {
+    topics.clear();
+  }
+
+  private synchronized void logRarely(String topicName, String message, Consumer<String> lines) {
     Topic topic = topics.get(topicName);
     if (topic == null) {
       if (topics.size() == MAX_TOPICS) {
@@ -47,15 +66,15 @@ public final class Log {
     }
     if (clock.millis() < topic.quietUntil) {
       topic.suppressed++;
-      return false;
+      return;
     }
-    warn(
-        topic.suppressed == 0
-            ? message
-            : message + " (" + topic.suppressed + " more like it were not logged)");
+    lines.accept(
+        Text.printable(
+            topic.suppressed == 0
+                ? message
+                : message + " (" + topic.suppressed + " more like it were not logged)"));
     topic.suppressed = 0;
     topic.quietUntil = clock.millis() + QUIET_MILLIS;
-    return true;
   }
 
   /** Reports a fault in gate64 itself, which the daemon survives. */

@@ -10,12 +10,14 @@ import io.netty.channel.SingleThreadIoEventLoop;
 import io.netty.channel.epoll.EpollIoHandle;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollIoOps;
+import io.netty.channel.epoll.EpollServerDomainSocketChannel;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.epoll.LinuxSocket;
 import io.netty.channel.socket.SocketProtocolFamily;
 import io.netty.channel.unix.Buffer;
 import io.netty.channel.unix.DatagramSocketAddress;
+import io.netty.channel.unix.DomainSocketAddress;
 import io.netty.channel.unix.FileDescriptor;
 import io.netty.channel.unix.Socket;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -24,6 +26,7 @@ import java.io.UncheckedIOException;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -48,12 +51,12 @@ final class EpollTransport implements Transport {
   }
 
   @Override
-  public UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.Listener listener)
+  public UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.ReadListener listener)
       throws IOException {
     boolean ipv6 = address.getAddress() instanceof Inet6Address;
-    Handle handle = null;
+    EpollHandle handle = null;
     try {
-      handle = new Handle(LinuxSocket.newSocketDgram(ipv6), listener);
+      handle = new EpollHandle(LinuxSocket.newSocketDgram(ipv6), listener);
       handle.start(address, binds);
       return handle;
     } catch (IOException | ChannelException | UncheckedIOException e) {
@@ -70,6 +73,20 @@ final class EpollTransport implements Transport {
   }
 
   @Override
+  public ServerChannel listenPrivately(Path path) throws IOException {
+    Socket socket = Socket.newSocketDomain();
+    try {
+      socket.bind(new DomainSocketAddress(path.toString()));
+      Sockets.keepToOwner(path);
+      socket.listen(Sockets.UNIX_BACKLOG);
+      return new EpollServerDomainSocketChannel(socket.intValue());
+    } catch (IOException e) {
+      socket.close();
+      throw new IOException(path + " (" + Sockets.reason(e) + ")", e);
+    }
+  }
+
+  @Override
   public Channel newStreamChannel(InetSocketAddress server) {
     return new EpollSocketChannel(
         family(
@@ -81,12 +98,12 @@ final class EpollTransport implements Transport {
     return ipv4 ? SocketProtocolFamily.INET : SocketProtocolFamily.INET6;
   }
 
-  private final class Handle implements EpollIoHandle, UdpSocket {
+  private final class EpollHandle implements EpollIoHandle, UdpSocket {
     private final Socket socket;
-    private final Listener listener;
+    private final ReadListener listener;
     private @Nullable IoRegistration registration;
 
-    Handle(Socket socket, Listener listener) {
+    EpollHandle(Socket socket, ReadListener listener) {
       this.socket = socket;
       this.listener = listener;
     }

@@ -1,17 +1,14 @@
 package gate64.system.net;
 
-import gate64.system.files.FileStreams;
 import java.io.File;
-import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.RandomAccessFile;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** A table under /proc/net. It stays open, since finding it costs more than reading it. */
-final class KernelTable {
+public final class KernelTable {
   // Some 900 routes.
   private static final int MAX_BYTES = 128 * 1024;
   // The kernel hands over whole lines until a page is full, so a shorter read is the last.
@@ -26,13 +23,13 @@ final class KernelTable {
   private byte[] latest = new byte[2 * HALF_A_PAGE];
   private byte @Nullable [] known;
 
-  KernelTable(File folder, String name) {
+  public KernelTable(File folder, String name) {
     file = new File(folder, name);
     hasCounters = name.equals("ipv6_route");
   }
 
   /** Reads it, and tells whether it has changed. While it cannot be read, its lines stay. */
-  boolean refresh() {
+  public boolean refresh() {
     int length;
     try {
       // A kernel may be built without the table.
@@ -53,14 +50,7 @@ final class KernelTable {
 
   private int read() throws IOException {
     if (open == null) {
-      try {
-        open = new RandomAccessFile(file, "r");
-      } catch (FileNotFoundException tooLateForJavaIo) {
-        try (InputStream in = FileStreams.read(file)) {
-          latest = in.readNBytes(MAX_BYTES);
-          return latest.length;
-        }
-      }
+      open = new RandomAccessFile(file, "r");
     }
     open.seek(0);
     int length = 0;
@@ -90,12 +80,12 @@ final class KernelTable {
   }
 
   /** Its whole lines. */
-  String text() {
+  public String text() {
     String text = known == null ? "" : new String(known, StandardCharsets.UTF_8);
     return text.substring(0, text.lastIndexOf('\n') + 1);
   }
 
-  void close() {
+  public void close() {
     try {
       if (open != null) {
         open.close();

@@ -1,7 +1,6 @@
 package gate64.system.net;
 
 import gate64.dns.text.Text;
-import gate64.system.log.Log;
 import java.io.File;
 import java.net.SocketException;
 import java.util.List;
@@ -18,14 +17,13 @@ public final class NetworkPoller {
   private final KernelTable ipv6Routes;
   private final KernelTable ipv4Addresses;
   private final KernelTable ipv6Addresses;
-  private final Log log;
+  private String failure = "";
   private Interfaces interfaces = new Interfaces(List.of());
   private RouteTable routes = RouteTable.EMPTY;
   private int pollsUntilScan;
 
   /** The folder is /proc/net. */
-  public NetworkPoller(File folder, Log log) {
-    this.log = log;
+  public NetworkPoller(File folder) {
     ipv4Routes = new KernelTable(folder, "route");
     ipv6Routes = new KernelTable(folder, "ipv6_route");
     ipv4Addresses = new KernelTable(folder, "fib_trie");
@@ -35,6 +33,7 @@ public final class NetworkPoller {
   /** Whether the devices or the routes have changed. */
   public boolean poll() {
     Interfaces before = interfaces;
+    String earlierFailure = failure;
     boolean changed = ipv4Routes.refresh();
     changed |= ipv6Routes.refresh();
     changed |= ipv4Addresses.refresh();
@@ -51,7 +50,7 @@ public final class NetworkPoller {
     if (changed || !ipv4Addresses.isWhole() || --pollsUntilScan <= 0) {
       scan();
     }
-    return rerouted || interfaces != before;
+    return rerouted || interfaces != before || !failure.equals(earlierFailure);
   }
 
   private void scan() {
@@ -59,9 +58,10 @@ public final class NetworkPoller {
       Interfaces now = Interfaces.scan();
       interfaces = now.sameAs(interfaces) ? interfaces : now;
       pollsUntilScan = MAX_POLLS_WITHOUT_SCAN;
+      failure = "";
     } catch (SocketException e) {
       pollsUntilScan = 0;
-      log.warnRarely("interfaces", "cannot list the network devices: " + Text.reason(e));
+      failure = Text.reason(e);
     }
   }
 
@@ -73,6 +73,11 @@ public final class NetworkPoller {
   /** The same object while they stay the same. */
   public RouteTable routes() {
     return routes;
+  }
+
+  /** Why the devices could not be listed the last time, or empty. */
+  public String failure() {
+    return failure;
   }
 
   public void close() {

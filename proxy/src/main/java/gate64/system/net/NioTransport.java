@@ -8,6 +8,7 @@ import io.netty.channel.SingleThreadIoEventLoop;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.nio.NioIoOps;
 import io.netty.channel.nio.NioSelectableChannelIoHandle;
+import io.netty.channel.socket.nio.NioServerDomainSocketChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -16,9 +17,13 @@ import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
+import java.net.UnixDomainSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.SelectionKey;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Path;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -42,13 +47,13 @@ final class NioTransport implements Transport {
   }
 
   @Override
-  public UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.Listener listener)
+  public UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.ReadListener listener)
       throws IOException {
     boolean ipv6 = address.getAddress() instanceof Inet6Address;
-    Handle handle = null;
+    NioHandle handle = null;
     try {
       handle =
-          new Handle(
+          new NioHandle(
               DatagramChannel.open(
                   ipv6 ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET),
               listener);
@@ -68,6 +73,23 @@ final class NioTransport implements Transport {
   }
 
   @Override
+  public ServerChannel listenPrivately(Path path) throws IOException {
+    ServerSocketChannel socket = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
+    try {
+      socket.bind(UnixDomainSocketAddress.of(path), Sockets.UNIX_BACKLOG).configureBlocking(false);
+      Sockets.keepToOwner(path);
+      // Java listens as it binds, so anybody may have connected before the mode was set.
+      for (SocketChannel early; (early = socket.accept()) != null; ) {
+        early.close();
+      }
+      return new NioServerDomainSocketChannel(socket);
+    } catch (IOException e) {
+      socket.close();
+      throw new IOException(path + " (" + Sockets.reason(e) + ")", e);
+    }
+  }
+
+  @Override
   public Channel newStreamChannel(InetSocketAddress server) {
     return new NioSocketChannel();
   }
@@ -77,13 +99,13 @@ final class NioTransport implements Transport {
     return closing;
   }
 
-  private final class Handle extends NioSelectableChannelIoHandle<DatagramChannel>
+  private final class NioHandle extends NioSelectableChannelIoHandle<DatagramChannel>
       implements UdpSocket {
     private final DatagramChannel channel;
-    private final Listener listener;
+    private final ReadListener listener;
     private @Nullable IoRegistration registration;
 
-    Handle(DatagramChannel channel, Listener listener) {
+    NioHandle(DatagramChannel channel, ReadListener listener) {
       super(channel);
       this.channel = channel;
       this.listener = listener;

@@ -15,6 +15,9 @@ import java.net.NoRouteToHostException;
 import java.net.PortUnreachableException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.UnsupportedAddressTypeException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.function.Consumer;
 
 /** Helpers that every kind of socket needs. */
@@ -25,7 +28,13 @@ public final class Sockets {
   /** NIO's verdict on IPv6, if no device had it when the JVM started. */
   public static final String NO_FAMILY = "Address family not supported by protocol";
 
+  static final int UNIX_BACKLOG = 16;
+
   private Sockets() {}
+
+  static void keepToOwner(Path socket) throws IOException {
+    Files.setPosixFilePermissions(socket, PosixFilePermissions.fromString("rw-------"));
+  }
 
   /** Whether the reason for an error lies with this machine, so that no server is to blame. */
   public static boolean isShortage(String reason) {

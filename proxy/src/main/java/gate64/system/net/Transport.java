@@ -7,6 +7,7 @@ import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 
 /**
  * The event loop and its sockets: native epoll where Netty has it, and NIO elsewhere. A UDP socket
@@ -31,10 +32,10 @@ public interface Transport {
   IoEventLoop loop();
 
   /** Binds a UDP socket to the address, or else connects it. */
-  UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.Listener listener)
+  UdpSocket open(InetSocketAddress address, boolean binds, UdpSocket.ReadListener listener)
       throws IOException;
 
-  default UdpSocket bind(InetSocketAddress address, UdpSocket.Listener listener)
+  default UdpSocket bind(InetSocketAddress address, UdpSocket.ReadListener listener)
       throws IOException {
     return open(address, true, listener);
   }
@@ -42,12 +43,18 @@ public interface Transport {
   /**
    * On a port that the kernel picks at random, and to which it delivers only that server's replies.
    */
-  default UdpSocket connect(InetSocketAddress server, UdpSocket.Listener listener)
+  default UdpSocket connect(InetSocketAddress server, UdpSocket.ReadListener listener)
       throws IOException {
     return open(server, false, listener);
   }
 
   ServerChannel newServerChannel(boolean ipv4);
+
+  /**
+   * A Unix socket that listens, and that only its owner and root can connect to. This touches the
+   * disk, so it is not for the event loop.
+   */
+  ServerChannel listenPrivately(Path path) throws IOException;
 
   /** Of the server's family, whatever Netty has found at its start. */
   Channel newStreamChannel(InetSocketAddress server);

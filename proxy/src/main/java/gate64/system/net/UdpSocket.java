@@ -10,7 +10,7 @@ public interface UdpSocket {
   int KERNEL_BUFFER = 1024 * 1024;
 
   /** Is called on the event loop whenever the socket is ready. */
-  interface Listener {
+  interface ReadListener {
     void onReady();
   }
 

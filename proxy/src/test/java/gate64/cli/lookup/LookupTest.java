@@ -5,11 +5,12 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.dns.query.Query;
 import gate64.dns.wire.Name;
-import gate64.report.status.JsonReader;
 import gate64.testing.Command;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
+import gate64.testing.Json;
 import gate64.testing.Rig;
 import java.io.IOException;
 import java.net.DatagramSocket;
@@ -49,7 +50,7 @@ class LookupTest {
       strings = {
         "A 192.0.2.1",
         "AAAA 2001:db8::1",
-        "CNAME a\\.b\\032\\027\\255.x.example.",
+        "CNAME a\\046b\\032\\027\\255.x.example.",
         "PTR *.x.example.",
         "MX 10 mail.x.example.",
         "MX 0 .",
@@ -77,7 +78,7 @@ class LookupTest {
 
   @Test
   void explainsErrorsFlagsAndOddOwners() throws Exception {
-    String soa = "\\255\\.x.example. 5 IN SOA . . 1 2 3 4 5";
+    String soa = "\\255\\046x.example. 5 IN SOA . . 1 2 3 4 5";
     rig.upstream.replyWith(
         query -> {
           assertTrue(Dns.has(query, Flags.AD));
@@ -93,7 +94,7 @@ class LookupTest {
         List.of(
             "Extended DNS Error 15 (Blocked): a\"\\" + "u000a\\" + "u001b[2J", "; authority", soa),
         afterSummary(text));
-    Map<String, Object> json = JsonReader.readObject(lookup("--json x.example").out());
+    Map<String, Object> json = Json.members(lookup("--json x.example").out());
     assertEquals("NXDOMAIN", json.get("outcome"));
     assertEquals(List.of(), json.get("additional"));
     assertEquals(
@@ -171,7 +172,8 @@ class LookupTest {
     try (DatagramSocket silent = new DatagramSocket(0, InetAddress.getLoopbackAddress())) {
       AtomicLong now = new AtomicLong();
       InetSocketAddress server = (InetSocketAddress) silent.getLocalSocketAddress();
-      Exchange exchange = new Exchange(server, Name.ROOT, 2, 7, () -> now.addAndGet(2499));
+      DnsClient exchange =
+          new DnsClient(server, Query.own(Name.ROOT, 2, false, 0), 7, () -> now.addAndGet(2499));
       assertEquals("timed out", assertThrows(IOException.class, exchange::ask).getMessage());
     }
   }
@@ -200,7 +202,7 @@ class LookupTest {
             "NO REPLY",
             "problem",
             "nothing listens there"),
-        JsonReader.readObject(result.out()));
+        Json.members(result.out()));
   }
 
   @ParameterizedTest

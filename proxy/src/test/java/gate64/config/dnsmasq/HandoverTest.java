@@ -175,10 +175,10 @@ class HandoverTest {
     rig.udp().send("a.example A");
     rig.awaitLog("is failing");
     rig.passSeconds(1);
-    assertContains(run("status").out(), "which some names go through, fails");
+    assertContains(run("status").out(), "some names go through dnsmasq, and upstream");
     rig.write("conf", "no-hosts", "no-resolv", "server=" + rig.upstream);
     rig.passSeconds(12);
-    assertFalse(run("status").out().contains("which some names go through"));
+    assertFalse(run("status").out().contains("some names go through"));
   }
 
   @Test

@@ -6,13 +6,12 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.dns.address.Address;
-import gate64.report.activity.Source;
-import gate64.resolve.server.Request;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Source;
+import gate64.server.Request;
 import gate64.testing.Command;
 import gate64.testing.Dns;
-import gate64.testing.ManualClock;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
@@ -109,7 +108,7 @@ class MessagePropertiesTest {
 
   @Test
   void aMessageThatOutgrows64KibIsMarkedAsCut() {
-    Query query = Query.own(Name.of("a.example"), Types.AAAA, false, new ManualClock());
+    Query query = Query.own(Name.of("a.example"), Types.AAAA, false, 0);
     List<ResourceRecord> records =
         Collections.nCopies(4000, ResourceRecord.address(query.name(), 1, Address.of("::1")));
     assertTrue(

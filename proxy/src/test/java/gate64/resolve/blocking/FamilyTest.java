@@ -9,7 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import gate64.dns.domains.DomainSet;
 import gate64.dns.text.Text;
-import gate64.report.status.PauseRequest;
+import gate64.lists.ListSource;
 import gate64.testing.Command;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
@@ -210,12 +210,17 @@ class FamilyTest {
     Files.setLastModifiedTime(
         file, FileTime.from(Instant.ofEpochSecond(rig.clock.epochSeconds() - 4 * 86_400)));
     rig.start("config blocking", "option folder lists", "list url " + url);
-    assertContains(command("status"), "warning    block list " + url + ": it is over 3 days old");
+    assertContains(
+        command("status"),
+        "warning    block list a.txt from http://lists.example/...: it is over 3 days old");
   }
 
   private void pause(int seconds) throws IOException {
-    new PauseRequest(rig.path("run/status.json").toFile()).make(seconds);
-    rig.passSeconds(2);
+    if (seconds == 0) {
+      command("resume");
+    } else {
+      command("pause", seconds / 60);
+    }
   }
 
   @Test

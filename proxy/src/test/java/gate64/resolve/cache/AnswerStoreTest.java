@@ -6,14 +6,13 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Source;
 import gate64.dns.wire.Edns;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
-import gate64.report.activity.Source;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
-import gate64.testing.ManualClock;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Random;
@@ -24,7 +23,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The bounds and the bookkeeping of the cache's memory. */
 class AnswerStoreTest {
   private static Query query(int number) {
-    return Query.own(Name.of("n" + number + ".example"), Types.A, false, new ManualClock());
+    return Query.own(Name.of("n" + number + ".example"), Types.A, false, 0);
   }
 
   private static byte[] put(AnswerStore store, int number, int size, Random random) {
@@ -44,7 +43,7 @@ class AnswerStoreTest {
     Map<Integer, byte[]> latest = new HashMap<>();
     for (int step = 0; step < 20_000; step++) {
       int number = random.nextInt(3 * capacity);
-      Entry entry = store.find(query(number));
+      CacheEntry entry = store.find(query(number));
       if (entry != null) {
         assertArrayEquals(latest.get(number), entry.message());
         entry.countHit();

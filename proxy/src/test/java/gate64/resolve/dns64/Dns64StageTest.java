@@ -9,15 +9,15 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import gate64.dns.address.Address;
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.address.Prefix;
+import gate64.dns.query.Answer;
+import gate64.dns.query.Query;
+import gate64.dns.query.Source;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
-import gate64.report.activity.Source;
-import gate64.resolve.stage.Answer;
-import gate64.resolve.stage.Query;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
 import gate64.testing.ManualClock;
@@ -61,7 +61,7 @@ class Dns64StageTest {
   }
 
   private void ask(String name, int type) {
-    dns64.resolve(Query.own(Name.of(name), type, false, clock), replies::add);
+    dns64.resolve(Query.own(Name.of(name), type, false, clock.millis()), replies::add);
   }
 
   /** Answers the nth query below with those records, or with NODATA. */

@@ -24,6 +24,12 @@ class GatewayQueriesTest {
   @BeforeEach
   void runJoolHere() {
     rig.upstream.serve("a.example. 300 A 9.9.9.9");
+    String zeros = "0".repeat(32);
+    // The route of 64:ff9b::/96 via fd00::64, which an instance in a namespace of its own needs.
+    rig.write(
+        "root/proc/net/ipv6_route",
+        "0064ff9b%s 60 %s 00 fd%s64 00000400 00000001 00000000 00000003 jool"
+            .formatted(zeros.substring(8), zeros, zeros.substring(4)));
     runJoolIn("");
   }
 
@@ -31,9 +37,13 @@ class GatewayQueriesTest {
     rig.write(
         "jool",
         "uptime " + Dns.call(() -> Files.readString(Path.of("/proc/uptime"))),
-        "instance default " + namespace,
+        "version 2",
+        "instance default",
+        "namespace," + namespace,
         "manually-enabled,TRUE",
-        "pool6,64:ff9b::/96");
+        "pool6,64:ff9b::/96",
+        "2: inner@if7: <UP,LOWER_UP> mtu 1500",
+        "inet6 fd00::64/64 scope global");
   }
 
   @Test

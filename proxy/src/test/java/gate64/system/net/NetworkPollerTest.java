@@ -7,8 +7,6 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.dns.address.Address;
-import gate64.system.log.Log;
-import gate64.testing.ManualClock;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -56,15 +54,13 @@ class NetworkPollerTest {
     assertNull(table.to(Address.of("2001:db8::1")));
   }
 
-  private final Log log = new Log(new ManualClock(), line -> {}, line -> {});
-
   private static RouteTable routes(NetworkPoller poller) {
     poller.poll();
     return poller.routes();
   }
 
   private RouteTable routesOnce() {
-    NetworkPoller poller = new NetworkPoller(folder.toFile(), log);
+    NetworkPoller poller = new NetworkPoller(folder.toFile());
     RouteTable routes = routes(poller);
     poller.close();
     return routes;
@@ -72,7 +68,7 @@ class NetworkPollerTest {
 
   @Test
   void seesChangesOfRoutesButNotOfTheirCounters() throws IOException {
-    NetworkPoller poller = new NetworkPoller(folder.toFile(), log);
+    NetworkPoller poller = new NetworkPoller(folder.toFile());
     Files.writeString(folder.resolve("route"), IPV4);
     assertEquals(3, routes(poller).routes().size());
     Files.writeString(folder.resolve("ipv6_route"), ipv6Table(1));

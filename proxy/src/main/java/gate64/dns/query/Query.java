@@ -1,0 +1,80 @@
+package gate64.dns.query;
+
+import gate64.dns.address.Address;
+import gate64.dns.wire.Bytes;
+import gate64.dns.wire.Header;
+import gate64.dns.wire.Name;
+import gate64.dns.wire.Types;
+
+/**
+ * A question on its way through the stages.
+ *
+ * @param flags the RD and CD bits of the header
+ * @param gateway the address of ours that the client asked
+ * @param receivedAt when the client asked, in the clock's milliseconds
+ * @param group the number of the client's group; 0 for none
+ */
+public record Query(
+    Name name,
+    int type,
+    int dnsClass,
+    int flags,
+    boolean dnssecOk,
+    Address client,
+    Address gateway,
+    long receivedAt,
+    int group) {
+  private static final Address SELF = Address.of("::");
+
+  public Query(
+      Name name,
+      int type,
+      int dnsClass,
+      int flags,
+      boolean dnssecOk,
+      Address client,
+      Address gateway,
+      long receivedAt) {
+    this(name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, 0);
+  }
+
+  /** A query that gate64 itself asks. */
+  public static Query own(Name name, int type, boolean dnssecOk, long now) {
+    return new Query(name, type, Types.CLASS_IN, Header.RD, dnssecOk, SELF, SELF, now);
+  }
+
+  /** Another question on behalf of the same client and request. */
+  public Query asking(Name otherName, int otherType) {
+    return new Query(
+        otherName, otherType, dnsClass, flags, dnssecOk, client, gateway, receivedAt, group);
+  }
+
+  public Query inGroup(int number) {
+    return number == group
+        ? this
+        : new Query(name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, number);
+  }
+
+  public boolean recursionDesired() {
+    return (flags & Header.RD) != 0;
+  }
+
+  public boolean checkingDisabled() {
+    return (flags & Header.CD) != 0;
+  }
+
+  /** The length of a header with this question. */
+  public int questionEnd() {
+    return Header.LENGTH + name.length() + 4;
+  }
+
+  /** Whether this is the one question of the message, which holds a header at least. */
+  public boolean isQuestionOf(byte[] message) {
+    int end = questionEnd();
+    return message.length >= end
+        && Bytes.u16(message, Header.QUESTIONS) == 1
+        && Bytes.u16(message, end - 4) == type
+        && Bytes.u16(message, end - 2) == dnsClass
+        && name.standsAt(message, Header.LENGTH);
+  }
+}

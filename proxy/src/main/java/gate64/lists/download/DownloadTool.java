@@ -1,0 +1,132 @@
+package gate64.lists.download;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import gate64.dns.text.Text;
+import gate64.dns.text.Urls;
+import gate64.system.Programs;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+
+/**
+ * The system's own program for downloads. The limits are ours, as the programs differ in theirs.
+ */
+public final class DownloadTool {
+  private static final int MAX_SILENT_SECONDS = 30;
+  private static final int MAX_SECONDS = 180;
+  private static final int MAX_REMARK = 200;
+  private static final int MAX_ERROR_OUTPUT = 16 * 1024;
+
+  // Each writes to its standard output, and takes the URL as the next argument.
+  // uclient-fetch does not follow a redirection with status 308, so curl comes first.
+  private static final List<String> COMMANDS =
+      List.of(
+          "curl --disable --fail --silent --show-error --globoff --location --proto =http,https",
+          "uclient-fetch -O -",
+          "wget -t 1 -O -");
+
+  private final List<String> command;
+  private final LongSupplier millis;
+
+  private DownloadTool(List<String> command, LongSupplier millis) {
+    this.command = command;
+    this.millis = millis;
+  }
+
+  /** Those of the programs that the folders have, which are given as in PATH; the best first. */
+  public static List<DownloadTool> findAll(String path, LongSupplier millis) throws IOException {
+    Map<File, DownloadTool> tools = new LinkedHashMap<>();
+    for (String line : COMMANDS) {
+      List<String> command = Text.words(line);
+      File program = Programs.find(command.get(0), path);
+      if (program != null) {
+        command.set(0, program.getPath());
+        // On OpenWrt, wget is a link to uclient-fetch.
+        tools.putIfAbsent(program.getCanonicalFile(), new DownloadTool(command, millis));
+      }
+    }
+    if (tools.isEmpty()) {
+      throw new IOException("none of uclient-fetch, curl and wget is installed");
+    }
+    return List.copyOf(tools.values());
+  }
+
+  void fetch(String url, OutputStream target, long maxBytes) throws IOException {
+    List<String> words = new ArrayList<>(command);
+    words.add(url);
+    Process process = new ProcessBuilder(words).start();
+    try {
+      process.getOutputStream().close();
+      String remark = shown(copy(process, target, maxBytes));
+      if (process.exitValue() != 0) {
+        String program = new File(command.get(0)).getName();
+        throw new Programs.FailedException(
+            program
+                + " ended with status "
+                + process.exitValue()
+                + (remark.isEmpty() ? "" : ": " + remark)
+                + (remark.endsWith(" 308")
+                    ? "; install curl, which follows this redirection"
+                    : ""));
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted");
+    } finally {
+      // The program may be a script around another.
+      List<ProcessHandle> children = process.descendants().toList();
+      process.destroyForcibly();
+      children.forEach(ProcessHandle::destroyForcibly);
+    }
+  }
+
+  private static String shown(String remark) {
+    String text = Urls.withoutKeysIn(remark);
+    return text.substring(0, Math.min(text.length(), MAX_REMARK));
+  }
+
+  /** Returns the last line of the program's standard error, once it has ended. */
+  private String copy(Process process, OutputStream target, long maxBytes)
+      throws IOException, InterruptedException {
+    long startedAt = millis.getAsLong();
+    long heardAt = startedAt;
+    long total = 0;
+    String remarks = "";
+    while (true) {
+      boolean ended = !process.isAlive();
+      remarks += new String(waiting(process.getErrorStream()), UTF_8);
+      remarks = remarks.substring(Math.max(0, remarks.length() - MAX_ERROR_OUTPUT));
+      byte[] data = waiting(process.getInputStream());
+      total += data.length;
+      long now = millis.getAsLong();
+      heardAt = data.length > 0 ? now : heardAt;
+      if (total > maxBytes) {
+        throw new IOException("larger than the limit of " + (maxBytes >> 20) + " MiB");
+      }
+      target.write(data);
+      if (ended && data.length == 0) {
+        remarks = remarks.replace('\r', '\n').strip();
+        return remarks.substring(remarks.lastIndexOf('\n') + 1).strip();
+      } else if (now - heardAt > 1000L * MAX_SILENT_SECONDS) {
+        throw new IOException("nothing came for " + MAX_SILENT_SECONDS + " s");
+      } else if (now - startedAt > 1000L * MAX_SECONDS) {
+        throw new IOException("not done after " + MAX_SECONDS + " s");
+      } else if (data.length == 0) {
+        TimeUnit.MILLISECONDS.sleep(5);
+      }
+    }
+  }
+
+  private static byte[] waiting(InputStream pipe) throws IOException {
+    return pipe.readNBytes(pipe.available());
+  }
+}

@@ -1,9 +1,0 @@
-package gate64.resolve.stage;
-
-import java.util.function.Consumer;
-
-/** One stage on the way of a query. */
-public interface Resolver {
-  /** Calls back once, on the event loop, and before returning if the answer is at hand. */
-  void resolve(Query query, Consumer<Answer> callback);
-}

@@ -1,6 +1,0 @@
-package gate64.resolve.zones;
-
-import java.io.File;
-
-/** A lease file, a hosts file, or a folder of hosts files. */
-public record HostsSource(File path, boolean isLeases, Naming naming) {}

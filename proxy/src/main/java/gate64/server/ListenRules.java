@@ -1,0 +1,117 @@
+package gate64.server;
+
+import gate64.dns.address.Address;
+import gate64.dns.address.Endpoint;
+import gate64.system.net.Interfaces;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * Where the configuration says to listen.
+ *
+ * @param devices those that the owner named; a final * stands for any ending
+ * @param exceptDevices those through which nobody is served
+ * @param everywhere whether all other devices are served too, as dnsmasq does by default
+ */
+public record ListenRules(
+    List<String> devices,
+    List<String> exceptDevices,
+    boolean everywhere,
+    int port,
+    List<Endpoint> addresses) {
+
+  /** The endpoints for the addresses that the machine has now. A wildcard means each of them. */
+  public Set<Endpoint> endpoints(Interfaces interfaces) {
+    Set<Endpoint> endpoints = new LinkedHashSet<>();
+    for (Endpoint wanted : addresses) {
+      if (!wanted.address().isUnspecified()) {
+        endpoints.add(wanted);
+        continue;
+      }
+      for (Interfaces.Assignment own : interfaces.assignments()) {
+        if (own.address().length() == wanted.address().length() && !excepts(own.device())) {
+          endpoints.add(own.endpoint(wanted.port()));
+        }
+      }
+    }
+    for (Interfaces.Assignment own : interfaces.assignments()) {
+      if (choosesDeviceOf(own)) {
+        endpoints.add(own.endpoint(port));
+      }
+    }
+    return endpoints;
+  }
+
+  private boolean choosesDeviceOf(Interfaces.Assignment own) {
+    // As in dnsmasq, naming a device brings loopback along: the gateway itself asks there.
+    boolean loopback = own.address().isLoopback() && (!devices.isEmpty() || addresses.isEmpty());
+    return (everywhere || loopback || names(own.device())) && !excepts(own.device());
+  }
+
+  boolean listensOn(Interfaces.Assignment own) {
+    for (Endpoint wanted : addresses) {
+      Address address = wanted.address();
+      boolean onDevice = wanted.zone().isEmpty() || wanted.zone().equals(own.device());
+      if (address.isUnspecified()
+          ? address.length() == own.address().length() && !excepts(own.device())
+          : address.equals(own.address()) && onDevice) {
+        return true;
+      }
+    }
+    return choosesDeviceOf(own);
+  }
+
+  /** Whether nobody but the gateway itself can ask, as when gate64 stands behind dnsmasq. */
+  public boolean servesLoopbackAlone() {
+    for (Endpoint wanted : addresses) {
+      if (!wanted.address().isLoopback()) {
+        return false;
+      }
+    }
+    return !everywhere && List.of(Interfaces.LOOPBACK).containsAll(devices);
+  }
+
+  /** Whether the owner gave this very address. */
+  boolean lists(Address address) {
+    for (Endpoint wanted : addresses) {
+      if (wanted.address().equals(address)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether these rules would use the port, given an address. */
+  boolean usesPort(int other) {
+    for (Endpoint wanted : addresses) {
+      if (wanted.port() == other) {
+        return true;
+      }
+    }
+    return other == port && (everywhere || !devices.isEmpty() || addresses.isEmpty());
+  }
+
+  boolean names(String device) {
+    return anyMatches(devices, device);
+  }
+
+  boolean excepts(String device) {
+    return anyMatches(exceptDevices, device);
+  }
+
+  private static boolean anyMatches(List<String> patterns, String device) {
+    for (int i = 0; i < patterns.size(); i++) {
+      if (matches(patterns.get(i), device)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  static boolean matches(String pattern, String device) {
+    return pattern.endsWith("*")
+        ? device.regionMatches(0, pattern, 0, pattern.length() - 1)
+        : device.equals(pattern);
+  }
+}
