@@ -39,6 +39,10 @@ test('the Overview follows the daemon, and shows a killed one as stopped', async
 	await router.shows(new RegExp(`${UPSTREAM}#53 Answers \\d+ ms`));
 	assert.equal(await router.page.locator('.gate64-bar:last-child > div').count(), 5);
 
+	router.rpcd.overrides.set('/proc/uptime', '9999999999.00 0.00');
+	await router.shows(/^gate64 Not responding gate64 has stopped reporting/);
+	router.rpcd.overrides.delete('/proc/uptime');
+
 	await router.service.kill('SIGKILL');
 	assert.ok(fs.existsSync(router.service.statusFile));
 	await router.shows(/^gate64 Stopped gate64 is not running/);
@@ -141,13 +145,13 @@ test('markup stays text in every field of the status and of a query', async () =
 	const entry = marked('address', 'state', 'problem', 'note', 'where', 'directive', 'names', 'reason', 'name', 'url', 'network', 'prefix');
 	router.rpcd.overrides.set(STATUS_FILE, JSON.stringify({
 		...router.service.status(), ...marked('version', 'reason', 'prefix_source'), mode: 'dns64', keep_queries: 50,
-		prefixes: [ FILE_MARKUP ], listeners: [ FILE_MARKUP ], warnings: [ FILE_MARKUP ], upstreams: [ entry ],
+		prefixes: [ FILE_MARKUP ], listeners: [ FILE_MARKUP ], problems: [ { text: FILE_MARKUP, cure: FILE_MARKUP } ], upstreams: [ entry ],
 		dnsmasq: { server: FILE_MARKUP, done_here: [ FILE_MARKUP ], handed_over: [ entry ], lost: [ entry ] },
 		blocking: { enabled: true, lists: [ entry ] }, pref64: { announced: [ entry ] }
 	}));
 	router.rpcd.overrides.set(`${STATUS_FILE}.queries`, JSON.stringify({ queries: [ marked('client', 'device', 'group', 'name', 'type', 'outcome', 'source', 'reason') ],
 		top_devices: [ entry ], top_blocked: [ entry ] }));
-	for (const [ name, times ] of [ [ 'overview', 19 ], [ 'blocking', 2 ], [ 'queries', 10 ] ]) {
+	for (const [ name, times ] of [ [ 'overview', 20 ], [ 'blocking', 2 ], [ 'queries', 10 ] ]) {
 		const page = await router.open(name);
 		assert.equal((await page.locator('#view').innerText()).split(FILE_MARKUP).length - 1, times, name);
 		await assertNoMarkup();

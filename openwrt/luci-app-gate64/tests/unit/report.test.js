@@ -7,7 +7,7 @@ test('a status that is cut off, garbled or from an older daemon comes out empty'
 	assert.equal(empty.pid, 0);
 	assert.deepEqual(empty.blocking.lists, []);
 	assert.equal(empty.dnsmasq, null);
-	for (const text of [ '', '{"pid": 1', 'null', '[]', '"text"', '{"pid": "1", "warnings": 3, "history": [], "reason": {}, "cache": null}' ])
+	for (const text of [ '', '{"pid": 1', 'null', '[]', '"text"', '{"pid": "1", "problems": 3, "history": [], "reason": {}, "cache": null}' ])
 		assert.deepEqual(report.status(text), empty, text);
 	assert.deepEqual(report.queries('{"queries": [null]}'), [ { client: '', device: '', group: '', name: '', type: '', outcome: '', source: '', verdict: '', reason: '', time: 0, ms: 0 } ]);
 	assert.deepEqual(activity.bars(empty.history), []);
@@ -56,4 +56,9 @@ test('the filter takes words in any order and case, as plain text', () => {
 	assert.deepEqual(names(' aaaa 1.31 '), [ 'www.example' ]);
 	assert.deepEqual(names('EXAMPLE', 'blocked'), [ 'ads.example' ]);
 	assert.deepEqual(names('.*('), []);
+});
+
+test('a daemon that has stopped writing its status is not shown as running', () => {
+	const facts = { enabled: true, supervised: true, moved: false, pid: 7, locks: '1: POSIX  ADVISORY  WRITE 7 00:01:2 0 EOF' };
+	assert.deepEqual([ 0, 40, 41 ].map(age => report.state({ ...facts, age })), [ 'running', 'running', 'silent' ]);
 });

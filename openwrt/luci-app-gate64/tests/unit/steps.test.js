@@ -13,7 +13,7 @@ test('no step is done until the status or the doctor shows it', () => {
 
 test('a translator that is started but does not translate fails its step', () => {
 	assert.equal(states({ service: { translator: 'started' }, translation: [ { state: 'fails' } ] }, [ { result: 'failed' } ]), 'failed open open failed');
-	const [ step ] = steps.all(report.status(JSON.stringify({ service: { translator: 'failed' }, warnings: [ 'start_translator: no tayga' ] })), null);
+	const [ step ] = steps.all(report.status(JSON.stringify({ service: { translator: 'failed' }, problems: [ { check: 'translator', text: 'start_translator: no tayga' } ] })), null);
 	assert.deepEqual([ step.state, step.text ], [ 'failed', 'start_translator: no tayga' ]);
-	assert.equal(states({ ...working, pref64: { enabled: true }, warnings: [ 'PREF64 is not announced: x' ] }), 'done done failed open');
+	assert.equal(states({ ...working, pref64: { enabled: true }, problems: [ { check: 'pref64' } ] }), 'done done failed open');
 });

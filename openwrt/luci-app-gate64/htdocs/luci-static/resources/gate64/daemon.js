@@ -30,11 +30,12 @@ function readLarge(path) {
 
 /** @returns {Promise<Look>} */
 async function look() {
-	const [ services, json, locks, problem ] = await Promise.all([
+	const [ services, json, locks, uptime, problem ] = await Promise.all([
 		listServices('gate64'),
 		L.resolveDefault(readLarge(STATUS_FILE), ''),
 		// To rpcd, an empty file has no data.
 		fs.read('/proc/locks').catch(error => error.name === 'NoDataError' ? '' : '?'),
+		L.resolveDefault(fs.read('/proc/uptime'), ''),
 		L.resolveDefault(fs.read(PROBLEM_FILE), ''),
 		L.resolveDefault(uci.load(config.FILE), [])
 	]);
@@ -44,7 +45,9 @@ async function look() {
 		supervised: Object.values(services.gate64?.instances ?? {}).some(instance => instance.running),
 		moved: ![ '', STATUS_FILE ].includes(String(config.read(uci, options.find('gate64.status_file')))) && status.pid === 0,
 		pid: status.pid,
-		locks
+		locks,
+		// By the uptime, since a router's clock jumps when it is set.
+		age: parseFloat(uptime) - status.updated_uptime
 	});
 	return { state, problem: problem.trim(), status };
 }

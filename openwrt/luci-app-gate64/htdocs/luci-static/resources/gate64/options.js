@@ -197,7 +197,7 @@ const files = [
 	option('dns64.jool_report', 'text', _('Report on Jool'), _('Where the service says what Jool is doing.'),
 		{ syntax: path, fallback: '/var/run/gate64-jool/report' }),
 	option('dns64.pref64_report', 'text', _('Report on PREF64'), _('Where the service says what it has announced.'),
-		{ syntax: path, fallback: '/var/run/gate64-service/pref64' }),
+		{ syntax: path, fallback: '/var/run/gate64-service/report' }),
 	option('gate64.status_file', 'text', _('Status file'), _('These pages can read it only in its usual place.'),
 		{ syntax: path, fallback: '/var/run/gate64/status.json' })
 ];

@@ -6,11 +6,13 @@
 /** @typedef {ReturnType<typeof status>} Status */
 /** @typedef {ReturnType<typeof queries>[number]} Query */
 /** @typedef {ReturnType<typeof lookup>} Lookup */
-/** @typedef {'running' | 'unreadable' | 'stopped' | 'off'} State */
+/** @typedef {'running' | 'silent' | 'unreadable' | 'stopped' | 'off'} State */
 
 const SOURCES = /** @type {const} */ ([ 'local', 'cache', 'upstream', 'synthesized', 'blocked' ]);
 // rpcd reads only this much of a file in /proc, less the line that does not fit.
 const LOCKS_CUT_OFF = 4000;
+// The daemon renews its status every 30 s.
+const MAX_AGE_SECONDS = 40;
 
 /** @param {unknown} value @returns {Record<string, unknown>} */
 const group = value => typeof value === 'object' && value !== null ? { ...value } : {};
@@ -83,8 +85,9 @@ function status(json) {
 	const fields = group(parse(json));
 	return {
 		...pick(fields, [ 'outage', 'version', 'mode', 'configured_mode', 'reason', 'prefix_source' ], text),
-		...pick(fields, [ 'pid', 'lan_names', 'keep_queries' ], count),
-		...pick(fields, [ 'prefixes', 'listeners', 'warnings' ], value => list(value).map(text)),
+		...pick(fields, [ 'pid', 'updated_uptime', 'lan_names', 'keep_queries' ], count),
+		...pick(fields, [ 'prefixes', 'listeners' ], value => list(value).map(text)),
+		problems: list(fields.problems).map(entry => pick(entry, [ 'check', 'text', 'cure' ], text)),
 		upstreams: list(fields.upstreams).map(entry => ({
 			...pick(entry, [ 'address', 'state', 'problem', 'note' ], text),
 			...pick(entry, [ 'queries', 'failures' ], count),
@@ -139,17 +142,18 @@ function checks(json) {
 /**
  * A killed daemon leaves its status behind, and procd sees only the script around it, which lives
  * on between tries. But the lock that the daemon holds ends with it.
- * @param {{ enabled: boolean, supervised: boolean, moved: boolean, pid: number, locks: string }} facts
- *   moved: status_file is not where the ACL allows reading; locks: /proc/locks, or "?" if unknown
+ * @param {{ enabled: boolean, supervised: boolean, moved: boolean, pid: number, locks: string, age: number }} facts
+ *   moved: status_file is not where the ACL allows reading; locks: /proc/locks, or "?" if unknown;
+ *   age: the seconds since the status was written
  * @returns {State}
  */
-function state({ enabled, supervised, moved, pid, locks }) {
+function state({ enabled, supervised, moved, pid, locks, age }) {
 	if (supervised && moved)
 		return 'unreadable';
 	const locksKnown = locks !== '?' && locks.length < LOCKS_CUT_OFF;
 	const holdsLock = !locksKnown || new RegExp(`^\\d+: POSIX +\\w+ +WRITE +${pid} `, 'm').test(locks);
 	if (supervised && pid > 0 && holdsLock)
-		return 'running';
+		return age > MAX_AGE_SECONDS ? 'silent' : 'running';
 	return enabled ? 'stopped' : 'off';
 }
 

@@ -7,11 +7,11 @@
 /** @typedef {import('./report.js').Status} Status */
 
 /** @param {Status} status @returns {Step} */
-function translator({ service, translation, prefixes, prefix_source, configured_mode, warnings, reason }) {
+function translator({ service, translation, prefixes, prefix_source, configured_mode, problems, reason }) {
 	const title = _('Translator');
 	const broken = translation.find(check => check.state === 'fails');
 	if (service.translator === 'failed')
-		return { title, state: 'failed', text: warnings.find(warning => warning.startsWith('start_translator')) ?? reason };
+		return { title, state: 'failed', text: problems.find(({ check }) => check === 'translator')?.text ?? reason };
 	if (broken)
 		return { title, state: 'failed', text: broken.detail };
 	if (service.translator === 'started')
@@ -33,7 +33,7 @@ function dns64({ mode, prefixes, reason }) {
 }
 
 /** @param {Status} status @returns {Step} */
-function pref64({ pref64: { enabled, announced, reason }, warnings }) {
+function pref64({ pref64: { enabled, announced, reason }, problems }) {
 	const title = _('PREF64');
 	if (announced.length > 0) {
 		return { title, state: 'done', text: announced.map(({ network, prefix, source }) =>
@@ -41,7 +41,7 @@ function pref64({ pref64: { enabled, announced, reason }, warnings }) {
 	}
 	if (!enabled)
 		return { title, state: 'open', text: _('Tick "Announce the prefix" in the settings, so that phones learn it.') };
-	return { title, state: warnings.some(warning => warning.startsWith('PREF64')) ? 'failed' : 'open', text: reason };
+	return { title, state: problems.some(({ check }) => check === 'pref64') ? 'failed' : 'open', text: reason };
 }
 
 /** @param {{ result: string, detail: string }[] | null} checks null until the doctor has run @returns {Step} */

@@ -99,6 +99,8 @@ function absence({ state, problem }) {
 	case 'stopped':
 		return notice('bad', _('gate64 is not running'),
 			problem ? el('pre', {}, problem) : explain(_('It is switched on, and may be starting. If this stays, the system log says why.')));
+	case 'silent':
+		return notice('bad', _('gate64 has stopped reporting'), explain(_('It runs, but no longer writes its status. The checks on the Overview say why.')));
 	case 'unreadable':
 		return notice('warning', _('The status cannot be shown'), explain(_('These pages can read the status file only in its usual place.')), toSettings);
 	default:

@@ -19,6 +19,7 @@ const MAX_ROWS = 25;
 function heading({ state, status }) {
 	const [ label, tone ] = {
 		running: status.outage ? [ _('Outage'), 'bad' ] : [ _('Running'), 'good' ],
+		silent: [ _('Not responding'), 'bad' ],
 		unreadable: [ _('Started'), 'warning' ],
 		stopped: [ _('Stopped'), 'bad' ],
 		off: [ _('Switched off'), 'plain' ]
@@ -29,7 +30,8 @@ function heading({ state, status }) {
 
 /** @param {Look} look */
 function warnings({ problem, status }) {
-	const all = [ problem, ...status.warnings ].filter(warning => warning && warning !== status.outage);
+	const others = status.problems.filter(({ text }) => text !== status.outage);
+	const all = [ problem, ...others.map(({ text, cure }) => `${text}; ${cure}`) ].filter(Boolean);
 	return all.length > 0 && widgets.notice('warning', N_(all.length, '%d warning', '%d warnings').format(all.length),
 		el('ul', {}, ...all.map(warning => el('li', {}, warning))));
 }
