@@ -64,6 +64,8 @@ build_deb() {
 	install -D -m 644 -t "$root/lib/systemd/system" $source/*.{service,timer}
 	install -D -m 644 $source/dnsmasq-drop-in.conf "$root/lib/systemd/system/dnsmasq.service.d/gate64.conf"
 	deb_changelog | gzip -9n >"$root/usr/share/doc/$PACKAGE/changelog.gz"
+	install -D -m 644 -t "$root/usr/share/doc/gate64/manual" docs/*
+	gzip -9n <CHANGELOG.md >"$root/usr/share/doc/$PACKAGE/NEWS.gz"
 	install -d "$root/usr/share/man/man8"
 	gzip -9n <$source/gate64.8 >"$root/usr/share/man/man8/gate64.8.gz"
 

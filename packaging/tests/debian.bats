@@ -144,11 +144,12 @@ upgrade_remove_and_purge() {
 	assert_equal "$(unit_property gate64 NRestarts)" 0
 }
 
-@test "the manual page names every command" {
+@test "the manual page names every command, and a manual that is installed" {
 	local page command
 
 	dpkg-deb --extract "$(deb amd64)" "$SCRATCH"
 	page=$(zcat "$SCRATCH/usr/share/man/man8/gate64.8.gz" | sed 's/\\-/-/g')
+	cmp "$BATS_TEST_DIRNAME/../../docs/configuration.md" "$SCRATCH$(grep -o '/usr/share/doc/.*\.md' <<<"$page")"
 	run -0 "$SCRATCH/usr/sbin/gate64" --help
 	run -0 grep -oP '^\s*(usage: )?gate64 \K[a-z][a-z-]+' <<<"$output"
 	assert_line run
