@@ -116,3 +116,16 @@ load lib/router
 	eventually assert_lan_gets 192.168.1.15 tv.lan
 	assert_equal "$(grep -F 192.168.1.15 "$SERVICE_DIR/hosts")" '192.168.1.15 tv'
 }
+
+@test "a relative list is the same file to the daemon and to the commands, which name the owner's lines" {
+	given_gate64_installed
+	echo www.example.org >"$FLASH/etc/config/mine.txt"
+	enable_gate64 'config blocking' "list file 'mine.txt'" "list file 'missing.txt'"
+	eventually assert_status '.blocking.lists[0] | "\(.file) \(.names)"' '/etc/config/mine.txt 1'
+	assert_matches "list file '/etc/config/mine.txt'" "$(router gate64 check)"
+	assert_matches "missing.txt.*\(/etc/config/gate64:$(grep -n missing.txt "$FLASH/etc/config/gate64" | cut -d: -f1)\)" "$(status_value '.problems[].text')"
+	assert_lacks 'has not reloaded' "$(router gate64 doctor || true)"
+
+	add_to gate64 "list deny 'www.example.com'"
+	assert_matches 'has not reloaded' "$(router gate64 doctor || true)"
+}

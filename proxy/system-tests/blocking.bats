@@ -87,7 +87,7 @@ update_with() {
 @test "with each tool, a failed download keeps the old file and shows in the status" {
 	rm www/light.txt
 	for tool in curl wget busybox; do
-		exits 1 '^gate64: http.*404' update_with "$tool"
+		exits 1 '^gate64: light.txt from http.*404' update_with "$tool"
 	done
 	within 30 status_has '.blocking.lists[2] | .names == 1 and (.problem | test("download failed.*404"))'
 	echo '<html>Please log in</html>' >www/light.txt
@@ -109,4 +109,15 @@ update_with() {
 	exits 0 ': 2 names' update_with busybox setpriv --reuid=nobody --clear-groups
 	within 30 status_has '.blocking.lists[2] | .names == 2 and .problem == ""'
 	prints 198.51.100.3 short first.free.example
+}
+
+@test "a deny that is killed while it writes leaves no copy of the configuration" {
+	need strace
+	mkdir edited
+	printf '%s\n' 'config gate64' "option status_file '$work/none/status.json'" >edited/gate64
+	# The draft is complete at its fsync, and is renamed only after that.
+	run strace -f -o /dev/null -e inject=fsync,fdatasync:signal=KILL "$gate64" deny ads.example --config edited/gate64
+	assert_failure 137
+	within 5 prints gate64 ls -A edited
+	prints '' sed -n /ads.example/p edited/gate64
 }

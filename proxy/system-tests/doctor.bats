@@ -49,10 +49,10 @@ as_nobody() {
 		'config blocking' "list file '$work/missing'"
 	says REFUSED on client dig web.example
 	within 6 status_has .clients.last_refused
-	exits 1 '^FAILED +upstream +tls://198.51.100.1.*wrong.example.* -> check the server.s name' doctor
-	assert_line --regexp '^FAILED +upstream +198.51.100.80#53: Connection refused'
+	exits 1 '^FAILED +upstream +upstream tls://198.51.100.1.*wrong.example.* -> check the server.s name' doctor
+	assert_line --regexp '^FAILED +upstream +upstream 198.51.100.80#53 is failing: Connection refused'
 	assert_line --regexp '^FAILED +resolving '
-	assert_line --regexp '^FAILED +list +missing: '
+	assert_line --regexp '^FAILED +list +block list .*/missing: '
 	assert_line --regexp '^FAILED +listeners .*lna'
 	assert_line --regexp "^FAILED +clients +2001:db8:1::2 was refused.*list allow '2001:db8:1::2'"
 }

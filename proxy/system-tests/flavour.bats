@@ -59,7 +59,7 @@ teardown() {
 	mkdir wörter hosts
 	for encoding in "${encodings[@]}"; do
 		printf '\xef\xbb\xbf%s\n' "ads.$encoding.example" | iconv -f UTF-8 -t "$encoding" >"wörter/$encoding"
-		echo "192.168.1.9 host-$encoding" | iconv -f UTF-8 -t "$encoding" >"hosts/$encoding"
+		printf '\xef\xbb\xbf%s\n' "192.168.1.9 host-$encoding" | iconv -f UTF-8 -t "$encoding" >"hosts/$encoding"
 	done
 	echo packed.example | gzip >wörter/größe.gz
 	start_gate64 "$upstream" "list addnhosts '$work/hosts'" 'config blocking' "list file '$work/wörter'"

@@ -87,7 +87,7 @@ errors_on() {
 	for entry in "${cases[@]}"; do
 		for server in "${entry%=*}" "tls://${entry%=*}@dns.example"; do
 			says "EDE: 23.*: ${entry#*=}\\)$" ask "n$((index++)).example"
-			within 5 logged "^upstream $server is failing: ${entry#*=}$"
+			within 5 logged "^upstream $server is failing: ${entry#*=} \\(gate64.uci:[0-9]+\\); "
 		done
 	done
 }

@@ -32,7 +32,11 @@ class ManualTest {
     try (Stream<Path> docs = Files.list(REPOSITORY.resolve("docs"))) {
       return Stream.concat(
               docs.filter(path -> path.toString().endsWith(".md")),
-              Stream.of("README.md", "CHANGELOG.md", "packaging/native/README.md", "packaging/deb/gate64.8")
+              Stream.of(
+                      "README.md",
+                      "CHANGELOG.md",
+                      "packaging/native/README.md",
+                      "packaging/deb/gate64.8")
                   .map(REPOSITORY::resolve))
           .toList();
     }

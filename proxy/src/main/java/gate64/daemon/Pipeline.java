@@ -171,7 +171,7 @@ final class Pipeline {
               && config.isOn(Options.REBIND_PROTECTION)
               && !config.dnsmasq.has("stop-dns-rebind")
           ? new DnsmasqRoute.Access(
-              filter(access.patient(), true), filter(access.prompt(), true), access.isEcho())
+              filter(access.retrying(), true), filter(access.failFast(), true), access.isEcho())
           : access;
     }
 

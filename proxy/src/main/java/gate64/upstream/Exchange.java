@@ -162,9 +162,10 @@ final class Exchange implements Attempt.AttemptListener {
     Protocol worked =
         attempt.protocol().overStream && truncatedOn != null ? truncatedOn : attempt.protocol();
     if (worked != fallbacks.first()) {
-      server.protocols().didBetter(worked, fallbacks.first(), trouble, query, answer);
+      server.protocols().switchTo(worked, fallbacks.first(), trouble, query, answer);
     }
-    // DO travels in EDNS. Kept anywhere, an answer without signatures would fail all who validate.
+    // Without EDNS there is no DO bit, so the answer has no signatures. A validating client must
+    // not get it from a cache.
     boolean lacksSignatures = query.dnssecOk() && !attempt.protocol().edns;
     lookup.answered(this, lacksSignatures ? answer.keptAtMost(0) : answer, roundTrip);
   }
@@ -185,7 +186,7 @@ final class Exchange implements Attempt.AttemptListener {
       }
     }
     boolean dropsEdns = rejectsEdns(answer) || fallbacks.mayMeanEdns(attempt);
-    goOn(dropsEdns ? fallbacks.withoutEdns(attempt.protocol()) : null, null);
+    retryOrFail(dropsEdns ? fallbacks.withoutEdns(attempt.protocol()) : null, null);
     if (open && first && !rejectsEdns(held)) {
       lookup.refused(this, held);
     }
@@ -203,7 +204,7 @@ final class Exchange implements Attempt.AttemptListener {
       truncatedOn = attempt.protocol();
     }
     noteTrouble(attempt, "a truncated reply");
-    goOn(fallbacks.afterTruncation(attempt.protocol()), null);
+    retryOrFail(fallbacks.afterTruncation(attempt.protocol()), null);
   }
 
   @Override
@@ -211,17 +212,17 @@ final class Exchange implements Attempt.AttemptListener {
     heard = true;
     noteTrouble(attempt, damage);
     Protocol overStream = cut ? fallbacks.afterTruncation(attempt.protocol()) : null;
-    goOn(overStream != null ? overStream : fallbacks.next(), null);
+    retryOrFail(overStream != null ? overStream : fallbacks.next(), null);
   }
 
   @Override
   public void failed(Attempt attempt, Problem cause) {
     String reason = cause.text();
     if (Sockets.isShortage(reason)) {
-      goOn(null, cause);
+      retryOrFail(null, cause);
     } else if (attempt.protocol().overStream && !server.address().isEncrypted()) {
       noteTrouble(attempt, reason);
-      goOn(
+      retryOrFail(
           awaitsReply() ? null : fallbacks.next(),
           heard ? cause.withText(trouble + ", and over TCP: " + reason) : cause);
     } else {
@@ -233,7 +234,7 @@ final class Exchange implements Attempt.AttemptListener {
   @Override
   public void unusable(Attempt attempt, Problem cause) {
     heard = true;
-    goOn(null, cause);
+    retryOrFail(null, cause);
   }
 
   private void noteTrouble(Attempt attempt, String what) {
@@ -241,7 +242,7 @@ final class Exchange implements Attempt.AttemptListener {
   }
 
   /** Tries the protocol if there is one, and ends the exchange once no reply can be hoped for. */
-  private void goOn(@Nullable Protocol protocol, @Nullable Problem error) {
+  private void retryOrFail(@Nullable Protocol protocol, @Nullable Problem error) {
     if (protocol != null) {
       send(protocol, true);
       lookup.reschedule();

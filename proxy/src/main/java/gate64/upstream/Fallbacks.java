@@ -44,10 +44,13 @@ final class Fallbacks {
     return next(true, true);
   }
 
-  /** Silence is mostly a slow name or a WAN that is down, and says little about EDNS. */
+  /**
+   * The protocol after a time-out. That is mostly due to a slow name or the WAN, so EDNS is kept if
+   * it has worked.
+   */
   @Nullable Protocol afterSilence() {
     return next(
-        doubtsEdns() && !server.address().isEncrypted(), first != Protocol.UDP_WITHOUT_EDNS);
+        mayLackEdns() && !server.address().isEncrypted(), first != Protocol.UDP_WITHOUT_EDNS);
   }
 
   private @Nullable Protocol next(boolean evenWithoutEdns, boolean evenUdp) {
@@ -62,8 +65,10 @@ final class Fallbacks {
     return null;
   }
 
-  /** Another modem may have taken the address of a server that is down. */
-  private boolean doubtsEdns() {
+  /**
+   * What is known of a server's EDNS ends when it is down, since the modem may have been replaced.
+   */
+  private boolean mayLackEdns() {
     return !server.protocols().ednsWorks() || (server.health().isDown() && !query.dnssecOk());
   }
 
@@ -76,7 +81,7 @@ final class Fallbacks {
 
   /** Some modems reject EDNS with SERVFAIL or REFUSED. Such a reply has no OPT record. */
   boolean mayMeanEdns(Attempt refused) {
-    return !refused.hadOpt() && doubtsEdns();
+    return !refused.hadOpt() && mayLackEdns();
   }
 
   @Nullable Protocol withoutEdns(Protocol protocol) {

@@ -70,7 +70,7 @@ final class ProtocolChoice {
   }
 
   /** A query that began with one protocol has had its answer by another. */
-  void didBetter(Protocol worked, Protocol began, String why, Query query, Answer answer) {
+  void switchTo(Protocol worked, Protocol began, String why, Query query, Answer answer) {
     if (began != inUse) {
       return;
     }

@@ -62,7 +62,8 @@ final class ServerOrder {
         case DOWN -> 3;
       };
     }
-    // After a quiet time the server may be back, and no name must pass it by on old evidence.
+    // An old failure does not count: the server may be back, and strict order must not skip it
+    // then.
     boolean works =
         health.state() == Health.HealthState.UP || health.state() == Health.HealthState.SLOW;
     return works || !health.hasFailedSince(startedAt - FAILURE_COUNTS_FOR) ? 0 : 1;
@@ -138,7 +139,10 @@ final class ServerOrder {
     return strict && !unasked.isEmpty() ? silenceLimit(server) / 2 : HEALTH_CHECK_AFTER;
   }
 
-  /** What a spare has said must not outlast the first server's return for long. */
+  /**
+   * Under strict order, shortens the TTL of a later server's answer, so that the first server's
+   * counts again soon.
+   */
   Answer limited(Answer answer, Upstream from) {
     return strict && from != group.get(0) ? answer.keptAtMost(SPARE_TTL_SECONDS) : answer;
   }

@@ -130,7 +130,10 @@ final class StreamClient {
     return current.openedAt() + (other != null ? 2 * setUp : current.isEstablished() ? 0 : setUp);
   }
 
-  /** Spares the first client the handshake. If this fails, that client will find out why. */
+  /**
+   * Spares the first client the handshake, and on a JVM the loading of its code. If this fails,
+   * that client will find out why.
+   */
   void openAhead() {
     if (engines == null) {
       lastUsedAt = platform.clock().millis();
@@ -174,7 +177,7 @@ final class StreamClient {
     attempts.forEach(attempt -> attempt.failed(cause));
   }
 
-  /** When setting up last got further. */
+  /** When the TLS handshake last received something. */
   long progressAt() {
     return progressAt;
   }

@@ -102,7 +102,8 @@ final class AdblockRule {
       boolean isBelow = body.startsWith("*.");
       String name = body.substring(isBelow ? 2 : 0);
       if (name.indexOf('*') < 0) {
-        // To a browser, .gif^ is the end of a URL.
+        // A single label, as in .gif^, is meant as the ending of a URL, and not as a top-level
+        // domain.
         return add(
             start == ListRule.BELOW
                 ? ListRule.ofSeveralLabels(name, ListRule.BELOW)
@@ -110,10 +111,11 @@ final class AdblockRule {
       }
     }
     String glob = Punycode.toAscii(body);
-    if (!isGlob(glob) || (spared.isEmpty() && !isTelling(glob, hasEnd))) {
+    if (!isGlob(glob) || (spared.isEmpty() && !isSpecificEnough(glob, hasEnd))) {
       return false;
     }
-    // The set has room for any number of these, which the patterns have not.
+    // The domain goes into the set of names too, so that it is blocked even if no pattern fits any
+    // more.
     if (!hasEnd && start == ListRule.DOMAIN && spared.isEmpty() && !body.endsWith(".")) {
       add(ListRule.ofSeveralLabels(body, ListRule.DOMAIN));
     }
@@ -127,12 +129,12 @@ final class AdblockRule {
         return false;
       }
     }
-    // Two stars are the emphasis of a text that is no list.
+    // Skips Markdown's **bold**, so that a README is not read as patterns.
     return !glob.isEmpty() && !glob.contains("**") && glob.length() < Name.MAX_LENGTH;
   }
 
-  /** False for a part of an address, and for what may be a cut line, such as ||com. */
-  private static boolean isTelling(String glob, boolean hasEnd) {
+  /** Refuses a pattern that is only a part of an IP address, or may be a cut line such as ||com. */
+  private static boolean isSpecificEnough(String glob, boolean hasEnd) {
     boolean hasLetter = false;
     for (int i = 0; i < glob.length(); i++) {
       hasLetter |= Character.isLetter(glob.charAt(i));

@@ -112,7 +112,7 @@ final class ListParser {
       return null;
     }
     if (text.startsWith("*.")) {
-      // To a browser, *.gif is the end of a URL.
+      // In a browser's list, *.gif is meant as the ending of a URL, and not as a top-level domain.
       return isAdblock
           ? ListRule.ofSeveralLabels(text.substring(2), ListRule.DOMAIN)
           : ListRule.of(text.substring(2), ListRule.DOMAIN, false);

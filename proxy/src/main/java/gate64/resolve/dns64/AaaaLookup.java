@@ -142,7 +142,7 @@ final class AaaaLookup implements Consumer<Answer> {
       a = HeldAnswers.within(room, query.asking(query.name(), Types.A), answer);
     } else if (!wanted) {
       finish(aaaa);
-    } else if (endsInTheAir(answer, chain)) {
+    } else if (isIncompleteChain(answer, chain)) {
       follow(answer, chain);
     } else {
       finish(Synthesis.negative(query, aaaa, answer, chain));
@@ -150,7 +150,7 @@ final class AaaaLookup implements Consumer<Answer> {
   }
 
   /** Whether upstream gave aliases, but neither data nor a denial for their target. */
-  private static boolean endsInTheAir(Answer answer, AliasChain chain) {
+  private static boolean isIncompleteChain(Answer answer, AliasChain chain) {
     Sections sections = answer.sections();
     return answer.rcode() == Rcodes.NOERROR
         && !chain.aliases().isEmpty()

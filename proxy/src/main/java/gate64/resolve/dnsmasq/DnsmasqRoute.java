@@ -29,11 +29,11 @@ public final class DnsmasqRoute implements Resolver {
   /**
    * How dnsmasq is asked.
    *
-   * @param patient waits out a restart
-   * @param prompt fails at once
+   * @param retrying waits out a restart
+   * @param failFast fails at once
    * @param isEcho whether a query is one that dnsmasq has got from us, and sends back
    */
-  public record Access(Resolver patient, Resolver prompt, Predicate<Query> isEcho) {}
+  public record Access(Resolver retrying, Resolver failFast, Predicate<Query> isEcho) {}
 
   /** What dnsmasq's files leave to dnsmasq itself. */
   public interface Scope {
@@ -113,12 +113,12 @@ public final class DnsmasqRoute implements Resolver {
         || (!verdict.rule().own() && DomainRules.isContested(verdict.rivals()));
   }
 
-  private Resolver patient() {
-    return Objects.requireNonNull(dnsmasq).patient();
+  private Resolver retrying() {
+    return Objects.requireNonNull(dnsmasq).retrying();
   }
 
   private void ask(Query query, Consumer<Answer> callback) {
-    patient().resolve(query, answer -> complete(query, answer, callback));
+    retrying().resolve(query, answer -> complete(query, answer, callback));
   }
 
   /** For an alias of its own to an outside name, dnsmasq gives the bare CNAME. */
@@ -135,7 +135,7 @@ public final class DnsmasqRoute implements Resolver {
         || query.type() == Types.ANY) {
       callback.accept(answer);
     } else {
-      (takes(rest) ? patient() : next)
+      (takes(rest) ? retrying() : next)
           .resolve(rest, target -> callback.accept(Aliases.joined(query, chain.aliases(), target)));
     }
   }
@@ -192,7 +192,7 @@ public final class DnsmasqRoute implements Resolver {
         return;
       }
       dnsmasq
-          .prompt()
+          .failFast()
           .resolve(
               query,
               said -> {

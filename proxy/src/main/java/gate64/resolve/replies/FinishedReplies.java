@@ -128,7 +128,7 @@ public final class FinishedReplies implements Resolver {
     @Override
     public void accept(Answer answer) {
       long second = secondOf(askedAt);
-      // Across a full second, nobody could tell which of the TTLs have fallen already.
+      // A reply is kept only if it was made within one second of the clock, in which no TTL falls.
       if (answer.repeatableUntil() > askedAt
           && answer.errors().length == 0
           && secondOf(clock.millis()) == second) {

@@ -43,7 +43,9 @@ public final class Inotify {
     void onEvent(boolean itself);
   }
 
-  /** One name in one watched folder; without a name, the coming and going of any. */
+  /**
+   * One name in one watched folder. Without a name, it stands for any file's creation or removal.
+   */
   private record Step(WatchKey folder, @Nullable Path name, boolean isLast) {
     boolean matches(WatchEvent<?> event) {
       return name == null ? event.kind() != ENTRY_MODIFY : name.equals(event.context());

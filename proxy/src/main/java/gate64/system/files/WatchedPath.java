@@ -153,12 +153,12 @@ final class WatchedPath<T> {
   private boolean isDue(boolean forReload) {
     long wait = Settling.millis(format.writing(), seen.stamp(), endsInMidLine, sizeInForce);
     long now = clock.millis();
-    boolean neverRests =
+    boolean isBusy =
         format.writing() == FileFormat.Writing.IN_PLACE
             && wait == Settling.USUAL_MILLIS
             && isSmall()
             && now - pendingSince >= Settling.BUSY_MILLIS;
-    return now - changedAt >= wait || neverRests || (forReload && wait == Settling.USUAL_MILLIS);
+    return now - changedAt >= wait || isBusy || (forReload && wait == Settling.USUAL_MILLIS);
   }
 
   private boolean isSmall() {
