@@ -2,7 +2,7 @@ package gate64.upstream;
 
 /**
  * A server's recent round trips. Each includes the time that the server took to resolve a name, so
- * it is the quickest of them is the best estimate of the link.
+ * the quickest of them is the best estimate of the link's delay.
  */
 final class RoundTrips {
   private static final int KEPT = 3;
