@@ -53,7 +53,7 @@ final class ChangeMonitor {
   private volatile @Nullable SnapshotListener listener;
   private Clock.Timer nextPoll = Clock.Timer.NONE;
   private int polls;
-  private boolean hadControlSocket = true;
+
   // For the event loop alone.
   private SnapshotReader inForce;
 
@@ -95,14 +95,10 @@ final class ChangeMonitor {
       refresh();
     }
     // Watching the status file's folder would wake a thread at each write of the status.
-    boolean hasControlSocket =
-        SocketPath.beside(readers.get(0).latest().settings().get(Options.STATUS_FILE))
-            .file()
-            .exists();
-    if (hadControlSocket && !hasControlSocket) {
+    File statusFile = readers.get(0).latest().settings().get(Options.STATUS_FILE);
+    if (!SocketPath.beside(statusFile).file().exists()) {
       tell(SnapshotListener::onControlSocketGone);
     }
-    hadControlSocket = hasControlSocket;
     if (++polls % POLLS_PER_FILE_CHECK == 0) {
       watcher.checkAll();
     }

@@ -144,23 +144,21 @@ public final class RunningDaemon {
       status = StatusFile.read(statusFile);
     } catch (IOException e) {
       throw new IOException(
-          "the daemon runs, but its status cannot be read: "
-              + Text.reason(e)
-              + "; as root, gate64 status asks it why",
-          e);
+          "the daemon runs, but its status cannot be read: " + Text.reason(e) + nextStep(), e);
     }
     long age = Uptime.seconds(new File("/")) - status.get("updated_uptime").number();
     if (age > MAX_AGE_SECONDS) {
-      throw new IOException(
-          "the daemon runs, but has stopped writing "
-              + statusFile
-              + "; as root, gate64 status asks it why");
+      throw new IOException("the daemon runs, but has stopped writing " + statusFile + nextStep());
     }
     Endpoint listener = nearest(listenersIn(status));
     if (listener != null && isSilent(listener)) {
       throw silence();
     }
     return status;
+  }
+
+  private String nextStep() {
+    return socket.file().exists() ? "; as root, gate64 status asks it why" : "; run: " + restart();
   }
 
   /** A daemon that hangs keeps its sockets. Any other failure means that this host cannot tell. */

@@ -112,6 +112,9 @@ class RunningDaemonTest {
   void denyHoldsAfterTheStatusFolderWasRemoved() throws IOException {
     start();
     PathUtils.deleteDirectory(rig.path("run"));
+    rig.passSeconds(2);
+    // A second time, before the daemon has looked at the folder that it has just made.
+    PathUtils.deleteDirectory(rig.path("run"));
     CompletableFuture<String> said =
         CompletableFuture.supplyAsync(() -> succeeds("deny", "ads.example"));
     rig.passSeconds(2);
