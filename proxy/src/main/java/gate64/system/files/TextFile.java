@@ -12,6 +12,8 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import org.apache.commons.io.ByteOrderMark;
 import org.apache.commons.io.input.BOMInputStream;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +21,10 @@ import org.jspecify.annotations.Nullable;
 /** Reads text files of bounded size, however an editor saved them. */
 public final class TextFile {
   private static final int FIRST_BUFFER_BYTES = 256;
+
+  // A native image cannot find UTF-32 by name, so it initializes this class while it is built.
+  private static final Map<String, Charset> UTF_32 =
+      Map.of("UTF-32LE", Charset.forName("UTF-32LE"), "UTF-32BE", Charset.forName("UTF-32BE"));
 
   private TextFile() {}
 
@@ -88,7 +94,9 @@ public final class TextFile {
       throw new IOException(
           "it starts with a zero byte, as UTF-16 without a byte-order mark does; save it as UTF-8");
     }
-    return marked == null ? UTF_8 : Charset.forName(marked);
+    return marked == null
+        ? UTF_8
+        : Objects.requireNonNullElseGet(UTF_32.get(marked), () -> Charset.forName(marked));
   }
 
   /** Bytes that the encoding does not have become U+FFFD. */
