@@ -22,9 +22,11 @@ import org.jspecify.annotations.Nullable;
 public final class TextFile {
   private static final int FIRST_BUFFER_BYTES = 256;
 
-  // A native image cannot find UTF-32 by name, so it initializes this class while it is built.
-  private static final Map<String, Charset> UTF_32 =
-      Map.of("UTF-32LE", Charset.forName("UTF-32LE"), "UTF-32BE", Charset.forName("UTF-32BE"));
+  /** A native image cannot find these by name, so it initializes this class while it is built. */
+  private static final class Utf32 {
+    static final Map<String, Charset> BY_NAME =
+        Map.of("UTF-32LE", Charset.forName("UTF-32LE"), "UTF-32BE", Charset.forName("UTF-32BE"));
+  }
 
   private TextFile() {}
 
@@ -79,6 +81,10 @@ public final class TextFile {
 
   /** The encoding that a file's byte-order mark names, or else UTF-8. */
   public static Charset charsetOf(byte[] head) throws IOException {
+    // Nearly every file starts in ASCII, and a JVM would keep the library's classes in memory.
+    if (head.length < 2 || (head[0] > 0 && head[1] > 0)) {
+      return UTF_8;
+    }
     String marked =
         BOMInputStream.builder()
             .setInputStream(new ByteArrayInputStream(head))
@@ -90,13 +96,13 @@ public final class TextFile {
                 ByteOrderMark.UTF_32BE)
             .get()
             .getBOMCharsetName();
-    if (marked == null && head.length >= 2 && (head[0] == 0 || head[1] == 0)) {
+    if (marked == null && (head[0] == 0 || head[1] == 0)) {
       throw new IOException(
           "it starts with a zero byte, as UTF-16 without a byte-order mark does; save it as UTF-8");
     }
     return marked == null
         ? UTF_8
-        : Objects.requireNonNullElseGet(UTF_32.get(marked), () -> Charset.forName(marked));
+        : Objects.requireNonNullElseGet(Utf32.BY_NAME.get(marked), () -> Charset.forName(marked));
   }
 
   /** Bytes that the encoding does not have become U+FFFD. */
