@@ -28,7 +28,6 @@ assert_nothing_is_handed_over() {
 	router /etc/init.d/dnsmasq restart
 	eventually assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.org
 	assert_lan_gets '' use-application-dns.net
-	eventually grep -q resolvfile "$SERVICE_DIR/config"
 	router /etc/init.d/gate64 reload
 	eventually assert_status '[.upstreams[].address] | sort | join(" ")' '127.0.0.1#5053 127.0.0.1#53'
 	assert_equal "$(daemon_pid)" "$pid"

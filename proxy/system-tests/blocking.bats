@@ -87,7 +87,7 @@ update_with() {
 @test "with each tool, a failed download keeps the old file and shows in the status" {
 	rm www/light.txt
 	for tool in curl wget busybox; do
-		exits 1 '^gate64: light.txt from http.*404' update_with "$tool"
+		exits 1 '^gate64: http.*404' update_with "$tool"
 	done
 	within 30 status_has '.blocking.lists[2] | .names == 1 and (.problem | test("download failed.*404"))'
 	echo '<html>Please log in</html>' >www/light.txt

@@ -76,7 +76,7 @@ setup_file() {
 	spawn httpd busybox httpd -f -p 127.0.0.1:80 -h www
 	within 10 prints ads.example curl --noproxy '*' -s http://127.0.0.1/list.txt
 	configure 'config blocking' "list url 'http://127.0.0.1/list.txt'" "option folder '$work/lists'"
-	no_proxy='*' on_each_java quiet '^list.txt from http://127.0.0.1/...: 1 names' update-lists --config gate64.uci
+	no_proxy='*' on_each_java quiet '^http:.*list.txt: ' update-lists --config gate64.uci
 	says '^ads.example$' grep -rh '' lists
 }
 

@@ -39,10 +39,13 @@ public record ListSource(String name, File file, String url) {
       name.append(Character.isLetterOrDigit(c) || (i > 0 && (c == '.' || c == '-')) ? c : '_');
     }
     File file = new File(folder, name + "." + Long.toHexString(hash | Long.MIN_VALUE) + ENDING);
-    return new ListSource(
-        parts.size() > 1 && mayBeKey(last) ? hostOf(url) : name.toString(),
-        file,
-        Urls.withoutKeys(Text.before(url, '#')));
+    String shown = Urls.withoutKeys(Text.before(url, '#'));
+    if (parts.size() < 2 || mayBeKey(last)) {
+      return new ListSource(parts.size() < 2 ? name.toString() : hostOf(url), file, shown);
+    }
+    // The last part is the list's name, by which the owner knows it.
+    String start = parts.size() > 2 ? shown + "/" : shown.substring(0, shown.lastIndexOf('/') + 1);
+    return new ListSource(name.toString(), file, start + last);
   }
 
   /** A list's name is made of words, and perhaps a short number. */
@@ -112,7 +115,7 @@ public record ListSource(String name, File file, String url) {
 
   @Override
   public String toString() {
-    return isDownload() ? name + " from " + url : file.getPath();
+    return isDownload() ? url : file.getPath();
   }
 
   public File hiddenFile(String ending) {

@@ -210,9 +210,7 @@ class FamilyTest {
     Files.setLastModifiedTime(
         file, FileTime.from(Instant.ofEpochSecond(rig.clock.epochSeconds() - 4 * 86_400)));
     rig.start("config blocking", "option folder lists", "list url " + url);
-    assertContains(
-        command("status"),
-        "warning    block list a.txt from http://lists.example/...: it is over 3 days old");
+    assertContains(command("status"), "warning    block list " + url + ": it is over 3 days old");
   }
 
   private void pause(int seconds) throws IOException {
