@@ -25,7 +25,7 @@ assert_no_query_was_lost() {
 	local before pid
 
 	given_gate64_installed
-	configure_gate64 "option enabled '1'"
+	set_enabled
 	before=$(flash_fingerprint) pid=$(dnsmasq_pid)
 	router raise-event config gate64
 	assert_dns_served_by "$DAEMON"
@@ -112,7 +112,7 @@ assert_no_query_was_lost() {
 	given_gate64_installed "option confdir '/etc/dnsmasq.d,*.conf'"
 	printf '%s\n' address=/shop.example/192.168.1.5 port=53 >"$FLASH/etc/dnsmasq.d/shop.conf"
 	echo port=5300 >"$FLASH/etc/dnsmasq.d/shop.conf.old"
-	configure_gate64 "option enabled '1'"
+	set_enabled
 	before=$(flash_fingerprint)
 	router /etc/init.d/gate64 reload
 	assert_dns_served_by "$DAEMON"

@@ -93,12 +93,16 @@ given_gate64_installed() {
 	router opkg install /root/gate64.ipk
 }
 
-# enable_gate64 [LINE...]
-# shellcheck disable=SC2120 # the cases pass lines
-enable_gate64() {
+set_enabled() {
 	# In place of the shipped line, since a repeated option is a problem in the status.
 	sed -i "s/^\toption enabled '0'$/\toption enabled '1'/" "$FLASH/etc/config/gate64"
 	[ "$(router uci -q get gate64.main.enabled)" = 1 ] || configure_gate64 "option enabled '1'"
+}
+
+# enable_gate64 [LINE...]
+# shellcheck disable=SC2120 # the cases pass lines
+enable_gate64() {
+	set_enabled
 	configure_gate64 "$@"
 	router /etc/init.d/gate64 reload
 }
