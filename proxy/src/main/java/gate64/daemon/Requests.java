@@ -24,7 +24,7 @@ final class Requests {
   void handle(List<String> words, Consumer<JsonObject> client) {
     Consumer<JsonObject> reply =
         additions -> {
-          JsonObject status = StatusReport.withProcess(daemon.report());
+          JsonObject status = ProcessFigures.addedTo(daemon.report());
           // It follows from the keys in the file's URLs, so it stays out of the status file.
           status.put("fingerprint", daemon.pipeline().snapshot.settings().fingerprint());
           status.putAll(additions);

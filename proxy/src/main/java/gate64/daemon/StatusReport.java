@@ -18,9 +18,6 @@ import gate64.status.activity.Activity;
 import gate64.status.activity.Counters;
 import gate64.status.service.ServiceLink;
 import gate64.system.Platform;
-import gate64.system.Uptime;
-import gate64.system.files.TextFile;
-import gate64.system.net.Transport;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -228,21 +225,6 @@ final class StatusReport {
   }
 
   JsonObject fields() {
-    return fields;
-  }
-
-  /** Adds what has to be read from /proc, which the writer of the file does off the event loop. */
-  static JsonObject withProcess(JsonObject fields) {
-    String process = TextFile.readOrEmpty(new File("/proc/self/status"));
-    Runtime runtime = Runtime.getRuntime();
-    fields.put("pid", Text.field(process, "Pid"));
-    fields.put("updated_uptime", Uptime.seconds(new File("/")));
-    JsonObject memory = group(fields, "memory");
-    memory.put("resident_kib", Text.field(process, "VmRSS"));
-    memory.put("anonymous_kib", Text.field(process, "RssAnon"));
-    memory.put("peak_kib", Text.field(process, "VmHWM"));
-    memory.put("heap_kib", (runtime.totalMemory() - runtime.freeMemory()) / 1024);
-    memory.put("buffers_kib", Transport.ALLOCATOR.pinnedDirectMemory() / 1024);
     return fields;
   }
 

@@ -3,6 +3,7 @@ package gate64.status;
 import com.grack.nanojson.JsonWriter;
 import gate64.dns.text.Text;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** JSON in printable ASCII, so that a name from the network cannot steer a terminal. */
@@ -28,5 +29,23 @@ public final class JsonText {
 
   public static String onOneLine(@Nullable Object value) {
     return Text.printable(JsonWriter.string(value));
+  }
+
+  /**
+   * Items of an array that are text already, with commas between them. nanojson writes a number as
+   * its toString.
+   */
+  public static final class Numbers extends AtomicInteger {
+    private static final long serialVersionUID = 1;
+    private final String text;
+
+    public Numbers(String text) {
+      this.text = text;
+    }
+
+    @Override
+    public String toString() {
+      return text;
+    }
   }
 }

@@ -12,8 +12,10 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
+import java.nio.file.OpenOption;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +26,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class StatusFile {
   private static final int MAX_BYTES = 1024 * 1024;
+  private static final Set<OpenOption> NEW_FILE =
+      Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+  private static final FileAttribute<?> PRIVATE =
+      PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"));
 
   private @Nullable File path;
   private @Nullable FileChannel lock;
@@ -68,11 +74,9 @@ public final class StatusFile {
       // Never through a link, or into a file that somebody else has put there.
       try (OutputStream out =
           Channels.newOutputStream(
-              Files.newByteChannel(
-                  draft.toPath(),
-                  Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE),
-                  PosixFilePermissions.asFileAttribute(
-                      PosixFilePermissions.fromString(isPrivate ? "rw-------" : "rw-r--r--"))))) {
+              isPrivate
+                  ? FileChannel.open(draft.toPath(), NEW_FILE, PRIVATE)
+                  : FileChannel.open(draft.toPath(), NEW_FILE))) {
         contents.writeTo(out);
       }
       Files.move(draft.toPath(), target.toPath(), StandardCopyOption.ATOMIC_MOVE);

@@ -10,7 +10,11 @@ public final class Uptime {
 
   /** -1 if it cannot be read. The root is the folder that holds proc. */
   public static long seconds(File root) {
-    return Text.number(
-        Text.before(TextFile.readOrEmpty(new File(root, "proc/uptime")), '.'), Long.MAX_VALUE);
+    return secondsIn(TextFile.readOrEmpty(new File(root, "proc/uptime")));
+  }
+
+  /** From the text of /proc/uptime. */
+  public static long secondsIn(String text) {
+    return Text.number(Text.before(text, '.'), Long.MAX_VALUE);
   }
 }

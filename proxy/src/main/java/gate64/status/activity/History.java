@@ -1,12 +1,14 @@
 package gate64.status.activity;
 
-import com.grack.nanojson.JsonArray;
 import com.grack.nanojson.JsonObject;
 import gate64.dns.query.Source;
+import gate64.status.JsonText;
 import gate64.system.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.StringJoiner;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The queries of the last 24 hours, by source. It reads the daemon's totals as each step ends, so a
@@ -57,6 +59,8 @@ final class History {
     private final String label;
     private final int[] ring = new int[ENDED_STEPS];
     private long totalBefore;
+    // The status is written every few seconds, and these change but once a step.
+    private JsonText.@Nullable Numbers endedSteps;
 
     Series(Source source) {
       this.source = source;
@@ -67,15 +71,18 @@ final class History {
       long total = totals.applyAsLong(source);
       ring[oldest] = (int) Math.min(total - totalBefore, Integer.MAX_VALUE);
       totalBefore = total;
+      endedSteps = null;
     }
 
-    JsonArray toJson() {
-      JsonArray counts = new JsonArray(STEPS);
-      for (int i = 0; i < ENDED_STEPS; i++) {
-        counts.add(ring[(oldest + i) % ENDED_STEPS]);
+    List<Number> toJson() {
+      if (endedSteps == null) {
+        StringJoiner counts = new StringJoiner(",");
+        for (int i = 0; i < ENDED_STEPS; i++) {
+          counts.add(Integer.toString(ring[(oldest + i) % ENDED_STEPS]));
+        }
+        endedSteps = new JsonText.Numbers(counts.toString());
       }
-      counts.add(totals.applyAsLong(source) - totalBefore);
-      return counts;
+      return List.of(endedSteps, totals.applyAsLong(source) - totalBefore);
     }
   }
 }

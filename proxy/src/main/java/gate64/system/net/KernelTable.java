@@ -7,7 +7,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** A table under /proc/net. It stays open, since finding it costs more than reading it. */
+/** A table under /proc. It stays open, since finding it costs more than reading it. */
 public final class KernelTable {
   // Some 900 routes.
   private static final int MAX_BYTES = 128 * 1024;
