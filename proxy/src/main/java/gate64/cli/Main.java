@@ -40,6 +40,7 @@ public final class Main {
       gate64: a DNS forwarder and DNS64 for home gateways
 
       gate64 run [--config FILE]              serve in the foreground
+          --last-good FOLDER    keep a copy of FILE there, and use it if FILE is broken
       gate64 check [--config FILE]            validate, and print the settings in force
       gate64 status [--config FILE] [--json]  show what the running daemon is doing
           --prometheus          print it as metrics
@@ -112,7 +113,7 @@ public final class Main {
         return CheckCommand.run(new Arguments(options, "--config=").configFile(), out, err);
       }
       case "run" -> {
-        return RunCommand.run(new Arguments(options, "--config=").configFile());
+        return RunCommand.run(new Arguments(options, "--config=", "--last-good="));
       }
       case "status" -> {
         return StatusCommand.run(

@@ -4,11 +4,10 @@ import com.grack.nanojson.JsonObject;
 import gate64.dns.text.Text;
 import gate64.status.JsonValue;
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.StringJoiner;
 import java.util.function.Function;
 
@@ -142,23 +141,28 @@ final class Metrics {
       String name = "gate64_" + metric.name;
       text.append("# HELP " + name + " " + metric.help + "\n");
       text.append("# TYPE " + name + (name.endsWith("_total") ? " counter\n" : " gauge\n"));
-      // The format forbids two series with the same labels.
-      Set<String> seen = new HashSet<>();
+      // The format forbids two series with the same labels, as two accounts at one provider have.
+      Map<String, Integer> seen = new HashMap<>();
       for (JsonValue part : metric.series.apply(status)) {
         String value = metric.value.apply(part);
-        String labels = labels(metric, part);
-        if (!value.isEmpty() && seen.add(labels)) {
-          text.append(name + labels + " " + value + "\n");
+        int count = seen.merge(labels(metric, part, ""), 1, Integer::sum);
+        if (!value.isEmpty()) {
+          text.append(
+              name
+                  + labels(metric, part, count == 1 ? "" : " (" + count + ")")
+                  + " "
+                  + value
+                  + "\n");
         }
       }
     }
     return text.toString();
   }
 
-  private static String labels(Metric metric, JsonValue part) {
+  private static String labels(Metric metric, JsonValue part, String suffix) {
     StringJoiner labels = new StringJoiner(",", "{", "}").setEmptyValue("");
     for (int i = 0; i < metric.labels.length; i += 2) {
-      String value = Text.printable(part.get(metric.labels[i + 1]).text());
+      String value = Text.printable(part.get(metric.labels[i + 1]).text()) + (i == 0 ? suffix : "");
       labels.add(
           metric.labels[i] + "=\"" + value.replace("\\", "\\\\").replace("\"", "\\\"") + "\"");
     }

@@ -1,14 +1,14 @@
 package gate64.cli;
 
 import gate64.config.ConfigException;
-import gate64.config.Settings;
-import gate64.config.SettingsReader;
+import gate64.config.LastGood;
 import gate64.daemon.Daemon;
 import gate64.server.ListenException;
 import gate64.system.Platform;
 import io.netty.channel.EventLoop;
 import java.io.File;
 import java.io.IOException;
+import java.util.Optional;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CountDownLatch;
@@ -24,7 +24,14 @@ final class RunCommand {
 
   private RunCommand() {}
 
-  static int run(File configFile) throws ConfigException, IOException, ListenException {
+  static int run(Arguments arguments)
+      throws UsageException, ConfigException, IOException, ListenException {
+    File configFile = arguments.configFile();
+    LastGood lastGood =
+        new LastGood(
+            arguments
+                .one("--last-good", "a folder", text -> Optional.of(new File(text)))
+                .orElse(null));
     // Until there is a daemon, a signal waits here. Unhandled, SIGHUP would end the process.
     BlockingQueue<String> signals = new ArrayBlockingQueue<>(16);
     SignalHandler enqueue = signal -> signals.offer(signal.getName());
@@ -38,8 +45,7 @@ final class RunCommand {
     lines.start();
     try {
       Platform platform = Faults.newPlatform(lines::info, lines::warn);
-      Settings settings = SettingsReader.read(configFile);
-      Daemon daemon = Daemon.start(settings, platform);
+      Daemon daemon = Daemon.start(lastGood.read(configFile), lastGood, platform);
       if (deafToHangup) {
         platform
             .log()

@@ -177,9 +177,6 @@ final class StatusCommand {
     if (dnsmasq.exists()) {
       row("dnsmasq", fill("{conf}; done here: {done_here}", dnsmasq));
     }
-    for (String file : dnsmasq.get("reading").texts()) {
-      row("dnsmasq", "still reading " + file + ", whose lines do not count yet");
-    }
     rows("dnsmasq", "dnsmasq.handed_over", "gets {names}, because of {directive} at {where}");
   }
 }

@@ -20,6 +20,7 @@ import gate64.resolve.rebind.RebindFilter;
 import gate64.server.ListenRules;
 import gate64.server.Reach;
 import gate64.status.Problem;
+import gate64.status.service.ServiceLink;
 import gate64.system.files.FileSource;
 import gate64.system.net.Interfaces;
 import java.io.File;
@@ -45,8 +46,14 @@ public final class Configuration {
 
   /** Reads dnsmasq's files, if the settings name any. */
   public static Configuration read(Settings settings, FileSource files) {
-    DnsmasqSetup dnsmasq = ownRules(settings);
-    dnsmasq.read(files.withCopies(settings.get(Options.DNSMASQ_COPIES).orElse(null)));
+    FileSource source = files.withCopies(settings.get(Options.DNSMASQ_COPIES).orElse(null));
+    DnsmasqSetup dnsmasq = ownRules(settings, false);
+    dnsmasq.read(source);
+    // What becomes of a line depends on dnsmasq's servers, which may stand after it.
+    if (dnsmasq.sendsAllBack() && dnsmasq.need() == ServiceLink.DnsmasqNeed.GATE64) {
+      dnsmasq = ownRules(settings, true);
+      dnsmasq.read(source);
+    }
     return new Configuration(settings, dnsmasq);
   }
 
@@ -71,7 +78,7 @@ public final class Configuration {
   }
 
   /** A set-up with gate64's own rules, to which dnsmasq's lines can be added. */
-  private static DnsmasqSetup ownRules(Settings settings) {
+  private static DnsmasqSetup ownRules(Settings settings, boolean getsQueriesBack) {
     DomainTable.Builder<Rule> rules = new DomainTable.Builder<>();
     ServerRules servers = settings.get(Options.SERVER);
     for (Name domain : servers.forwardedDomains()) {
@@ -100,7 +107,11 @@ public final class Configuration {
     }
     return new DnsmasqSetup(
         settings.get(Options.DNSMASQ_CONF).orElse(null),
-        new OwnChoices(settings.get(Options.DNSMASQ_SERVER).isPresent(), servers.byDomain()),
+        new OwnChoices(
+            settings.get(Options.DNSMASQ_SERVER).isPresent(),
+            servers.byDomain(),
+            settings.listen().fixedEndpoints(),
+            getsQueriesBack),
         rules);
   }
 
@@ -304,7 +315,7 @@ public final class Configuration {
   public List<Problem> problems(boolean isDns64) {
     List<Problem> problems = new ArrayList<>();
     dnsmasq.findings().lost(isDns64).forEach(finding -> problems.add(finding.asProblem()));
-    if (!dnsmasq.isWhole() && dnsmasq.findings().unread().isEmpty()) {
+    if (!dnsmasq.isWhole()) {
       problems.add(
           Problem.warning(
                   "dnsmasq",

@@ -33,6 +33,8 @@ public final class Options {
 
   public static final Option<Boolean> ENABLED = scriptFlag(MAIN, "enabled", false);
   static final Option<Boolean> IMPORT_DNSMASQ = scriptFlag(MAIN, "import_dnsmasq", true);
+  static final Option<String> FALLBACK =
+      single(MAIN, "fallback", Syntax.AUTO_OR_FLAG, "auto").rare();
   static final Option<List<String>> INTERFACE = list(MAIN, "interface", Syntax.DEVICE);
   static final Option<List<String>> EXCEPT_INTERFACE =
       list(MAIN, "except_interface", Syntax.DEVICE);

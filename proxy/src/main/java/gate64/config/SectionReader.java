@@ -7,6 +7,7 @@ import gate64.dns.text.Urls;
 import gate64.lan.devices.DeviceId;
 import java.io.File;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -22,6 +23,8 @@ final class SectionReader {
   final Section section;
   final int firstLine;
   private final Map<String, List<UciSection.Value>> statements = new LinkedHashMap<>();
+  // A stray option that takes one value replaces that of its section, as a repeated one does.
+  private final Map<String, List<UciSection.Value>> latest = new HashMap<>();
   private final @Nullable File folder;
 
   /** Reads the parts as one section. The folder is that of the owner's file. */
@@ -32,10 +35,14 @@ final class SectionReader {
     firstLine = parts.isEmpty() ? 1 : parts.get(0).line();
     section = new Section(type, type.usualName.isEmpty() ? parts.get(0).name() : type.usualName);
     for (UciSection part : parts) {
-      part.options()
-          .forEach(
-              (name, more) ->
-                  statements.computeIfAbsent(name, key -> new ArrayList<>()).addAll(more));
+      for (Map.Entry<String, List<UciSection.Value>> option : part.options().entrySet()) {
+        statements
+            .computeIfAbsent(option.getKey(), key -> new ArrayList<>())
+            .addAll(option.getValue());
+        if (part.name().equals(StrayOptions.MOVED)) {
+          latest.put(option.getKey(), option.getValue());
+        }
+      }
     }
     Options.of(type).forEach(this::read);
     statements.keySet().forEach(this::warnIfUnknown);
@@ -95,6 +102,9 @@ final class SectionReader {
   }
 
   <T> Optional<T> single(String name, Syntax<T> syntax) {
+    if (latest.containsKey(name)) {
+      statements.put(name, latest.get(name));
+    }
     List<UciSection.Value> given = values(name);
     for (UciSection.Value value : given) {
       if (!value.text().equals(given.get(0).text())) {
@@ -184,11 +194,7 @@ final class SectionReader {
       return;
     }
     List<String> homes = new ArrayList<>();
-    for (SectionType type : SectionType.values()) {
-      if (namesIn(type).contains(name)) {
-        homes.add(type.word);
-      }
-    }
+    StrayOptions.homesOf(name).forEach(type -> homes.add(type.word));
     diagnostics.warn(
         lineOf(name),
         "unknown option "

@@ -18,10 +18,14 @@ import java.util.Set;
  *
  * @param byDomain the root holds the default servers; an empty list means "use the default ones"
  * @param localDomains those that are never forwarded
+ * @param setAside the default servers in clear text that stand beside an encrypted one
  */
-public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> localDomains) {
+public record ServerRules(
+    Map<Name, List<ServerAddress>> byDomain,
+    List<Name> localDomains,
+    List<ServerAddress> setAside) {
   private static final String EXPECTED =
-      "ADDRESS[%DEVICE][#PORT], tls://NAME, tls://ADDRESS[#PORT]@NAME or https://NAME/PATH[#ADDRESS,...], alone or after /DOMAIN/; or /DOMAIN/ alone; or /DOMAIN/#. A link-local address needs its %DEVICE";
+      "ADDRESS[%DEVICE][#PORT], tls://HOST, tls://ADDRESS[#PORT]@NAME or https://HOST/PATH[#ADDRESS,...], alone or after /DOMAIN/; or /DOMAIN/ alone; or /DOMAIN/#. A link-local address needs its %DEVICE";
 
   public List<ServerAddress> defaults() {
     return byDomain.getOrDefault(Name.ROOT, List.of());
@@ -50,6 +54,9 @@ public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> lo
   List<String> items() {
     List<String> items = new ArrayList<>();
     defaults().forEach(server -> items.add(server.setting()));
+    if (needsLookups()) {
+      setAside.forEach(server -> items.add(server.setting()));
+    }
     for (Name domain : forwardedDomains()) {
       List<ServerAddress> servers = byDomain.getOrDefault(domain, List.of());
       servers.forEach(server -> items.add("/" + domain + "/" + server.setting()));
@@ -64,6 +71,7 @@ public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> lo
   static ServerRules read(SectionReader section, String name) {
     Map<Name, List<ServerAddress>> byDomain = new LinkedHashMap<>();
     Set<Name> local = new LinkedHashSet<>();
+    Set<ServerAddress> setAside = new LinkedHashSet<>();
     for (UciSection.Value item : section.items(name, false)) {
       String text = item.text();
       int tls = text.indexOf("://");
@@ -85,12 +93,16 @@ public record ServerRules(Map<Name, List<ServerAddress>> byDomain, List<Name> lo
         List<ServerAddress> group = byDomain.computeIfAbsent(domain, key -> new ArrayList<>(1));
         if (server != null && !group.contains(server)) {
           add(group, server, item.line(), section.diagnostics);
+          if (domain.isRoot() && !server.isEncrypted()) {
+            setAside.add(server);
+          }
           section.diagnostics.noteLine(server.setting(), item.line());
         }
       }
     }
     local.removeAll(byDomain.keySet());
-    return new ServerRules(byDomain, List.copyOf(local));
+    setAside.removeAll(byDomain.getOrDefault(Name.ROOT, List.of()));
+    return new ServerRules(byDomain, List.copyOf(local), List.copyOf(setAside));
   }
 
   /** The domains of /a/b/, in which # stands for the root; none if one is bad. */

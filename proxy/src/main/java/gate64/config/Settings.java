@@ -16,14 +16,23 @@ import org.jspecify.annotations.Nullable;
 
 /** A validated configuration: the value of each of the {@link Options}, and the stages' rules. */
 public final class Settings {
+  final String text;
   private final File file;
+  private final List<Problem> refusal;
   private final List<Section> sections;
   private final Diagnostics diagnostics;
   private final BlockingRules blocking;
   private final Dns64Rules dns64;
 
-  Settings(File file, List<Section> sections, Diagnostics diagnostics) {
+  Settings(
+      File file,
+      String text,
+      List<Section> sections,
+      Diagnostics diagnostics,
+      List<Problem> refusal) {
     this.file = file;
+    this.text = text;
+    this.refusal = refusal;
     this.sections = sections;
     this.diagnostics = diagnostics;
     blocking =
@@ -154,6 +163,15 @@ public final class Settings {
   /** It changes when an edit changes what the owner's file says. */
   public int fingerprint() {
     return diagnostics.fingerprint();
+  }
+
+  /** What is wrong with the owner's file, if these are the settings of its last good version. */
+  public List<Problem> refusal() {
+    return refusal;
+  }
+
+  Settings inPlaceOf(List<Problem> errors) {
+    return new Settings(file, text, sections, diagnostics, errors);
   }
 
   public List<Problem> warnings() {

@@ -2,6 +2,7 @@ package gate64.config;
 
 import gate64.dns.text.Spelling;
 import gate64.dns.text.Text;
+import gate64.status.Problem;
 import gate64.system.files.TextFile;
 import java.io.File;
 import java.io.IOException;
@@ -14,13 +15,14 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>On OpenWrt the daemon reads a file that the service has rendered from the owner's. Its first
  * line names that file, of which a copy stands beside it. Relative paths and all messages then
- * refer to the owner's file.
+ * refer to the owner's file. If that is broken, its last good version is rendered, with the reason.
  */
 public final class SettingsReader {
   public static final File DEFAULT_FILE = new File("/etc/config/gate64");
 
   static final int MAX_FILE_BYTES = 128 * 1024;
   private static final String RENDERED = "# rendered from ";
+  private static final String REFUSED = "# refused: ";
 
   private SettingsReader() {}
 
@@ -56,7 +58,7 @@ public final class SettingsReader {
     return found.get(Options.STATUS_FILE);
   }
 
-  private static String textOf(File file) throws ConfigException {
+  static String textOf(File file) throws ConfigException {
     try {
       return TextFile.read(file, MAX_FILE_BYTES);
     } catch (IOException e) {
@@ -67,7 +69,13 @@ public final class SettingsReader {
   public static Settings parse(File file, String text) throws ConfigException {
     Diagnostics diagnostics = new Diagnostics(file.getPath());
     Diagnostics owners = diagnostics;
+    List<Problem> refusal = new ArrayList<>(0);
     if (text.startsWith(RENDERED)) {
+      for (String line : Text.split(text, '\n')) {
+        if (line.startsWith(REFUSED)) {
+          refusal.addAll(Diagnostics.refusal(line.substring(REFUSED.length())).errors());
+        }
+      }
       owners = new Diagnostics(Text.before(text, '\n').substring(RENDERED.length()));
       sectionsOf(textOf(new File(file + ".source")), owners.file, owners);
     }
@@ -77,7 +85,7 @@ public final class SettingsReader {
       owners.throwIfAnyError();
       diagnostics.throwIfAnyError();
     }
-    return new Settings(file, sections, owners);
+    return new Settings(file, text, sections, owners, refusal);
   }
 
   private static List<Section> sectionsOf(String text, String ownersFile, Diagnostics diagnostics)
@@ -88,11 +96,12 @@ public final class SettingsReader {
     List<UciSection> parsed = UciParser.parse(text, diagnostics);
     diagnostics.takeFingerprint(parsed);
     File folder = folderOf(new File(ownersFile));
+    List<UciSection> placed = StrayOptions.rehome(parsed, diagnostics);
     List<SectionReader> readers = new ArrayList<>();
     List<String> typeWords = new ArrayList<>();
     for (SectionType type : SectionType.values()) {
       typeWords.add(type.word);
-      List<UciSection> parts = new ArrayList<>(parsed);
+      List<UciSection> parts = new ArrayList<>(placed);
       parts.removeIf(part -> !part.type().equals(type.word));
       if (type.usualName.isEmpty()) {
         parts.forEach(
@@ -112,6 +121,7 @@ public final class SettingsReader {
       }
     }
     Consistency.check(readers);
+    StrayOptions.refuseLostServers(placed, readers.get(0), diagnostics);
     List<Section> sections = new ArrayList<>();
     readers.forEach(reader -> sections.add(reader.section));
     return sections;

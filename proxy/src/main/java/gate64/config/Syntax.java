@@ -29,6 +29,15 @@ record Syntax<T>(String expected, Function<String, Optional<T>> parser, List<?> 
   static final List<String> FALSE = List.of("0", "off", "false", "no", "disabled");
   static final Syntax<Boolean> FLAG =
       new Syntax<>("1 or 0", Syntax::flag).suggesting(TRUE).suggesting(FALSE);
+  static final Syntax<String> AUTO_OR_FLAG =
+      new Syntax<>(
+          "auto, 1 or 0",
+          text ->
+              text.equalsIgnoreCase("auto")
+                  ? Optional.of("auto")
+                  : flag(text).map(isOn -> isOn ? "1" : "0"),
+          List.of("auto"));
+
   static final Syntax<File> PATH = new Syntax<>("a path in UTF-8, on one line", Syntax::path);
 
   /** A path that, if it is relative, starts at the folder of the owner's file. */

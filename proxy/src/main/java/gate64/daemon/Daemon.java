@@ -1,11 +1,14 @@
 package gate64.daemon;
 
 import com.grack.nanojson.JsonObject;
+import gate64.config.LastGood;
 import gate64.config.Settings;
 import gate64.dns.address.Endpoint;
 import gate64.dns.text.Text;
 import gate64.nat64.translator.Nat64State;
+import gate64.resolve.dnsmasq.RelayedClients;
 import gate64.server.ListenException;
+import gate64.server.ListenRules;
 import gate64.server.Listeners;
 import gate64.server.Reception;
 import gate64.status.Problem;
@@ -38,7 +41,10 @@ public final class Daemon {
   private final ProblemLog problemLog;
   private final Listeners listeners;
   private final PipelineBuilder builder;
+  private final LastGood lastGood;
   private Pipeline pipeline;
+  // Of two daemons that hand over to each other, only one can have this listener.
+  private boolean mayListenForDnsmasq;
   private long reloads;
   private String reloadedFile = "";
   private List<Problem> reloadRefusal = List.of();
@@ -47,11 +53,17 @@ public final class Daemon {
   /** Returns once it listens. */
   public static Daemon start(Settings settings, Platform platform)
       throws ListenException, InterruptedException {
-    return start(settings, platform, true);
+    return start(settings, LastGood.NONE, platform, true);
+  }
+
+  /** Also keeps a copy of each configuration that it takes. */
+  public static Daemon start(Settings settings, LastGood lastGood, Platform platform)
+      throws ListenException, InterruptedException {
+    return start(settings, lastGood, platform, true);
   }
 
   /** Without finished replies, every query passes all the stages. */
-  static Daemon start(Settings settings, Platform platform, boolean keepsReplies)
+  static Daemon start(Settings settings, LastGood lastGood, Platform platform, boolean keepsReplies)
       throws ListenException, InterruptedException {
     ServiceLink link = ServiceLink.fromEnvironment(platform);
     try {
@@ -64,7 +76,7 @@ public final class Daemon {
       return platform
           .transport()
           .loop()
-          .submit(() -> new Daemon(monitor, link, keepsReplies, platform))
+          .submit(() -> new Daemon(monitor, link, lastGood, keepsReplies, platform))
           .get();
     } catch (ExecutionException e) {
       if (e.getCause() instanceof ListenException refused) {
@@ -74,9 +86,16 @@ public final class Daemon {
     }
   }
 
-  private Daemon(ChangeMonitor monitor, ServiceLink link, boolean keepsReplies, Platform platform)
+  private Daemon(
+      ChangeMonitor monitor,
+      ServiceLink link,
+      LastGood lastGood,
+      boolean keepsReplies,
+      Platform platform)
       throws ListenException {
     this.link = link;
+    this.lastGood = lastGood;
+    mayListenForDnsmasq = !link.hasPredecessor();
     this.monitor = monitor;
     this.platform = platform;
     log = platform.log();
@@ -97,14 +116,18 @@ public final class Daemon {
             platform);
 
     Snapshot first = monitor.first();
-    listeners.update(first.configuration().listen(), first.interfaces(), true);
+    listeners.update(listenRules(first), first.interfaces(), true);
     builder =
         new PipelineBuilder(
             first, keepsReplies, link.isSteered(), status, this::onLearned, platform);
     pipeline = builder.build(first);
-    link.pref64Is(snapshot().pref64Status().prefix());
+    tellService();
     logNat64();
     retryListeningIfNeeded();
+    if (link.hasPredecessor()) {
+      status.awaitPredecessor(this::takeOver);
+    }
+    keepAsLastGood();
     status.writeNow();
     monitor.start(new Changes());
     log.info(
@@ -116,6 +139,31 @@ public final class Daemon {
             + describeListeners());
     link.start(status::stateChanged);
     new Readiness(() -> pipeline, link, platform.clock()).await();
+  }
+
+  private void takeOver() {
+    mayListenForDnsmasq = true;
+    updateListeners(snapshot());
+    status.writeAndThen(link::tookOver);
+  }
+
+  private ListenRules listenRules(Snapshot snapshot) {
+    ListenRules rules = snapshot.configuration().listen();
+    return mayListenForDnsmasq && snapshot.service().hasClosedDnsmasq()
+        ? rules.with(RelayedClients.LISTENER)
+        : rules;
+  }
+
+  private void tellService() {
+    link.pref64Is(snapshot().pref64Status().prefix());
+    if (snapshot().configuration().dnsmasq.isWhole()) {
+      link.dnsmasqNeeds(snapshot().configuration().dnsmasq.need());
+    }
+  }
+
+  private void keepAsLastGood() {
+    Settings settings = snapshot().settings();
+    platform.worker(Worker.STATUS).execute(() -> lastGood.keep(settings));
   }
 
   private Snapshot snapshot() {
@@ -134,7 +182,7 @@ public final class Daemon {
   private void apply(Pipeline next) {
     Nat64State earlier = snapshot().nat64();
     pipeline = next;
-    link.pref64Is(snapshot().pref64Status().prefix());
+    tellService();
     Nat64State nat64 = snapshot().nat64();
     if (!nat64.prefixes().equals(earlier.prefixes()) || !nat64.reason().equals(earlier.reason())) {
       logNat64();
@@ -154,7 +202,7 @@ public final class Daemon {
     List<Problem> problems = listeners.problems();
     Set<Endpoint> before = Set.copyOf(listeners.endpoints());
     try {
-      listeners.update(wanted.configuration().listen(), wanted.interfaces(), false);
+      listeners.update(listenRules(wanted), wanted.interfaces(), false);
     } catch (ListenException e) {
       throw new IllegalStateException("only a start or a reload is refused", e);
     }
@@ -202,6 +250,12 @@ public final class Daemon {
       found.add(
           cause.withText("the last reload failed, so the old settings stay: " + cause.text()));
     }
+    for (Problem cause : snapshot().settings().refusal()) {
+      found.add(
+          cause.withText(
+              "the file is broken, so its last good version is in force: " + cause.text()));
+    }
+    found.addAll(lastGood.problems());
     found.addAll(pipeline.forwarding.loops.problems());
     found.addAll(pipeline.forwarding.pools.servers().problems());
     found.addAll(pipeline.forwarding.servers.problems());
@@ -224,7 +278,10 @@ public final class Daemon {
     report.addListeners(listeners);
     report.addActivity(activity);
     report.addService(link);
-    report.addReloads(reloads, reloadedFile, reloadRefusal);
+    report.addReloads(
+        reloads,
+        reloadedFile,
+        reloadRefusal.isEmpty() ? snapshot().settings().refusal() : reloadRefusal);
     report.addProblems(problems);
     return report.fields();
   }
@@ -263,13 +320,20 @@ public final class Daemon {
 
   /**
    * Runs the task once the queries in flight are answered. That is worth the wait only where new
-   * ones go to dnsmasq by now.
+   * ones go to dnsmasq or to a successor by now.
    */
   public void drain(Runnable then) {
     if (!link.isSteered()) {
       then.run();
       return;
     }
+    mayListenForDnsmasq = false;
+    updateListeners(snapshot());
+    status.withdraw(() -> {});
+    awaitIdle(then);
+  }
+
+  private void awaitIdle(Runnable then) {
     platform
         .clock()
         .after(
@@ -278,7 +342,7 @@ public final class Daemon {
               if (builder.queriesInFlight() == 0) {
                 then.run();
               } else {
-                drain(then);
+                awaitIdle(then);
               }
             });
   }
@@ -312,7 +376,9 @@ public final class Daemon {
     @Override
     public void onChange(Snapshot next) {
       boolean reconfigured = next.configuration() != snapshot().configuration();
-      if (reconfigured || next.interfaces() != snapshot().interfaces()) {
+      if (reconfigured
+          || next.interfaces() != snapshot().interfaces()
+          || next.service().hasClosedDnsmasq() != snapshot().service().hasClosedDnsmasq()) {
         updateListeners(next);
       }
       apply(builder.build(next));
@@ -323,11 +389,12 @@ public final class Daemon {
 
     @Override
     public void onReload(Snapshot next) throws ListenException {
-      listeners.update(next.configuration().listen(), next.interfaces(), true);
+      listeners.update(listenRules(next), next.interfaces(), true);
       retryListeningIfNeeded();
       reloadRefusal = List.of();
       problemLog.startAfresh();
       apply(builder.build(next));
+      keepAsLastGood();
     }
 
     @Override

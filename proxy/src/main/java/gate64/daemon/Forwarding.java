@@ -12,9 +12,9 @@ import gate64.resolve.cache.AnswerStore;
 import gate64.resolve.cache.Cache;
 import gate64.resolve.dnsmasq.DnsmasqRetry;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
-import gate64.resolve.dnsmasq.Echoes;
+import gate64.resolve.dnsmasq.ReturnedQueries;
+import gate64.resolve.privacy.PrivateNames;
 import gate64.system.Platform;
-import gate64.system.net.Interfaces;
 import gate64.upstream.Forwarder;
 import gate64.upstream.LoopDetector;
 import gate64.upstream.ServerGroup;
@@ -28,7 +28,10 @@ import org.jspecify.annotations.Nullable;
  * share them until the configuration or the servers change.
  */
 final class Forwarding {
-  final Cache cache;
+  /** The first of these stages. */
+  final Resolver upstream;
+
+  private final Cache cache;
   final UpstreamServers servers;
 
   final Pools pools;
@@ -37,6 +40,9 @@ final class Forwarding {
 
   /** Null without a dnsmasq to ask. */
   final DnsmasqRoute.@Nullable Access toDnsmasq;
+
+  /** Null unless dnsmasq sends queries back. */
+  final @Nullable ReturnedQueries returns;
 
   /** What is known of the servers, and of dnsmasq. */
   record Pools(UpstreamPool servers, UpstreamPool dnsmasq) {}
@@ -67,24 +73,33 @@ final class Forwarding {
             config.cacheRules(),
             platform.clock(),
             new Admission(ledger, platform.log(), forwarder));
+    upstream = new PrivateNames(servers::hasServerFor, cache);
+    returns =
+        servers.dnsmasqAsksUs()
+            ? new ReturnedQueries(
+                servers.rules(),
+                config.dnsmasq.has("dnssec"),
+                platform.random().next64(),
+                pools.servers().onStateChange(),
+                upstream)
+            : null;
     loops = forwarder.loops();
     forwarder.connectAhead();
     toDnsmasq =
         snapshot.settings().get(Options.DNSMASQ_SERVER).isEmpty()
             ? null
-            : accessToDnsmasq(snapshot.interfaces(), platform);
+            : accessToDnsmasq(platform);
   }
 
-  private DnsmasqRoute.Access accessToDnsmasq(Interfaces interfaces, Platform platform) {
+  private DnsmasqRoute.Access accessToDnsmasq(Platform platform) {
     ServerGroup group = new ServerGroup(Name.ROOT, servers.dnsmasq());
-    Resolver forwarder =
+    Resolver dnsmasq =
         new Forwarder(query -> group, false, pools.dnsmasq(), (query, answer) -> {}, platform);
-    Echoes echoes = servers.dnsmasqAsksUs() ? new Echoes(interfaces, forwarder) : null;
-    Resolver dnsmasq = echoes == null ? forwarder : echoes;
     return new DnsmasqRoute.Access(
         new Admission(ledger, platform.log(), new DnsmasqRetry(platform.clock(), dnsmasq)),
         new Admission(ledger, platform.log(), dnsmasq),
-        query -> echoes != null && echoes.isEcho(query));
+        returns,
+        servers.hasOnlyPrivateDefaults());
   }
 
   /** Each default server by itself. */

@@ -5,6 +5,7 @@ import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
 import gate64.status.Problem;
+import gate64.upstream.UpstreamPool;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -25,11 +26,24 @@ final class Outage {
     if (servers.rules().decide(query).isLocal()) {
       return null;
     }
+    // A dnsmasq that sends its queries back is no way round gate64's own servers.
     boolean throughDnsmasq = pipeline.route.takes(query);
+    if (throughDnsmasq && pipeline.snapshot.configuration().dnsmasq.sendsAllBack()) {
+      Problem own = of(servers.serversFor(query).servers(), pools.servers(), "");
+      if (own != null) {
+        return own;
+      }
+    }
+    return throughDnsmasq
+        ? of(servers.dnsmasq(), pools.dnsmasq(), "dnsmasq at ")
+        : of(servers.serversFor(query).servers(), pools.servers(), "");
+  }
+
+  private static @Nullable Problem of(
+      List<ServerAddress> servers, UpstreamPool pool, String label) {
     List<String> causes = new ArrayList<>();
-    for (ServerAddress server :
-        throughDnsmasq ? servers.dnsmasq() : servers.serversFor(query).servers()) {
-      String cause = (throughDnsmasq ? pools.dnsmasq() : pools.servers()).whyDown(server);
+    for (ServerAddress server : servers) {
+      String cause = pool.whyDown(server);
       if (cause.isEmpty()) {
         return null;
       }
@@ -43,7 +57,7 @@ final class Outage {
         : Problem.failure(
             "upstream",
             "no upstream server works, so only local and cached names resolve: "
-                + (throughDnsmasq ? "dnsmasq at " : "")
+                + label
                 + String.join("; ", causes),
             "mend one of them, or add another server");
   }
@@ -57,6 +71,9 @@ final class Outage {
         isNeeded ? pipeline.forwarding.pools.dnsmasq().problems() : new ArrayList<>(0);
     problems.replaceAll(
         problem -> problem.withText("some names go through dnsmasq, and " + problem.text()));
+    if (pipeline.forwarding.returns != null) {
+      problems.addAll(pipeline.forwarding.returns.problems());
+    }
     return problems;
   }
 }

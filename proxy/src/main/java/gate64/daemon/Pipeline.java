@@ -16,6 +16,7 @@ import gate64.resolve.blocking.Blocking;
 import gate64.resolve.dns64.Dns64;
 import gate64.resolve.dns64.Site;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
+import gate64.resolve.dnsmasq.RelayedClients;
 import gate64.resolve.edits.AnswerEdits;
 import gate64.resolve.local.LocalNames;
 import gate64.resolve.multicast.MulticastDomain;
@@ -71,7 +72,7 @@ final class Pipeline {
     Resolver filtered =
         rebinding.filterUpstream(
             AnswerEdits.before(
-                forwarding.cache, config.dnsmasq.bogus(), config.dnsmasq.number("max-ttl", 0)));
+                forwarding.upstream, config.dnsmasq.bogus(), config.dnsmasq.number("max-ttl", 0)));
     addOns = new AddOnBlocks(rules, hosts.blockLists(false));
     route =
         new DnsmasqRoute(
@@ -91,6 +92,8 @@ final class Pipeline {
             clock,
             ownNames(blocking));
     replies = new FinishedReplies(repliesKept, dns64::serves, clock, dns64);
+    Resolver first =
+        snapshot.service().hasClosedDnsmasq() ? new RelayedClients(dns64, replies) : replies;
     AccessControl access =
         new AccessControl(
             config.listen(),
@@ -105,7 +108,12 @@ final class Pipeline {
             blocking::allowedBy);
     service =
         new Reception.Service(
-            access, inForce.watch(replies), prefixes, clients.devices(), recorder);
+            access,
+            inForce.watch(first),
+            forwarding.returns,
+            prefixes,
+            clients.devices(),
+            recorder);
   }
 
   Blocking blocking(boolean isPaused, Resolver next) {
@@ -171,7 +179,10 @@ final class Pipeline {
               && config.isOn(Options.REBIND_PROTECTION)
               && !config.dnsmasq.has("stop-dns-rebind")
           ? new DnsmasqRoute.Access(
-              filter(access.retrying(), true), filter(access.failFast(), true), access.isEcho())
+              filter(access.retrying(), true),
+              filter(access.failFast(), true),
+              access.returns(),
+              access.keepsPrivate())
           : access;
     }
 

@@ -107,9 +107,10 @@ final class PipelineBuilder {
                     servers.hasOwnDefault()),
                 reconfigured || read.routes() != latest.routes()));
     latest = read;
-    ServerPaths paths = snapshot.paths(servers.learned());
+    ServerPaths paths = snapshot.paths(new ServerNames(snapshot, servers, platform.clock()));
     pools.servers().keep(servers.all(), paths);
     pools.dnsmasq().keep(servers.dnsmasq(), paths);
+    pools.dnsmasq().expectQueriesBack(servers.dnsmasqAsksUs());
     if (forwarding == null) {
       forwarding = new Forwarding(read, servers, pools, store, ledger, platform);
       upstreamPrefixes.ask(

@@ -11,10 +11,13 @@ import gate64.upstream.UpstreamPool;
 import java.util.List;
 import java.util.function.Supplier;
 
-/** Tells the service when gate64 answers as well as the dnsmasq that it is to replace. */
+/**
+ * Tells the service when gate64 answers as well as the dnsmasq or the daemon that it is to replace.
+ */
 final class Readiness {
   private static final long LONGEST_WAIT_MILLIS = 20_000;
   private static final long RECHECK_MILLIS = 250;
+  private static final long CONNECT_MILLIS = 400;
 
   private final Supplier<Pipeline> pipeline;
   private final ServiceLink service;
@@ -29,18 +32,24 @@ final class Readiness {
     deadline = clock.millis() + (service.isSteered() ? LONGEST_WAIT_MILLIS : 0);
   }
 
-  /** Waits for dnsmasq's large lists, and for the first TLS handshake, which may take seconds. */
+  /**
+   * Waits for the first TLS handshake, which may take seconds, but not for a server that is out of
+   * reach.
+   */
   void await() {
     Forwarding forwarding = pipeline.get().forwarding;
     List<ServerAddress> servers = forwarding.servers.defaults();
-    if (clock.millis() >= deadline) {
-      service.ready();
-    } else if (!pipeline.get().snapshot.configuration().dnsmasq.findings().unread().isEmpty()) {
-      clock.after(RECHECK_MILLIS, this::await);
-    } else if (servers.isEmpty() || !servers.get(0).isEncrypted()) {
+    if (clock.millis() >= deadline || servers.isEmpty() || !servers.get(0).isEncrypted()) {
       service.ready();
     } else {
       UpstreamPool pool = forwarding.pools.servers();
+      clock.after(
+          CONNECT_MILLIS,
+          () -> {
+            if (!pool.isConnected(servers.get(0))) {
+              service.ready();
+            }
+          });
       pool.resolverFor(servers.get(0))
           .resolve(
               Query.own(Name.ROOT, Types.SOA, false, clock.millis()),

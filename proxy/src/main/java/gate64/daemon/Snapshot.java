@@ -69,7 +69,7 @@ record Snapshot(
   /**
    * In mode 'auto' the translator is this gateway's, which has no more IPv4 than the gateway has.
    */
-  ServerPaths paths(List<ServerAddress> usableResolvers) {
+  ServerPaths paths(ServerNames names) {
     List<Nat64Prefix> inForce =
         settings().get(Options.MODE) == Nat64Mode.AUTO ? List.of() : nat64.prefixes();
     Dns64Rules rules = settings().dns64();
@@ -77,7 +77,7 @@ record Snapshot(
         interfaces,
         routes,
         ipv4 -> inForce.isEmpty() ? inForce : rules.prefixesFor(ipv4, inForce),
-        usableResolvers);
+        names);
   }
 
   /** The prefixes whose translator lies beyond the WAN. In mode 'on', the route shows that. */

@@ -38,6 +38,8 @@ final class StatusPublisher implements StatusChanges {
   // Memory can change without a query.
   private static final long REFRESH_MILLIS = 30_000;
   private static final long STUCK_MILLIS = 10_000;
+  private static final long PREDECESSOR_MILLIS = 40;
+  private static final long LONGEST_WAIT_FOR_PREDECESSOR_MILLIS = 30_000;
   private static final String CURE =
       "make room on that disk and let gate64's user write there, or set another status_file";
 
@@ -66,6 +68,7 @@ final class StatusPublisher implements StatusChanges {
   private long quietFrom = Long.MIN_VALUE;
   private boolean logIsDue;
   private boolean withdrawn;
+  private boolean awaitsPredecessor;
 
   StatusPublisher(StatusSource source, Activity activity, ControlSocket socket, Platform platform) {
     this.source = source;
@@ -108,8 +111,29 @@ final class StatusPublisher implements StatusChanges {
     }
   }
 
+  /** Writes nothing until the daemon that this one replaces has let go of the file. */
+  void awaitPredecessor(Runnable then) {
+    awaitsPredecessor = true;
+    awaitPredecessor(platform.clock().millis() + LONGEST_WAIT_FOR_PREDECESSOR_MILLIS, then);
+  }
+
+  private void awaitPredecessor(long deadline, Runnable then) {
+    File path = source.settings().get(Options.STATUS_FILE);
+    platform.offLoop(
+        Worker.STATUS,
+        () -> attempt("lock the status file", () -> file.claim(path), new ArrayList<>()),
+        isOurs -> {
+          if (isOurs || platform.clock().millis() >= deadline) {
+            awaitsPredecessor = false;
+            then.run();
+          } else {
+            platform.clock().after(PREDECESSOR_MILLIS, () -> awaitPredecessor(deadline, then));
+          }
+        });
+  }
+
   void writeNow() {
-    if (withdrawn) {
+    if (withdrawn || awaitsPredecessor) {
       return;
     }
     dueAt = Long.MAX_VALUE;

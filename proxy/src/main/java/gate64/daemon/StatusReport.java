@@ -155,7 +155,7 @@ final class StatusReport {
     dnsmasq.put("conf", settings.get(Options.DNSMASQ_CONF).orElseThrow().getPath());
     dnsmasq.put("server", Objects.toString(settings.get(Options.DNSMASQ_SERVER).orElse(null), ""));
     dnsmasq.put("done_here", Text.ofEach(findings.doneHere()));
-    dnsmasq.put("reading", Text.ofEach(findings.unread()));
+    dnsmasq.put("reading", List.of());
     dnsmasq.put("handed_over", entries(findings.handedOver(), "names"));
     dnsmasq.put("lost", entries(findings.lost(snapshot.nat64().isDns64()), "reason"));
   }

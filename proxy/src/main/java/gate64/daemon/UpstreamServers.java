@@ -10,6 +10,7 @@ import gate64.dns.rules.DomainRules;
 import gate64.dns.rules.Verdict;
 import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
+import gate64.resolve.privacy.PrivateNames;
 import gate64.status.Problem;
 import gate64.system.Platform;
 import gate64.system.net.Interfaces;
@@ -35,7 +36,9 @@ final class UpstreamServers {
   private final Set<ServerAddress> ourselves = new LinkedHashSet<>();
   private final List<ServerAddress> dnsmasq;
   private final DomainRules rules;
+  private final Set<Endpoint> own;
   private final ServerGroup defaultGroup;
+  private final ServerGroup privateGroup;
   private final boolean dnsmasqAsksUs;
   private final List<ServerAddress> defaults;
 
@@ -46,7 +49,7 @@ final class UpstreamServers {
     configuration = snapshot.configuration();
     interfaces = snapshot.interfaces();
     this.platform = platform;
-    Set<Endpoint> own = configuration.listen().endpoints(interfaces);
+    own = configuration.listen().endpoints(interfaces);
     learned = limited(usable(snapshot.resolvers(), own));
     Set<ServerAddress> wanted = new LinkedHashSet<>(configuration.defaultServers());
     if (configuration.usesResolvFile()) {
@@ -68,11 +71,15 @@ final class UpstreamServers {
             : usable(List.of(new ServerAddress(spare)), steered ? Set.of() : own);
     rules = configuration.rules.ignoring(ourselves);
     defaultGroup = new ServerGroup(Name.ROOT, defaults);
+    List<ServerAddress> inPrivate = new ArrayList<>(defaults);
+    inPrivate.removeIf(server -> !PrivateNames.mayAsk(server));
+    privateGroup = new ServerGroup(Name.ROOT, inPrivate);
     dnsmasqAsksUs =
-        !steered
-            && !(Collections.disjoint(ourselves, snapshot.resolvers())
-                && Collections.disjoint(ourselves, configuration.dnsmasq.defaultServers())
-                && Collections.disjoint(ourselves, configuration.dnsmasq.domainServers()));
+        configuration.dnsmasq.namesGate64()
+            || (!steered
+                && !(Collections.disjoint(ourselves, snapshot.resolvers())
+                    && Collections.disjoint(ourselves, configuration.dnsmasq.defaultServers())
+                    && Collections.disjoint(ourselves, configuration.dnsmasq.domainServers())));
   }
 
   /** As in dnsmasq, a rule for a server that is the gateway itself does not count. */
@@ -100,14 +107,30 @@ final class UpstreamServers {
   ServerGroup serversFor(Query query) {
     Verdict verdict = rules.decide(query);
     if (verdict.rule().server() == null) {
-      return defaultGroup;
+      return verdict.apex().isRoot() && PrivateNames.isPrivate(query) ? privateGroup : defaultGroup;
     }
     List<ServerAddress> servers = verdict.servers();
     servers.retainAll(all);
     return new ServerGroup(verdict.apex(), limited(servers));
   }
 
-  private static List<ServerAddress> limited(List<ServerAddress> servers) {
+  /** Without any default server, a private name shares the outage, and may get a stale answer. */
+  boolean hasServerFor(Query query) {
+    return defaults.isEmpty()
+        || !privateGroup.servers().isEmpty()
+        || !rules.decide(query).apex().isRoot();
+  }
+
+  /** Whether every default server may be asked for private names. */
+  boolean hasOnlyPrivateDefaults() {
+    return !defaults.isEmpty() && privateGroup.servers().size() == defaults.size();
+  }
+
+  boolean isGate64(ServerAddress server) {
+    return isAmong(server.endpoint(), own);
+  }
+
+  static List<ServerAddress> limited(List<ServerAddress> servers) {
     return servers.size() > ServerGroup.MAX_SERVERS
         ? servers.subList(0, ServerGroup.MAX_SERVERS)
         : servers;

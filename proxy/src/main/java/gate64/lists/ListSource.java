@@ -3,8 +3,10 @@ package gate64.lists;
 import gate64.dns.text.Text;
 import gate64.dns.text.Urls;
 import gate64.system.Distribution;
+import gate64.system.files.TextFile;
 import java.io.File;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * Where a list comes from.
@@ -14,6 +16,8 @@ import java.util.List;
  */
 public record ListSource(String name, File file, String url) {
   private static final String ENDING = ".download";
+  private static final String NAMELESS = "list";
+  private static final int HASH_LENGTH = 17;
   private static final int MAX_NAME = 60;
   private static final int LONGEST_WORD = 15;
 
@@ -38,11 +42,18 @@ public record ListSource(String name, File file, String url) {
       char c = last.charAt(i);
       name.append(Character.isLetterOrDigit(c) || (i > 0 && (c == '.' || c == '-')) ? c : '_');
     }
-    File file = new File(folder, name + "." + Long.toHexString(hash | Long.MIN_VALUE) + ENDING);
+    String ending = "." + Long.toHexString(hash | Long.MIN_VALUE) + ENDING;
     String shown = Urls.withoutKeys(Text.before(url, '#'));
-    if (parts.size() < 2 || mayBeKey(last)) {
-      return new ListSource(parts.size() < 2 ? name.toString() : hostOf(url), file, shown);
+    if (parts.size() < 2) {
+      return new ListSource(name.toString(), new File(folder, name + ending), shown);
     }
+    if (mayBeKey(last)) {
+      // Anyone may list the folder. Up to 0.4.0 such a file was named after the key too.
+      File old = new File(folder, name + ending);
+      File file = new File(folder, NAMELESS + ending);
+      return new ListSource(hostOf(url), old.exists() && !file.exists() ? old : file, shown);
+    }
+    File file = new File(folder, name + ending);
     // The last part is the list's name, by which the owner knows it.
     String start = parts.size() > 2 ? shown + "/" : shown.substring(0, shown.lastIndexOf('/') + 1);
     return new ListSource(name.toString(), file, start + last);
@@ -69,15 +80,34 @@ public record ListSource(String name, File file, String url) {
     return Text.before(authority.substring(authority.lastIndexOf('@') + 1), ':');
   }
 
-  /** The path for the status. A download's file is named after the end of its URL. */
+  /** The path for the status. A pattern stands for a file whose name may hold a key. */
   public String shownFile() {
-    String fileName = file.getName();
-    return !isDownload() || fileName.startsWith(name + ".")
+    return !isDownload() || file.getName().startsWith(name + ".")
         ? file.getPath()
-        : new File(
-                file.getParentFile(),
-                "*" + fileName.substring(fileName.length() - ENDING.length() - 17))
-            .getPath();
+        : new File(file.getParentFile(), "*" + hashAndEnding()).getPath();
+  }
+
+  private String hashAndEnding() {
+    return file.getName().substring(file.getName().length() - ENDING.length() - HASH_LENGTH);
+  }
+
+  /** Takes the key out of the names of the files that an earlier release has made for this list. */
+  public void renameOldFiles() {
+    if (shownFile().equals(file.getPath())) {
+      return;
+    }
+    File renamed = new File(file.getParentFile(), NAMELESS + hashAndEnding());
+    if (file.exists() && !file.renameTo(renamed)) {
+      return;
+    }
+    for (File other :
+        Objects.requireNonNullElse(
+            TextFile.list(renamed.getAbsoluteFile().getParentFile()), List.<File>of())) {
+      if (other.getName().contains(hashAndEnding())
+          && !other.getName().contains(renamed.getName())) {
+        other.delete();
+      }
+    }
   }
 
   /** No tool can take such a text for an option or a local file. */
@@ -94,7 +124,7 @@ public record ListSource(String name, File file, String url) {
   /** Whether update-lists made a file of this name: a download, or a hidden one beside it. */
   public static boolean isFromDownload(String fileName) {
     int end = fileName.lastIndexOf(ENDING);
-    boolean hasHash = end > 17 && fileName.lastIndexOf('.', end - 1) == end - 17;
+    boolean hasHash = end > HASH_LENGTH && fileName.lastIndexOf('.', end - 1) == end - HASH_LENGTH;
     return hasHash && (fileName.startsWith(".") || fileName.endsWith(ENDING));
   }
 

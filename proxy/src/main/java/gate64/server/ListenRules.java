@@ -3,6 +3,7 @@ package gate64.server;
 import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
 import gate64.system.net.Interfaces;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -41,6 +42,25 @@ public record ListenRules(
       }
     }
     return endpoints;
+  }
+
+  /** Those that do not depend on the machine's addresses: the listed ones, and loopback. */
+  public List<Endpoint> fixedEndpoints() {
+    List<Endpoint> endpoints = new ArrayList<>(addresses);
+    int loopbackPort = devices.isEmpty() && !addresses.isEmpty() ? addresses.get(0).port() : port;
+    for (String loopback : List.of("127.0.0.1", "::1")) {
+      endpoints.add(new Endpoint(Address.of(loopback), "", loopbackPort));
+    }
+    return endpoints;
+  }
+
+  public ListenRules with(Endpoint further) {
+    List<Endpoint> all = new ArrayList<>(addresses);
+    all.add(further);
+    // Without devices or addresses, loopback is meant.
+    List<String> named =
+        devices.isEmpty() && addresses.isEmpty() ? List.of(Interfaces.LOOPBACK) : devices;
+    return new ListenRules(named, exceptDevices, everywhere, port, all);
   }
 
   private boolean choosesDeviceOf(Interfaces.Assignment own) {

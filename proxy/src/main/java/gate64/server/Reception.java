@@ -17,6 +17,7 @@ import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
 import gate64.lan.devices.Devices;
+import gate64.resolve.dnsmasq.ReturnedQueries;
 import gate64.status.StatusChanges;
 import gate64.status.activity.Activity;
 import gate64.status.activity.AnsweredQuery;
@@ -36,11 +37,13 @@ public final class Reception {
   /**
    * What one snapshot gives this stage.
    *
+   * @param returns null unless dnsmasq sends queries back
    * @param prefixes those with which the resolver synthesizes
    */
   public record Service(
       AccessControl access,
       Resolver resolver,
+      @Nullable ReturnedQueries returns,
       List<Nat64Prefix> prefixes,
       Devices devices,
       QueryRecorder recorder) {}
@@ -83,6 +86,7 @@ public final class Reception {
     int error = request.protocolError();
     boolean admitted = inForce.get().access().admits(client, scope, gateway, now);
     activity.lastClients().note(client, gateway, admitted, now);
+    ReturnedQueries returns = inForce.get().returns();
     if (!admitted) {
       platform
           .log()
@@ -94,6 +98,9 @@ public final class Reception {
     } else if (query == null || error != Rcodes.NOERROR) {
       record(query, client, error, null, inForce.get());
       replies.accept(request.error(error, Edns.NO_OPTIONS));
+    } else if (returns != null && returns.takes(query, request.isMarked())) {
+      // The client's own query has been counted, and has passed the stages above.
+      returns.resolve(query, answer -> replies.accept(request.reply(answer, overTcp)));
     } else {
       new PendingReply(request, query, overTcp, replies).start(scope);
     }

@@ -83,6 +83,11 @@ public final class Request {
     return signed;
   }
 
+  /** Whether it has the mark of a query that gate64 has handed to dnsmasq. */
+  boolean isMarked() {
+    return edns != null && edns.isMarked();
+  }
+
   /** The error that RFC 8906 wants for this message, or NOERROR. */
   public int protocolError() {
     if (edns != null && edns.version() != 0) {

@@ -8,6 +8,7 @@ import gate64.dns.wire.Name;
 import gate64.system.Distribution;
 import gate64.system.Platform;
 import gate64.system.net.Interfaces;
+import gate64.system.time.Clock;
 import gate64.upstream.tls.StreamFailure;
 import java.io.File;
 import java.net.InetSocketAddress;
@@ -20,12 +21,22 @@ import org.jspecify.annotations.Nullable;
 
 /** The addresses of one server, and which of them a new connection tries. */
 final class Addresses {
+  // Every move costs a handshake, so a server whose addresses are all broken is left in peace.
+  private static final long ROUND_OF_MOVES_MILLIS = 5000;
+
   private final ServerAddress server;
   private final @Nullable Bootstrap bootstrap;
   private final Runnable onNew;
   private final Runnable onLookedUp;
+  private final Clock clock;
   private final Set<Endpoint> tried = new HashSet<>();
+  // Those that have been tried in this round of moves.
+  private final Set<Endpoint> visited = new HashSet<>();
+  private long visitedUntil = Long.MIN_VALUE;
+  private int moves;
+  private @Nullable Runnable afterLookup;
   private ServerPaths paths = ServerPaths.direct(new Interfaces(List.of()));
+  // In the order in which they are tried.
   private List<Endpoint> known;
   private @Nullable Endpoint lastGood;
 
@@ -38,7 +49,8 @@ final class Addresses {
     this.server = server;
     this.onNew = onNew;
     this.onLookedUp = onLookedUp;
-    known = server.endpoints();
+    clock = platform.clock();
+    known = new ArrayList<>(server.endpoints());
     bootstrap =
         server.needsLookup()
             ? new Bootstrap(Name.of(server.host()), caFile, this::takeLookup, platform)
@@ -62,11 +74,19 @@ final class Addresses {
       found.add(lastGood);
     }
     boolean differs = !Set.copyOf(found).equals(Set.copyOf(known));
+    if (!known.isEmpty() && found.remove(known.get(0))) {
+      found.add(0, known.get(0));
+    }
     known = found;
     if (differs) {
       onNew.run();
     }
     onLookedUp.run();
+    Runnable waiting = afterLookup;
+    if (waiting != null && (differs || !isLookingUp())) {
+      afterLookup = null;
+      waiting.run();
+    }
   }
 
   List<Endpoint> known() {
@@ -90,7 +110,7 @@ final class Addresses {
     return bootstrap != null && bootstrap.isLookingUp();
   }
 
-  /** The one that worked last comes first. After the last untried one, a new round begins. */
+  /** After the last untried one, a new round begins. */
   Endpoint next() throws StreamFailure {
     if (bootstrap != null && (bootstrap.hasExpired() || !hasUntried())) {
       bootstrap.lookUp();
@@ -101,20 +121,70 @@ final class Addresses {
     if (!hasUntried()) {
       newRound();
     }
-    Endpoint chosen = lastGood;
-    for (int i = 0; chosen == null || !tried.add(chosen); i++) {
-      chosen = known.get(i);
+    int at = 0;
+    while (!tried.add(known.get(at))) {
+      at++;
     }
-    return chosen;
+    visited.add(known.get(at));
+    return known.get(at);
   }
 
   void newRound() {
     tried.clear();
   }
 
+  /** It has answered a query, and so is tried first from now on. */
   void worked(Endpoint endpoint) {
     lastGood = endpoint;
-    newRound();
+    if (known.indexOf(endpoint) != 0) {
+      known.remove(endpoint);
+      known.add(0, endpoint);
+    }
+  }
+
+  void tryLast(Endpoint endpoint) {
+    if (known.remove(endpoint)) {
+      known.add(endpoint);
+    }
+  }
+
+  /** Whether no address has shown that it answers, and there is a choice. */
+  boolean isInDoubt() {
+    return lastGood == null && known.size() > 1;
+  }
+
+  /** How often a broken address has been left for another. */
+  int moves() {
+    return moves;
+  }
+
+  /**
+   * Gives up an address that replies and gives no answers, if a lookup or the setting has another.
+   */
+  void leave(Endpoint broken, Runnable ifMoved, Runnable otherwise) {
+    if (clock.millis() >= visitedUntil) {
+      visitedUntil = clock.millis() + ROUND_OF_MOVES_MILLIS;
+      visited.clear();
+    }
+    visited.add(broken);
+    if (!visited.containsAll(known)) {
+      moves++;
+      lastGood = null;
+      tryLast(broken);
+      newRound();
+      ifMoved.run();
+    } else if (lookUp()) {
+      afterLookup =
+          () -> {
+            if (visited.containsAll(known) && !isLookingUp()) {
+              otherwise.run();
+            } else {
+              leave(broken, ifMoved, otherwise);
+            }
+          };
+    } else {
+      otherwise.run();
+    }
   }
 
   InetSocketAddress socketAddress(Endpoint endpoint) throws StreamFailure {

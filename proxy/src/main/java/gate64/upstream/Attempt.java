@@ -1,5 +1,6 @@
 package gate64.upstream;
 
+import gate64.dns.address.Address;
 import gate64.dns.query.Answer;
 import gate64.dns.query.Query;
 import gate64.dns.query.QueryEncoder;
@@ -39,8 +40,10 @@ final class Attempt implements UdpSocket.ReadListener, SocketBudget.Holder {
     /**
      * The server is there, but has given no DNS reply to this query, and no other protocol would
      * help.
+     *
+     * @param isRefusal whether a server that works may mean it for this name, as a filter does
      */
-    void unusable(Attempt attempt, Problem cause);
+    void unusable(Attempt attempt, Problem cause, boolean isRefusal);
   }
 
   private final AttemptListener listener;
@@ -53,6 +56,7 @@ final class Attempt implements UdpSocket.ReadListener, SocketBudget.Holder {
   private boolean pending = true;
   private boolean damaged;
   private boolean hadOpt;
+  private boolean spare;
   private int id;
   private int numberOnConnection;
   private @Nullable UdpSocket socket;
@@ -89,12 +93,22 @@ final class Attempt implements UdpSocket.ReadListener, SocketBudget.Holder {
     return pending && !damaged;
   }
 
+  /** Whether another message carries the same query. */
+  boolean isSpare() {
+    return spare;
+  }
+
+  Address client() {
+    return query.client();
+  }
+
   boolean hadOpt() {
     return hadOpt;
   }
 
   /** Where sockets are short, this message is lost rather than another's reply. */
   void sendIfThereIsRoom() {
+    spare = true;
     if (protocol.overStream || server.sockets().hasRoom(platform.transport().closing())) {
       send();
     } else {
@@ -123,7 +137,10 @@ final class Attempt implements UdpSocket.ReadListener, SocketBudget.Holder {
 
   private byte[] encode(int newId) {
     id = newId;
-    byte[] message = QueryEncoder.encode(query, protocol.edns, server.address().isEncrypted());
+    byte[] message =
+        server.sendsQueriesBack()
+            ? QueryEncoder.encodeMarked(query)
+            : QueryEncoder.encode(query, protocol.edns, server.address().isEncrypted());
     Bytes.put16(message, Header.ID, id);
     return message;
   }
@@ -229,7 +246,15 @@ final class Attempt implements UdpSocket.ReadListener, SocketBudget.Holder {
     boolean lostItsOpt = protocol == Protocol.UDP && !hadOpt && server.protocols().speaksEdns();
     if (lostItsOpt && reply.length >= LIKELY_CUT && reply.length <= ProtocolChoice.SMALL_REPLY) {
       reportDamage("a reply that was cut short", true);
+    } else if (query.recursionDesired() && answer.isReferral()) {
+      unusable(
+          new StreamFailure(
+              "it gives a referral, as a server does that is no resolver", "choose another server"),
+          false);
     } else {
+      if (connection != null && answer.isConclusive()) {
+        server.addresses().worked(connection.endpoint());
+      }
       cancel();
       listener.answered(this, answer);
     }
@@ -242,11 +267,11 @@ final class Attempt implements UdpSocket.ReadListener, SocketBudget.Holder {
     }
   }
 
-  void unusable(StreamFailure cause) {
+  void unusable(StreamFailure cause, boolean isRefusal) {
     if (pending) {
       cancel();
       server.health().heard();
-      listener.unusable(this, cause.problem());
+      listener.unusable(this, cause.problem(), isRefusal);
     }
   }
 

@@ -17,7 +17,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Looks up the name of an encrypted server at the network's resolvers. No other name goes there.
+ * Looks up the name of an encrypted server, in the LAN's names or else in clear text. No other name
+ * leaves that way.
  */
 final class Bootstrap {
   private static final long MIN_INTERVAL_MILLIS = 2000;
@@ -27,6 +28,7 @@ final class Bootstrap {
   private final Runnable onResult;
   private final Platform platform;
   private final UpstreamPool pool;
+  private List<Address> inLan = List.of();
   private List<ServerAddress> resolvers = List.of();
   // Each family keeps its last addresses until an answer brings others.
   private List<Address> ipv4 = List.of();
@@ -45,8 +47,13 @@ final class Bootstrap {
   }
 
   void follow(ServerPaths paths) {
-    if (!paths.resolvers().equals(resolvers)) {
-      resolvers = paths.resolvers();
+    ServerPaths.NameSource source = paths.names().apply(name);
+    if (!source.addresses().equals(inLan)) {
+      inLan = source.addresses();
+      platform.onLoop(onResult);
+    }
+    if (!source.resolvers().equals(resolvers)) {
+      resolvers = source.resolvers();
       nextLookupAt = Long.MIN_VALUE;
       expiresAt = Long.MIN_VALUE;
     }
@@ -55,6 +62,9 @@ final class Bootstrap {
 
   /** The two families in turn. */
   List<Address> addresses() {
+    if (!inLan.isEmpty()) {
+      return inLan;
+    }
     List<Address> all = new ArrayList<>();
     for (int i = 0; i < ServerAddress.MAX_ENDPOINTS / 2; i++) {
       all.addAll(i < ipv4.size() ? List.of(ipv4.get(i)) : List.of());
@@ -86,7 +96,7 @@ final class Bootstrap {
   /** Does nothing if it has just done so. */
   void lookUp() {
     long now = platform.clock().millis();
-    if (resolvers.isEmpty() || now < nextLookupAt || isLookingUp()) {
+    if (!inLan.isEmpty() || resolvers.isEmpty() || now < nextLookupAt || isLookingUp()) {
       return;
     }
     nextLookupAt = now + MIN_INTERVAL_MILLIS;

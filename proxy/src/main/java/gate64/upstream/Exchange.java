@@ -13,6 +13,7 @@ import gate64.system.net.Sockets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One question to one server: one attempt after another while the reply is missing or unusable. */
@@ -30,6 +31,7 @@ final class Exchange implements Attempt.AttemptListener {
   private long resendAt;
   // In milliseconds of waiting: first the health check, then the verdict. 0 once both are past.
   private long judgeAfter;
+  private int moves;
   private boolean repeated;
   private boolean heard;
   private boolean open = true;
@@ -46,6 +48,7 @@ final class Exchange implements Attempt.AttemptListener {
     query = lookup.query();
     judgeAfter = healthCheckAfter;
     fallbacks = new Fallbacks(query, server);
+    moves = server.addresses().moves();
   }
 
   Upstream server() {
@@ -232,9 +235,44 @@ final class Exchange implements Attempt.AttemptListener {
   }
 
   @Override
-  public void unusable(Attempt attempt, Problem cause) {
+  public void unusable(Attempt attempt, Problem cause, boolean isRefusal) {
     heard = true;
-    retryOrFail(null, cause);
+    if (awaitsReply()) {
+      return;
+    }
+    stopWaiting();
+    afterCheck(
+        passed -> {
+          if (!passed) {
+            server.health().failed(cause);
+          } else if (isRefusal) {
+            server.health().turnedDown(cause);
+          } else {
+            server.health().failedOn(query.name(), cause);
+          }
+          fail(refusal, cause.text());
+        });
+  }
+
+  /** Has the server's health checked. If that finds a better address, the question goes there. */
+  private void afterCheck(Consumer<Boolean> judge) {
+    server.check(
+        lookup.zone(),
+        passed -> {
+          if (passed && open && moves != server.addresses().moves()) {
+            moves = server.addresses().moves();
+            refusal = null;
+            retryOrFail(fallbacks.first(), null);
+          } else {
+            judge.accept(passed);
+          }
+        });
+  }
+
+  private void stopWaiting() {
+    cancelAttempts();
+    resendAt = Long.MAX_VALUE;
+    judgeAfter = 0;
   }
 
   private void noteTrouble(Attempt attempt, String what) {
@@ -247,9 +285,7 @@ final class Exchange implements Attempt.AttemptListener {
       send(protocol, true);
       lookup.reschedule();
     } else if (!awaitsReply()) {
-      cancelAttempts();
-      resendAt = Long.MAX_VALUE;
-      judgeAfter = 0;
+      stopWaiting();
       if (refusal != null) {
         judgeRefusal(refusal);
         return;
@@ -278,10 +314,13 @@ final class Exchange implements Attempt.AttemptListener {
       fail(said, reason);
     } else if (said.rcode() != Rcodes.REFUSED || ExtendedError.reportsOutage(said.errors())) {
       server.failedOn(query.name(), lookup.zone(), cause);
-      fail(said, reason);
+      if (server.addresses().isInDoubt()) {
+        afterCheck(passed -> fail(said, reason));
+      } else {
+        fail(said, reason);
+      }
     } else {
-      server.check(
-          lookup.zone(),
+      afterCheck(
           passed -> {
             if (passed) {
               server.health().answered(query.name(), waitingSince(), false);

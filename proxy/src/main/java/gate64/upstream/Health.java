@@ -147,6 +147,12 @@ final class Health {
     return ++failuresInARow >= FAILURES_FOR_A_CHECK && !isDown();
   }
 
+  /** Counts a query that it has turned down, though it works. */
+  void turnedDown(Problem cause) {
+    failures++;
+    lastCause = isDown() ? lastCause : cause;
+  }
+
   void stayedSilent(Name name, long askedAt, Problem silence) {
     Problem cause = isDown() ? lastCause : silence;
     if (!wasHeardSince(askedAt)) {

@@ -21,6 +21,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** DNS over HTTPS (RFC 8484): one POST for each query, on a stream of its own of HTTP/2. */
 final class HttpsConnection extends StreamConnection {
@@ -76,10 +77,29 @@ final class HttpsConnection extends StreamConnection {
 
   @Override
   boolean hasRoom() {
-    return super.hasRoom()
-        && !isGoingAway()
-        && http.connection().local().canOpenStream()
-        && http.connection().numActiveStreams() < streamLimit;
+    return super.hasRoom() && !isGoingAway() && freeStreams() > 0;
+  }
+
+  private int freeStreams() {
+    return Math.min(streamLimit, http.connection().local().maxActiveStreams())
+        - http.connection().numActiveStreams();
+  }
+
+  /** Names under a dead domain would keep every stream until their lookups end. */
+  @Override
+  void takeFrom(Set<Attempt> queue) {
+    super.takeFrom(queue);
+    if (!queue.isEmpty() && freeStreams() <= 0) {
+      long sentBefore = platform.clock().millis() - client.overdueMillis();
+      new StreamShares(pending.values()).givingWay(queue, sentBefore).forEach(Attempt::evict);
+    }
+  }
+
+  @Override
+  Attempt nextOf(Set<Attempt> queue) {
+    return queue.size() <= freeStreams()
+        ? super.nextOf(queue)
+        : new StreamShares(pending.values()).nextOf(queue);
   }
 
   @Override
@@ -128,14 +148,12 @@ final class HttpsConnection extends StreamConnection {
         });
   }
 
-  private void reject(int stream, StreamFailure cause, boolean concernsOneQuery) {
+  private void reject(int stream, StreamFailure cause, boolean isRefusal) {
     Attempt attempt = pending.remove(stream);
     heard();
     cancel(stream);
-    if (attempt != null && concernsOneQuery) {
-      attempt.unusable(cause);
-    } else if (attempt != null) {
-      attempt.failed(cause);
+    if (attempt != null) {
+      attempt.unusable(cause, isRefusal);
     }
   }
 
@@ -144,7 +162,7 @@ final class HttpsConnection extends StreamConnection {
     streamLimit = Math.min(MAX_STREAMS, streamLimit + 1);
     if (!deliver(attempt, response.body(), response.age()) && attempt != null) {
       attempt.unusable(
-          new StreamFailure("its response holds no reply to the query", HttpsResponse.CURE));
+          new StreamFailure("its response holds no reply to the query", HttpsResponse.CURE), false);
     }
   }
 
@@ -180,14 +198,7 @@ final class HttpsConnection extends StreamConnection {
         responses.put(stream, response);
       }
       if (!response.isInformational() && !response.flaw().isEmpty()) {
-        reject(
-            stream,
-            new StreamFailure(
-                response.flaw(),
-                response.concernsOneQuery()
-                    ? "if that lasts, choose another server"
-                    : HttpsResponse.CURE),
-            response.concernsOneQuery());
+        reject(stream, new StreamFailure(response.flaw(), response.cure()), response.isRefusal());
       } else if (isLast) {
         complete(stream, response);
       }
@@ -201,7 +212,7 @@ final class HttpsConnection extends StreamConnection {
       if (response != null
           && (response.size() + length > HttpsResponse.MAX_BODY
               || arrivingBytes + length > MAX_ARRIVING_BYTES)) {
-        reject(stream, new StreamFailure("its response is too large", HttpsResponse.CURE), true);
+        reject(stream, new StreamFailure("its response is too large", HttpsResponse.CURE), false);
       } else if (response != null) {
         response.append(data);
         arrivingBytes += length;
@@ -253,7 +264,7 @@ final class HttpsConnection extends StreamConnection {
             new StreamFailure(
                 "its response was reset or malformed, or its headers are too large",
                 HttpsResponse.CURE),
-            true);
+            false);
       }
       client.closeOtherIfSpent();
       client.dispatchSoon();

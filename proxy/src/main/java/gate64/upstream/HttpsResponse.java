@@ -47,15 +47,22 @@ final class HttpsResponse {
           said + ", a redirect, as from a portal's page or a wrong path";
       case 401, 403 -> said + ": the server refuses this client, or the account in the URL's path";
       case 404, 405, 410, 415 -> said + ": the URL's path is probably wrong";
+      case 421 -> said + ": the host no longer serves that name";
       case 429 -> said + ": the server finds our queries too many";
       case 511 -> said + ": a portal's page wants a login";
       default -> said;
     };
   }
 
-  /** Whether other queries may well fare better. */
-  boolean concernsOneQuery() {
-    return status == 400 || status == 413 || status == 429 || (status / 100 == 5 && status != 511);
+  String cure() {
+    return status == 429 || (status / 100 == 5 && status != 511)
+        ? "if that lasts, choose another server"
+        : CURE;
+  }
+
+  /** dnsdist answers a query that it drops with 403. */
+  boolean isRefusal() {
+    return status / 100 == 4 && status != 429;
   }
 
   /** In seconds: how long an HTTP cache has held it (section 5.1). */

@@ -2,6 +2,7 @@ package gate64.upstream;
 
 import gate64.dns.query.Answer;
 import gate64.dns.query.Query;
+import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Rcodes;
@@ -194,6 +195,7 @@ final class Lookup {
   void failed(Exchange exchange, @Nullable Answer itsRefusal, String reason) {
     if (!exchange.isCopy()) {
       keep(itsRefusal);
+      ServerAddress address = exchange.server().address();
       boolean nextIsAsked =
           exchange != latest() && hasOpen(false) && (itsRefusal != null || order.isStrict());
       if (order.isStrict() && itsRefusal != null && itsRefusal.isConclusive()) {
@@ -203,7 +205,7 @@ final class Lookup {
             refusal != null
                 ? refusal
                 : failure(
-                    ExtendedError.NETWORK_ERROR, exchange.server().address() + ": " + reason));
+                    ExtendedError.NETWORK_ERROR, address + ": " + address.withoutAccount(reason)));
       }
     }
     endIfSpent();

@@ -23,6 +23,7 @@ final class Probe implements Attempt.AttemptListener {
   private final Consumer<Boolean> onEnd;
   private final List<Attempt> attempts = new ArrayList<>(TRIES);
   private Clock.Timer timer = Clock.Timer.NONE;
+  private boolean gotReply;
 
   Probe(
       Query query, Upstream server, Protocol protocol, Platform platform, Consumer<Boolean> onEnd) {
@@ -44,8 +45,14 @@ final class Probe implements Attempt.AttemptListener {
     attempt.send();
   }
 
+  /** Whether the server has replied, to whatever use. */
+  boolean gotReply() {
+    return gotReply;
+  }
+
   @Override
   public void answered(Attempt attempt, Answer answer) {
+    gotReply = true;
     end(answer.isConclusive());
   }
 
@@ -65,7 +72,8 @@ final class Probe implements Attempt.AttemptListener {
   }
 
   @Override
-  public void unusable(Attempt attempt, Problem cause) {
+  public void unusable(Attempt attempt, Problem cause, boolean isRefusal) {
+    gotReply = true;
     end(false);
   }
 

@@ -4,6 +4,7 @@ import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.servers.ServerAddress;
+import gate64.dns.wire.Name;
 import gate64.system.net.Interfaces;
 import gate64.system.net.RouteTable;
 import java.util.List;
@@ -13,15 +14,21 @@ import java.util.function.Function;
  * How servers are reached from this machine as it is now.
  *
  * @param prefixes gives those through which an IPv4 address could be reached
- * @param resolvers the network's, which know the addresses of servers that are given by name
+ * @param names leads to the addresses of servers that are given by name
  */
 public record ServerPaths(
     Interfaces interfaces,
     RouteTable routes,
     Function<Address, List<Nat64Prefix>> prefixes,
-    List<ServerAddress> resolvers) {
+    Function<Name, NameSource> names) {
+  /** The addresses that the LAN's names give a host, and the resolvers to ask if there are none. */
+  public record NameSource(List<Address> addresses, List<ServerAddress> resolvers) {
+    static final NameSource NONE = new NameSource(List.of(), List.of());
+  }
+
   public static ServerPaths direct(Interfaces interfaces) {
-    return new ServerPaths(interfaces, RouteTable.EMPTY, ipv4 -> List.of(), List.of());
+    return new ServerPaths(
+        interfaces, RouteTable.EMPTY, ipv4 -> List.of(), name -> NameSource.NONE);
   }
 
   /**

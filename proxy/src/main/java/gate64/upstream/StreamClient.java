@@ -148,6 +148,9 @@ final class StreamClient {
     if (server.address().isEncrypted() && engines == null) {
       engines = new TlsEngines(server.address(), caFile, platform);
     }
+    if (current != null && current.isEstablished() && !current.isGoingAway()) {
+      server.addresses().tryLast(current.endpoint());
+    }
     try {
       Endpoint endpoint = server.addresses().next();
       InetSocketAddress address = server.addresses().socketAddress(endpoint);
@@ -222,14 +225,31 @@ final class StreamClient {
     if (remaining > 0) {
       idle = platform.clock().after(remaining, this::closeWhenIdle);
     }
-    while (remaining <= 0 && current != null) {
+    if (remaining <= 0) {
+      disconnect();
+    }
+  }
+
+  /** The queries that are waiting go to a new connection. */
+  void disconnect() {
+    while (current != null) {
       current.close();
     }
   }
 
+  /** The address that queries go to, once it has accepted the connection. */
+  @Nullable Endpoint endpoint() {
+    return current != null && current.isConnected() ? current.endpoint() : null;
+  }
+
+  /** A query that has had its stream for so long gives way to those that wait for one. */
+  long overdueMillis() {
+    return Math.max(MIN_STALL_MILLIS, 2 * server.roundTrips().quickest());
+  }
+
   void established(StreamConnection connection) {
     roundFailure = null;
-    server.addresses().worked(connection.endpoint());
+    server.addresses().newRound();
     setUpMillis = platform.clock().millis() - connection.openedAt();
     if (current != null && !current.isEstablished()) {
       prefer(connection);

@@ -136,7 +136,7 @@ abstract class StreamConnection extends ChannelInboundHandlerAdapter
   /** Sends as many of the queries as it has room for. */
   void takeFrom(Set<Attempt> queue) {
     while (open && established && hasRoom() && !queue.isEmpty()) {
-      Attempt first = queue.iterator().next();
+      Attempt first = nextOf(queue);
       queue.remove(first);
       waitingSince = Math.min(waitingSince, platform.clock().millis());
       write(first);
@@ -144,6 +144,10 @@ abstract class StreamConnection extends ChannelInboundHandlerAdapter
         channel.flush();
       }
     }
+  }
+
+  Attempt nextOf(Set<Attempt> queue) {
+    return queue.iterator().next();
   }
 
   /**

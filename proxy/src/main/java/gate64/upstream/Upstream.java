@@ -1,6 +1,7 @@
 package gate64.upstream;
 
 import com.grack.nanojson.JsonObject;
+import gate64.dns.address.Endpoint;
 import gate64.dns.query.Query;
 import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
@@ -13,6 +14,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +34,8 @@ final class Upstream {
   private final Addresses addresses;
   private @Nullable InetSocketAddress socketAddress;
   private List<Consumer<Boolean>> awaitingCheck = new ArrayList<>(0);
+  private @Nullable Probe probe;
+  private boolean sendsQueriesBack;
   private long queries;
 
   Upstream(
@@ -87,7 +91,7 @@ final class Upstream {
 
   /** Empty unless it is down. */
   String whyDown() {
-    return health.isDown() ? health.lastCause().text() : "";
+    return health.isDown() ? address.withoutAccount(health.lastCause().text()) : "";
   }
 
   List<Problem> problems() {
@@ -112,7 +116,7 @@ final class Upstream {
   Problem failing(Problem cause) {
     return Problem.failure(
             "upstream",
-            "upstream " + address + " is failing: " + cause.text(),
+            "upstream " + address + " is failing: " + address.withoutAccount(cause.text()),
             cause.cure().isEmpty() ? addresses.cureForSilence() : cause.cure())
         .about(address.setting());
   }
@@ -161,6 +165,15 @@ final class Upstream {
     socketAddress = null;
   }
 
+  /** For a dnsmasq whose server is gate64. Queries to it carry a mark, by which we know them. */
+  boolean sendsQueriesBack() {
+    return sendsQueriesBack;
+  }
+
+  void expectQueriesBack(boolean expected) {
+    sendsQueriesBack = expected;
+  }
+
   /** For UDP, which only a server with one address is asked by. */
   InetSocketAddress socketAddress() throws IOException {
     if (socketAddress == null) {
@@ -200,9 +213,32 @@ final class Upstream {
   void check(Name zone, Consumer<Boolean> onPassed) {
     awaitingCheck.add(onPassed);
     if (awaitingCheck.size() == 1) {
-      Query soa = Query.own(zone, Types.SOA, false, platform.clock().millis());
-      new Probe(soa, this, protocols.inUse(), platform, this::onChecked).start();
+      probe(zone);
     }
+  }
+
+  private void probe(Name zone) {
+    Query soa = Query.own(zone, Types.SOA, false, platform.clock().millis());
+    probe = new Probe(soa, this, protocols.inUse(), platform, passed -> onProbed(zone, passed));
+    probe.start();
+  }
+
+  /** A host that replies and gives no answer may be the only one of the server's that is broken. */
+  private void onProbed(Name zone, boolean passed) {
+    Endpoint broken =
+        !passed && Objects.requireNonNull(probe).gotReply() ? stream.endpoint() : null;
+    probe = null;
+    if (broken == null) {
+      onChecked(passed);
+      return;
+    }
+    addresses.leave(
+        broken,
+        () -> {
+          stream.disconnect();
+          probe(zone);
+        },
+        () -> onChecked(false));
   }
 
   private void onChecked(boolean passed) {

@@ -40,7 +40,7 @@ public final class UpstreamPool {
     this.platform = platform;
   }
 
-  Runnable onStateChange() {
+  public Runnable onStateChange() {
     return onStateChange;
   }
 
@@ -88,6 +88,17 @@ public final class UpstreamPool {
       }
     }
     return located;
+  }
+
+  /** Has the queries to these servers marked, since they may come back to gate64. */
+  public void expectQueriesBack(boolean expected) {
+    upstreams.values().forEach(upstream -> upstream.expectQueriesBack(expected));
+  }
+
+  /** Whether the server has accepted a connection that is still open. */
+  public boolean isConnected(ServerAddress address) {
+    Upstream upstream = upstreams.get(address);
+    return upstream != null && upstream.stream().endpoint() != null;
   }
 
   /** Why the server is down, or empty. */

@@ -109,7 +109,7 @@ class SettingsTest {
         "option cachesize 99999999999 > does not fit in memory",
         "|list server dns.example > :3: bad server 'dns.example': expected ADDRESS",
         "list server fe80::1 > needs its %DEVICE",
-        "list server tls://9.9.9.9 > :2: bad server",
+        "list server tls://9.9.9 > :2: bad server",
         "list server //9.9.9.9 > :2: bad server",
         "list server / > :2: bad server",
         "list listen 127.0.0.1:53 > :2: bad listen",

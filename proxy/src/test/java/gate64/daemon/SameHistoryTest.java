@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import gate64.config.LastGood;
 import gate64.config.SettingsReader;
 import gate64.testing.Client;
 import gate64.testing.Dns;
@@ -87,7 +88,12 @@ class SameHistoryTest {
       report();
       daemon =
           Dns.call(
-              () -> Daemon.start(SettingsReader.read(configure("")), rig.platform, keepsReplies));
+              () ->
+                  Daemon.start(
+                      SettingsReader.read(configure("")),
+                      LastGood.NONE,
+                      rig.platform,
+                      keepsReplies));
       clients = List.of(rig.udp(), rig.udp("127.0.0.2"), rig.udp("127.0.0.3"));
     }
 

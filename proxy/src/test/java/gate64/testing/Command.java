@@ -21,7 +21,9 @@ public record Command(int status, String out, String err) {
     return new Command(status, out.toString(UTF_8), err.toString(UTF_8));
   }
 
-  public static void assertContains(String text, String part) {
-    assertTrue(text.contains(part), () -> "expected <" + part + "> in <" + text + ">");
+  public static void assertContains(String text, String... parts) {
+    for (String part : parts) {
+      assertTrue(text.contains(part), () -> "expected '" + part + "' in: " + text);
+    }
   }
 }

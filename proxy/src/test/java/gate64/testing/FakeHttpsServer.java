@@ -19,6 +19,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLSocket;
 import org.xbill.DNS.Message;
@@ -84,12 +85,18 @@ public final class FakeHttpsServer implements AutoCloseable {
   private final BlockingQueue<Request> requests = new LinkedBlockingQueue<>();
   private volatile int maxStreams = 100;
 
+  private volatile Consumer<Request> handler = requests::add;
+
   public FakeHttpsServer(SSLContext tls) {
+    this(tls, "127.0.0.1", 0);
+  }
+
+  public FakeHttpsServer(SSLContext tls, String address, int port) {
     listener =
         Dns.call(
             () ->
                 tls.getServerSocketFactory()
-                    .createServerSocket(0, 50, InetAddress.getLoopbackAddress()));
+                    .createServerSocket(port, 50, InetAddress.getAllByName(address)[0]));
     untilClosed(
         () -> {
           while (true) {
@@ -125,7 +132,7 @@ public final class FakeHttpsServer implements AutoCloseable {
       int stream = in.readInt();
       byte[] payload = in.readNBytes(lengthAndType >>> 8);
       if ((lengthAndType & 0xff) == DATA) {
-        requests.add(new Request(Dns.parse(payload), stream, socket));
+        handler.accept(new Request(Dns.parse(payload), stream, socket));
       } else if ((lengthAndType & 0xff) == SETTINGS && flags == 0) {
         send(socket, SETTINGS, END, 0, new byte[0]);
       }
@@ -140,6 +147,11 @@ public final class FakeHttpsServer implements AutoCloseable {
     } catch (IOException hungUp) {
       // The client may close the connection over what it has been sent so far.
     }
+  }
+
+  /** In place of holding each request for {@link #next}. */
+  public void handleWith(Consumer<Request> script) {
+    handler = script;
   }
 
   public void limitStreams(int limit) {

@@ -165,4 +165,23 @@ class HealthTest {
     Map<?, ?> status = Observed.status(rig, 0);
     assertEquals(List.of(5L, true), List.of(status.get("queries"), status.get("edns")));
   }
+
+  @Test
+  void aReferralIsNoAnswer() {
+    FakeUpstream resolver = rig.newUpstream().serve("a.example. 300 A 9.9.9.2");
+    rig.upstream.replyWith(
+        query ->
+            Dns.add(
+                Dns.reply(query, Rcode.NOERROR),
+                org.xbill.DNS.Section.AUTHORITY,
+                ". 300 NS a.root-servers.net."));
+    rig.startBare(
+        Rig.server(rig.upstream),
+        Rig.server(resolver),
+        Rig.server("/alone.example/" + rig.upstream));
+    assertEquals(Rcode.NOERROR, rig.ask("a.example A +norec").getRcode());
+    Dns.assertAnswer(rig.ask("a.example A"), "a.example. 300 A 9.9.9.2");
+    Dns.assertRcode(Rcode.SERVFAIL, rig.ask("alone.example A"));
+    rig.awaitLog("it gives a referral");
+  }
 }

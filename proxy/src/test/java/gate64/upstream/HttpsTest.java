@@ -201,15 +201,14 @@ class HttpsTest {
   })
   void namesWhatCameInPlaceOfAReply(int status, String type, String cause) {
     start();
-    Client client = rig.udp().send("a.example A");
-    server
-        .next()
-        .respond(
-            new byte[40],
-            ":status: " + status,
-            "content-type: " + type,
-            "location: /account-secret");
-    assertRcode(Rcode.SERVFAIL, client.receive());
+    server.handleWith(
+        request ->
+            request.respond(
+                new byte[40],
+                ":status: " + status,
+                "content-type: " + type,
+                "location: /account-secret"));
+    assertRcode(Rcode.SERVFAIL, rig.ask("a.example A"));
     rig.awaitLog(cause);
   }
 
@@ -228,6 +227,8 @@ class HttpsTest {
       case "empty" -> request.respond(new byte[0], ":status: 200", DNS_TYPE);
       default -> request.respond(new byte[0], ":status: 500");
     }
+    Request healthCheck = server.next();
+    healthCheck.answer();
     assertRcode(Rcode.SERVFAIL, client.receive());
     assertServes("a.example");
     assertEquals(List.of(), rig.logged("is failing"));

@@ -25,14 +25,15 @@ import org.jspecify.annotations.Nullable;
 final class ConfFile implements FileFormat.Sized {
   static final long MAX_BYTES = 256L * 1024 * 1024;
 
+  /** Without its lines, a domain would go to the wrong server. So a start waits for it. */
   static final FileFormat<ConfFile> INCLUDED =
       new FileFormat<>(
           "dnsmasq",
           FileFormat.Writing.IN_PLACE,
-          false,
+          true,
           (file, earlier) -> file.stamp().isFile() ? read(file) : null);
 
-  /** It says where to listen, so the start waits for it. While it is gone, its last lines stay. */
+  /** While it is gone, its last lines stay. */
   static final FileFormat<ConfFile> MAIN =
       new FileFormat<>(
           "dnsmasq's main file",

@@ -120,9 +120,7 @@ final class ConfFiles {
           origin, "the files pass the limit of " + (ConfFile.MAX_BYTES >> 20) + " MiB");
       return;
     }
-    if (!content.isRead()) {
-      setup.findings.unread(version.path());
-    } else if (!content.problem().isEmpty()) {
+    if (!content.problem().isEmpty()) {
       cannotRead(origin, content, "cannot read " + content.problem());
     } else if (!version.stamp().exists()) {
       String cause = version.isAbsent() ? "No such file or directory" : "Permission denied";

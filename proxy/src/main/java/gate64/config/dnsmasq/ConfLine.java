@@ -20,6 +20,11 @@ record ConfLine(
     String value,
     List<String> fields,
     DomainSet.@Nullable Part moreDomains) {
+  // OpenWrt's service marks what it has changed in dnsmasq's file, so the owner's set-up stays
+  // known.
+  static final String CLOSED = " # closed by gate64";
+  static final String SET_ASIDE = "# set aside by gate64: server=";
+
   private static final String ESCAPED = "\"\\tnbre";
   private static final String UNESCAPED = "\"\\\t\n\b\r\033";
   // Stand-ins for the quoted characters that would otherwise be cut at or stripped.
@@ -28,6 +33,13 @@ record ConfLine(
 
   /** Null for a line that holds nothing. One whose quote is never closed gets the name ". */
   static @Nullable ConfLine parse(File file, int number, String text) {
+    if (text.endsWith(CLOSED)) {
+      return new ConfLine(file, number, CLOSED, "", List.of(), null);
+    }
+    if (text.startsWith(SET_ASIDE)) {
+      return new ConfLine(
+          file, number, "server", text.substring(SET_ASIDE.length()), List.of(SET_ASIDE), null);
+    }
     String line = unquoted(text).strip();
     if (line.isEmpty()) {
       return null;
@@ -81,6 +93,11 @@ record ConfLine(
 
   private static String restored(String text) {
     return text.replace(QUOTED_COMMA, ',').replace(QUOTED_SPACE, ' ');
+  }
+
+  /** Whether it is a server line of the owner's that dnsmasq no longer has. */
+  boolean isSetAside() {
+    return field(0).equals(SET_ASIDE);
   }
 
   /** Empty where there are fewer. */

@@ -75,8 +75,8 @@ final class Directives {
   }
 
   static void apply(ConfLine line, DnsmasqSetup setup, ConfFiles files) {
-    // These two only tell what dnsmasq itself does, so they are not listed as done here.
-    if (line.name().equals("bogus-priv")) {
+    // These only tell what dnsmasq itself does, so they are not listed as done here.
+    if (line.name().equals("bogus-priv") || line.name().equals(ConfLine.CLOSED)) {
       setup.remember(line);
     } else if (line.name().equals("dhcp-range")) {
       setup.hosts.dhcpRange(line);
@@ -169,10 +169,14 @@ final class Directives {
       }
       case "filter-AAAA" -> handover.types(line, Types.AAAA);
       case "filterwin2k" -> handover.types(line, Types.SOA, Handover.SRV);
-      case "dnssec", "filter-rr", "alias", "bogus-nxdomain", "ignore-address", "add-cpe-id" ->
-          handover.forwarded(line);
-      case "add-mac", "add-subnet", "umbrella", "conntrack" -> {
+      case "dnssec" -> {
+        setup.remember(line);
         handover.forwarded(line);
+      }
+      case "filter-rr", "alias", "bogus-nxdomain", "ignore-address" -> handover.forwarded(line);
+      case "add-cpe-id" -> handover.forwardedDirectly(line);
+      case "add-mac", "add-subnet", "umbrella", "conntrack" -> {
+        handover.forwardedDirectly(line);
         if (line.value().indexOf('.') < 0 && line.value().indexOf(':') < 0) {
           setup.findings.lost(
               line, "dnsmasq sees gate64 as its only client, so it cannot tell upstream who asked");

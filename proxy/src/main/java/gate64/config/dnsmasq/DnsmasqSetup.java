@@ -8,6 +8,7 @@ import gate64.dns.servers.ServerAddress;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
+import gate64.status.service.ServiceLink;
 import gate64.system.files.FileSource;
 import java.io.File;
 import java.util.ArrayList;
@@ -83,7 +84,7 @@ public final class DnsmasqSetup {
     return conf != null;
   }
 
-  /** False while a file is missing, unreadable or not read yet, so that any line may be unknown. */
+  /** False while a file is missing or unreadable, so that any line may be unknown. */
   public boolean isWhole() {
     return isWhole;
   }
@@ -120,6 +121,32 @@ public final class DnsmasqSetup {
 
   public List<ServerAddress> defaultServers() {
     return domains.defaults;
+  }
+
+  /** The default servers that gate64's own replace. */
+  public Set<ServerAddress> setAsideServers() {
+    return domains.replaced;
+  }
+
+  /** Whether gate64 is among dnsmasq's default servers. */
+  public boolean namesGate64() {
+    return domains.asksGate64 || has(ConfLine.CLOSED);
+  }
+
+  /**
+   * Whether what dnsmasq forwards by default goes to gate64 alone. The service's line beats the
+   * other default servers, but for the domains of a /DOMAIN/# line, which must then all be known.
+   */
+  public boolean sendsAllBack() {
+    return isWhole
+        && (has(ConfLine.CLOSED)
+            ? !domains.asksOthers || !handover.hasUnknownRules()
+            : has("no-resolv") && domains.asksGate64 && !domains.asksOthers);
+  }
+
+  /** Whom dnsmasq must ask, for its lines to work beside gate64's file. */
+  public ServiceLink.DnsmasqNeed need() {
+    return handover.need();
   }
 
   public Set<ServerAddress> domainServers() {

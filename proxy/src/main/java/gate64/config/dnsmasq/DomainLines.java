@@ -25,9 +25,13 @@ final class DomainLines {
   private static final int MAX_SERVERS = 256;
   private static final Rule TO_DNSMASQ = Rule.of(Rule.Kind.DNSMASQ, false);
   private static final Rule TO_DEFAULTS = Rule.of(Rule.Kind.DEFAULT_SERVERS, false);
-  private static final Rule DENIAL = Rule.of(Rule.Kind.DENIAL, false);
+  static final Rule DENIAL = Rule.of(Rule.Kind.DENIAL, false);
 
   final List<ServerAddress> defaults = new ArrayList<>();
+  // The default servers that gate64's own replace.
+  final Set<ServerAddress> replaced = new LinkedHashSet<>();
+  boolean asksGate64;
+  boolean asksOthers;
   final Set<ServerAddress> domainServers = new LinkedHashSet<>();
   final List<DomainPattern> rebindOk = new ArrayList<>();
   // Built-in zones that a server line covers from above.
@@ -143,10 +147,19 @@ final class DomainLines {
   }
 
   private void defaultServer(ConfLine line, @Nullable ServerAddress server) {
+    boolean isGate64 = server != null && own.listeners().contains(server.endpoint());
+    asksGate64 |= isGate64;
+    asksOthers |= !isGate64 && !line.isSetAside();
+    if (own.hasDefaultServers() && isGate64) {
+      return;
+    }
     if (own.hasDefaultServers()) {
       findings.lost(line, "not used: gate64's own default servers replace dnsmasq's");
+      if (server != null && replaced.size() < ServerGroup.MAX_SERVERS) {
+        replaced.add(server);
+      }
     } else if (server == null) {
-      handover.forwarded(line);
+      handover.forwardedDirectly(line);
     } else if (defaults.size() == ServerGroup.MAX_SERVERS && !defaults.contains(server)) {
       findings.lost(
           line,

@@ -1,7 +1,6 @@
 package gate64.config.dnsmasq;
 
 import gate64.status.Problem;
-import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -27,7 +26,7 @@ public final class Findings {
   }
 
   private final Set<String> doneHere = new LinkedHashSet<>();
-  private final List<File> unread = new ArrayList<>();
+
   private final Category handedOver = new Category();
   private final Category lost = new Category();
   private final Category lostWithDns64 = new Category();
@@ -74,15 +73,6 @@ public final class Findings {
     if (!lostWithDns64.counts.containsKey(line.file() + " " + line.name())) {
       lostWithDns64.add(line, reason);
     }
-  }
-
-  void unread(File file) {
-    unread.add(file);
-  }
-
-  /** The large files whose lines do not count yet, as they are still being read. */
-  public List<File> unread() {
-    return unread;
   }
 
   public Set<String> doneHere() {

@@ -11,6 +11,7 @@ import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
+import gate64.status.service.ServiceLink;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -36,6 +37,7 @@ final class Handover implements DnsmasqRoute.Scope {
   private boolean allForwarded;
   private boolean hasUnknownRules;
   private boolean anyForwarded;
+  private ServiceLink.DnsmasqNeed need = ServiceLink.DnsmasqNeed.ANY;
 
   Handover(DnsmasqSetup setup) {
     this.setup = setup;
@@ -47,7 +49,7 @@ final class Handover implements DnsmasqRoute.Scope {
   void everything(ConfLine line) {
     hasUnknownRules = true;
     allForwarded = true;
-    if (!own.hasDefaultServers()) {
+    if (!own.hasDefaultServers() || own.getsQueriesBack()) {
       note(line, "all names", Name.ROOT);
     } else if (own.hasDnsmasqServer()) {
       localNames(line);
@@ -73,6 +75,20 @@ final class Handover implements DnsmasqRoute.Scope {
   void forwarded(ConfLine line) {
     allForwarded = true;
     note(line, "all forwarded names", Name.ROOT);
+  }
+
+  /** For a line about what dnsmasq sends upstream, which gate64 would not pass on. */
+  void forwardedDirectly(ConfLine line) {
+    if (own.hasDefaultServers()) {
+      findings.lost(line, "not applied, since gate64's own servers are asked");
+    } else {
+      forwarded(line);
+      need = ServiceLink.DnsmasqNeed.UPSTREAM;
+    }
+  }
+
+  ServiceLink.DnsmasqNeed need() {
+    return need;
   }
 
   void types(ConfLine line, int... affected) {
@@ -110,7 +126,7 @@ final class Handover implements DnsmasqRoute.Scope {
       if (!inSets.add(pattern, true)) {
         forwarded(line);
       }
-      domain(line, pattern);
+      note(line, namesOf(pattern), pattern.domain(), true);
     }
     findings.lostWithDns64(
         line,
@@ -119,8 +135,11 @@ final class Handover implements DnsmasqRoute.Scope {
 
   /** Notes that a domain goes through dnsmasq. False if it cannot. */
   boolean domain(ConfLine line, DomainPattern pattern) {
-    return note(
-        line, pattern.isAll() ? "all forwarded names" : pattern + " and below", pattern.domain());
+    return note(line, namesOf(pattern), pattern.domain());
+  }
+
+  private static String namesOf(DomainPattern pattern) {
+    return pattern.isAll() ? "all forwarded names" : pattern + " and below";
   }
 
   /** Lets the domains that have a server go through dnsmasq, if a rule says so. */
@@ -140,18 +159,31 @@ final class Handover implements DnsmasqRoute.Scope {
   }
 
   private boolean note(ConfLine line, String names, Name domain) {
+    return note(line, names, domain, false);
+  }
+
+  /** A domain with a server in gate64's file goes through dnsmasq only to fill a set. */
+  private boolean note(ConfLine line, String names, Name domain, boolean isSet) {
     if (!isPossible(line)) {
       return false;
     }
     anyForwarded = true;
-    boolean takesAny = !own.hasServersFor(domain);
-    List<Name> kept = own.routedBelow(domain);
-    if (!takesAny || !kept.isEmpty()) {
+    List<Name> routed = own.routedBelow(domain);
+    boolean hasOwn = own.hasServersFor(domain);
+    boolean needsWayBack = hasOwn || (isSet && !routed.isEmpty());
+    if (needsWayBack && need == ServiceLink.DnsmasqNeed.ANY) {
+      need = ServiceLink.DnsmasqNeed.GATE64;
+    }
+    boolean takesAny = !hasOwn || own.getsQueriesBack();
+    if (!takesAny || !(routed.isEmpty() || (isSet && own.getsQueriesBack()))) {
       findings.lost(
           line,
           "not applied to "
-              + (takesAny ? Text.join(kept) : names)
-              + ", which stay with gate64's own servers, in TLS where those have it");
+              + (takesAny ? Text.join(routed) : names)
+              + ", which stay with gate64's own servers"
+              + (needsWayBack && !own.getsQueriesBack()
+                  ? ", unless dnsmasq has no-resolv and gate64 as its only server"
+                  : ""));
     }
     if (takesAny) {
       findings.handedOver(line, names);
@@ -186,7 +218,17 @@ final class Handover implements DnsmasqRoute.Scope {
 
   @Override
   public boolean takesForwarded(Query query) {
-    return allForwarded || types.contains(query.type()) || inSets.table().covers(query.name());
+    return allForwarded || types.contains(query.type()) || isInSet(query.name());
+  }
+
+  @Override
+  public boolean isInSet(Name name) {
+    return inSets.table().covers(name);
+  }
+
+  @Override
+  public boolean sendsBack(Verdict verdict) {
+    return setup.sendsAllBack() && (!setup.domains.asksOthers || verdict.rule().own());
   }
 
   @Override
@@ -197,7 +239,7 @@ final class Handover implements DnsmasqRoute.Scope {
   @Override
   public boolean keepsLocal(Query query, Verdict verdict) {
     Name apex = verdict.apex();
-    if (verdict.kind() == Rule.Kind.DENIAL) {
+    if (verdict.kind() == Rule.Kind.DENIAL || verdict.rivals().contains(DomainLines.DENIAL)) {
       // A line that we cannot read may exempt a name from a block list, but hardly from the LAN.
       return apex.isSingleLabel()
           || apex.isAtOrBelow(BuiltInZones.ARPA)

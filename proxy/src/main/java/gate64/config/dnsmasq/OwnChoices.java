@@ -1,5 +1,6 @@
 package gate64.config.dnsmasq;
 
+import gate64.dns.address.Endpoint;
 import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
 import java.util.ArrayList;
@@ -11,8 +12,14 @@ import java.util.Map;
  *
  * @param hasDnsmasqServer whether anything can be handed over
  * @param servers the default servers under the root, and those of each domain
+ * @param listeners where gate64 answers on this machine, as far as its file tells
+ * @param getsQueriesBack whether dnsmasq's files have been found to name no server but gate64
  */
-public record OwnChoices(boolean hasDnsmasqServer, Map<Name, List<ServerAddress>> servers) {
+public record OwnChoices(
+    boolean hasDnsmasqServer,
+    Map<Name, List<ServerAddress>> servers,
+    List<Endpoint> listeners,
+    boolean getsQueriesBack) {
   boolean hasDefaultServers() {
     return !servers.getOrDefault(Name.ROOT, List.of()).isEmpty();
   }

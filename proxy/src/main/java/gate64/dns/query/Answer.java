@@ -177,6 +177,22 @@ public final class Answer {
     return rcode() != Rcodes.NOERROR && rcode() != Rcodes.NXDOMAIN && rcode() != Rcodes.YXDOMAIN;
   }
 
+  /** RFC 2308 section 2.2: unlike a denial, a referral has name servers and no SOA. */
+  public boolean isReferral() {
+    if (rcode() != Rcodes.NOERROR
+        || has(Header.AA)
+        || hasAnswerRecords()
+        || sections().soa() != null) {
+      return false;
+    }
+    for (ResourceRecord record : sections().authority()) {
+      if (record.type() == Types.NS) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** Whether upstream withheld the answer because DNSSEC validation failed. */
   public boolean failedValidation() {
     return isFailure() && ExtendedError.reportsFailedValidation(errors);

@@ -17,8 +17,19 @@ public final class QueryEncoder {
    * @param padded whether to hide the name's length from those who watch a TLS stream (RFC 8467)
    */
   public static byte[] encode(Query query, boolean edns, boolean padded) {
+    return encode(
+        query, edns, edns && padded ? padding(query.questionEnd() + Edns.LENGTH) : Edns.NO_OPTIONS);
+  }
+
+  /** With the option {@link Edns#MARK}. */
+  public static byte[] encodeMarked(Query query) {
+    byte[] option = new byte[4];
+    Bytes.put16(option, 0, Edns.MARK);
+    return encode(query, true, option);
+  }
+
+  private static byte[] encode(Query query, boolean edns, byte[] options) {
     int end = query.questionEnd();
-    byte[] options = edns && padded ? padding(end + Edns.LENGTH) : Edns.NO_OPTIONS;
     byte[] message = new byte[edns ? end + Edns.LENGTH + options.length : end];
     // AD asks for the AD bit (RFC 6840 section 5.7), which a later client of the cache may want.
     Bytes.put16(message, Header.FLAGS, query.flags() | Header.AD);

@@ -127,6 +127,20 @@ public final class DomainRules {
     return new Verdict(NO_RULE, Name.ROOT, List.of(), nameExists);
   }
 
+  /** Whether a line of dnsmasq's keeps the name local, or gives it servers. */
+  public boolean dnsmasqRoutes(Name name) {
+    for (DomainTable.Match<Rule> match : table.matches(name)) {
+      for (Rule rule : match.values()) {
+        if (!rule.own()
+            && rule.kind() != Rule.Kind.ADDRESS
+            && (rule.server() == null || !ignored.contains(rule.server()))) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
   /** Whether an address rule covers the name. */
   public boolean givesAddress(Name name) {
     for (DomainTable.Match<Rule> match : table.matches(name)) {

@@ -34,7 +34,7 @@ public record ServerAddress(List<Endpoint> endpoints, String host, int port, Str
   }
 
   /**
-   * Reads ADDRESS[%ZONE][#PORT], tls://ADDRESS[%ZONE][#PORT]@NAME, tls://NAME[:PORT][#ADDRESSES] or
+   * Reads ADDRESS[%ZONE][#PORT], tls://ADDRESS[%ZONE][#PORT]@NAME, tls://HOST[:PORT][#ADDRESSES] or
    * https://HOST[:PORT]/PATH[#ADDRESSES].
    */
   public static Optional<ServerAddress> parse(String text) {
@@ -61,8 +61,10 @@ public record ServerAddress(List<Endpoint> endpoints, String host, int port, Str
               endpoint ->
                   new ServerAddress(List.of(endpoint), name.toString(), endpoint.port(), ""));
     }
-    String authority = Text.before(rest, '#');
-    String fragment = rest.substring(authority.length());
+    String given = Text.before(rest, '#');
+    String fragment = rest.substring(given.length());
+    String authority =
+        given.contains(":") && Address.parse(given).isPresent() ? "[" + given + "]" : given;
     // As after an address, a number there is the port.
     return fragment.length() > 1 && Text.number(fragment.substring(1), 65535) >= 0
         ? named(authority + ":" + fragment.substring(1), TLS_PORT, "", "")
@@ -96,10 +98,7 @@ public record ServerAddress(List<Endpoint> endpoints, String host, int port, Str
     int port = hasPort ? (int) Text.number(authority.substring(colon + 1), 65535) : defaultPort;
     boolean bracketed = host.startsWith("[") && host.endsWith("]");
     String bare = bracketed ? host.substring(1, host.length() - 1) : host;
-    Address literal =
-        bracketed == bare.contains(":") && !path.isEmpty()
-            ? Address.parse(bare).orElse(null)
-            : null;
+    Address literal = bracketed == bare.contains(":") ? Address.parse(bare).orElse(null) : null;
     if (port <= 0 || (literal == null && !isHostName(host))) {
       return Optional.empty();
     }
@@ -153,10 +152,13 @@ public record ServerAddress(List<Endpoint> endpoints, String host, int port, Str
         + (port == (isHttps() ? HTTPS_PORT : TLS_PORT) ? "" : ":" + port);
   }
 
-  /** As the configuration has it. Only that may show the path. */
+  /** As the configuration has it. Only that may show an account. */
   public String setting() {
-    if (!isEncrypted() || (!isHttps() && endpoints.size() == 1)) {
-      return isEncrypted() ? TLS + endpoint() + "@" + host : endpoint().toString();
+    if (!isEncrypted()) {
+      return endpoint().toString();
+    }
+    if (!isHttps() && endpoints.size() == 1 && Address.parse(host).isEmpty()) {
+      return TLS + endpoint() + "@" + host;
     }
     List<String> addresses = new ArrayList<>();
     endpoints.forEach(endpoint -> addresses.add(Text.before(endpoint.toString(), '#')));
@@ -165,6 +167,11 @@ public record ServerAddress(List<Endpoint> endpoints, String host, int port, Str
             ? ""
             : "#" + String.join(",", addresses);
     return (isHttps() ? HTTPS : TLS) + authority() + path + fragment;
+  }
+
+  /** The text, with the part of the server's name hidden that can identify an account. */
+  public String withoutAccount(String text) {
+    return isEncrypted() ? text.replace(host, Urls.withoutAccount(host)) : text;
   }
 
   @Override
@@ -181,9 +188,9 @@ public record ServerAddress(List<Endpoint> endpoints, String host, int port, Str
     return needsLookup() ? host.hashCode() : endpoint().hashCode();
   }
 
-  /** Without the path, which can identify an account. */
+  /** Without what can identify an account, in the path or in the name. */
   @Override
   public String toString() {
-    return isHttps() ? Urls.withoutKeys(HTTPS + authority() + path) : setting();
+    return withoutAccount(isHttps() ? Urls.withoutKeys(HTTPS + authority() + path) : setting());
   }
 }

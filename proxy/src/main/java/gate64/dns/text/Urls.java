@@ -4,6 +4,11 @@ import java.util.List;
 
 /** Hides the parts of a URL that can hold a key: its user, its path and its query. */
 public final class Urls {
+  // The labels by which providers name their public resolvers.
+  private static final List<String> USUAL_LABELS =
+      Text.words(
+          "dns doh dot one ns resolver public anycast freedns family security adblock base all unfiltered");
+
   private Urls() {}
 
   /** The scheme may be mistyped or missing. */
@@ -20,6 +25,29 @@ public final class Urls {
     return scheme
         + (hasUser ? "..." + host.substring(host.lastIndexOf('@')) : host)
         + (rest.length() > 1 ? "/..." : rest);
+  }
+
+  /** Providers put an account before their domain, as in abc123.dns.nextdns.io. */
+  public static String withoutAccount(String host) {
+    List<String> labels = Text.split(host, '.');
+    boolean isAddress = Text.number(labels.get(labels.size() - 1), 255) >= 0;
+    for (int i = isAddress ? -1 : labels.size() - 3; i >= 0; i--) {
+      if (!isUsual(labels.get(i))) {
+        return "..." + String.join(".", labels.subList(i + 1, labels.size()));
+      }
+    }
+    return host;
+  }
+
+  /** A usual word may have a short number, as in dns11.quad9.net. */
+  private static boolean isUsual(String label) {
+    for (String word : USUAL_LABELS) {
+      if (label.equals(word)
+          || (label.startsWith(word) && Text.number(label.substring(word.length()), 99) >= 0)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** For another program's message, which may quote any piece of a URL. */

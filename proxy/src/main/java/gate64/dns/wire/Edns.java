@@ -2,8 +2,19 @@ package gate64.dns.wire;
 
 import java.util.Arrays;
 
-/** The fields of an OPT record (RFC 6891 section 6.1). Of its options, only errors are kept. */
-public record Edns(int udpSize, int upperRcode, int version, boolean dnssecOk, byte[] errors) {
+/**
+ * The fields of an OPT record (RFC 6891 section 6.1). Of its options, only errors are kept.
+ *
+ * @param isMarked whether it has the option {@link #MARK}
+ */
+public record Edns(
+    int udpSize, int upperRcode, int version, boolean dnssecOk, byte[] errors, boolean isMarked) {
+  /**
+   * An option for local use (RFC 6891 section 9). dnsmasq passes it on, so gate64 knows its own
+   * query when that comes back.
+   */
+  public static final int MARK = 65_064;
+
   /** The UDP size that avoids fragments on any IPv6 path. */
   public static final int UDP_SIZE = 1232;
 
@@ -16,6 +27,7 @@ public record Edns(int udpSize, int upperRcode, int version, boolean dnssecOk, b
 
   static Edns read(int udpSize, int ttlField, byte[] options) throws MalformedMessageException {
     byte[] errors = NO_OPTIONS;
+    boolean isMarked = false;
     for (int at = 0; at < options.length; ) {
       int size = options.length - at < 4 ? 4 : 4 + Bytes.u16(options, at + 2);
       if (size > options.length - at) {
@@ -27,10 +39,11 @@ public record Edns(int udpSize, int upperRcode, int version, boolean dnssecOk, b
         errors = Arrays.copyOf(errors, errors.length + size);
         System.arraycopy(options, at, errors, errors.length - size, size);
       }
+      isMarked |= Bytes.u16(options, at) == MARK;
       at += size;
     }
     return new Edns(
-        udpSize, ttlField >>> 24, (ttlField >> 16) & 0xff, (ttlField & DO) != 0, errors);
+        udpSize, ttlField >>> 24, (ttlField >> 16) & 0xff, (ttlField & DO) != 0, errors, isMarked);
   }
 
   /** Writes our OPT record into the end of a message, and counts it in the header. */

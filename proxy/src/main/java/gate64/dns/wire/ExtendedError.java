@@ -43,9 +43,13 @@ public enum ExtendedError {
     return end > 6 ? new String(options, 6, Math.min(end - 6, MAX_TEXT), UTF_8) : "";
   }
 
-  /** Whether one of the options says that DNSSEC validation failed. */
+  /**
+   * Whether one of the options says that DNSSEC validation failed. Keys and proofs are also missing
+   * where their servers cannot be reached, which is an outage.
+   */
   public static boolean reportsFailedValidation(byte[] options) {
-    return hasAny(options, 1, 2, 5, 6, 7, 8, 9, 10, 11, 12, 25, 27);
+    return hasAny(options, 1, 2, 6, 7, 8, 11, 25, 27)
+        || (hasAny(options, 5, 9, 10, 12) && !reportsOutage(options));
   }
 
   /** Whether one says that the name is forged, blocked, censored or filtered. */

@@ -21,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Tells which device a client's address belongs to, and so its group. One serves one snapshot. */
 public final class Devices {
+  /** For a device that cannot be told, and so may be in any. */
+  public static final int ANY_GROUP = -1;
+
   public static final int NO_GROUP = 0;
 
   /** The group of the addresses in exempt_client. */

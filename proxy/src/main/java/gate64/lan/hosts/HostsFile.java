@@ -39,7 +39,7 @@ record HostsFile(
     return new FileFormat<>(
         (source.isLeases() ? "leases " : "hosts ") + source.naming(),
         FileFormat.Writing.IN_PLACE,
-        source.isLeases(),
+        true,
         (file, earlier) -> parse(file, source, earlier == null ? EMPTY : earlier));
   }
 

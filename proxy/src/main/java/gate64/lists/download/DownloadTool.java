@@ -26,13 +26,15 @@ public final class DownloadTool {
   private static final int MAX_REMARK = 200;
   private static final int MAX_ERROR_OUTPUT = 16 * 1024;
 
-  // Each writes to its standard output, and takes the URL as the next argument.
+  // Each writes to its standard output.
   // uclient-fetch does not follow a redirection with status 308, so curl comes first.
   private static final List<String> COMMANDS =
       List.of(
           "curl --disable --fail --silent --show-error --globoff --location --proto =http,https",
           "uclient-fetch -O -",
           "wget -t 1 -O -");
+  // These know no other way to get a URL than their command line.
+  private static final List<String> SMALL_PROGRAMS = List.of("uclient-fetch", "busybox");
 
   private final List<String> command;
   private final LongSupplier millis;
@@ -62,15 +64,29 @@ public final class DownloadTool {
 
   void fetch(String url, OutputStream target, long maxBytes) throws IOException {
     List<String> words = new ArrayList<>(command);
-    words.add(url);
+    // Every user can see a command line, and a URL may hold a key.
+    String input = "";
+    File program = new File(command.get(0));
+    if (SMALL_PROGRAMS.contains(program.getCanonicalFile().getName())) {
+      words.add(url);
+    } else if (program.getName().equals("curl")) {
+      words.addAll(List.of("--config", "-"));
+      input = "url = \"" + url.replace("\\", "\\\\").replace("\"", "\\\"") + "\"\n";
+    } else {
+      words.addAll(List.of("-i", "-"));
+      input = url + "\n";
+    }
     Process process = new ProcessBuilder(words).start();
     try {
-      process.getOutputStream().close();
+      try (OutputStream in = process.getOutputStream()) {
+        in.write(input.getBytes(UTF_8));
+      } catch (IOException hasEnded) {
+        // Its exit status tells why.
+      }
       String remark = shown(copy(process, target, maxBytes));
       if (process.exitValue() != 0) {
-        String program = new File(command.get(0)).getName();
         throw new Programs.FailedException(
-            program
+            program.getName()
                 + " ended with status "
                 + process.exitValue()
                 + (remark.isEmpty() ? "" : ": " + remark)

@@ -48,6 +48,7 @@ public final class Downloads {
 
   /** Returns what the list holds, in words. After an exception the old file is still there. */
   public String update(String url, List<DownloadTool> tools) throws IOException {
+    ListSource.downloaded(url, folder).renameOldFiles();
     ListSource source = ListSource.downloaded(url, folder);
     Path draft = newDraft(source);
     try {

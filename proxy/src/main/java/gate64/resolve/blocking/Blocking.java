@@ -67,9 +67,25 @@ public final class Blocking implements Resolver {
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
-    BlockingPolicy policy = policies[query.group()];
-    if (policy == null) {
+    if (query.group() == Devices.ANY_GROUP) {
+      applyFrom(0, query, callback);
+    } else {
+      apply(policies[query.group()], query, next, callback);
+    }
+  }
+
+  private void applyFrom(int group, Query query, Consumer<Answer> callback) {
+    if (group == policies.length) {
       next.resolve(query, callback);
+    } else {
+      apply(policies[group], query, (same, then) -> applyFrom(group + 1, same, then), callback);
+    }
+  }
+
+  private void apply(
+      @Nullable BlockingPolicy policy, Query query, Resolver below, Consumer<Answer> callback) {
+    if (policy == null) {
+      below.resolve(query, callback);
       return;
     }
     Decision decision = policy.decide(query.name(), Decision.NONE);
@@ -79,9 +95,10 @@ public final class Blocking implements Resolver {
     } else if (block != null) {
       callback.accept(blocked(query, block.file(), block.addresses()));
     } else if (policy.blocksNothing()) {
-      next.resolve(query, callback);
+      below.resolve(query, callback);
     } else {
-      next.resolve(query, answer -> callback.accept(checkAliases(query, policy, decision, answer)));
+      below.resolve(
+          query, answer -> callback.accept(checkAliases(query, policy, decision, answer)));
     }
   }
 

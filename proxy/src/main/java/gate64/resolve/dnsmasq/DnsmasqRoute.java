@@ -7,6 +7,7 @@ import gate64.dns.rules.DomainRules;
 import gate64.dns.rules.Rule;
 import gate64.dns.rules.Verdict;
 import gate64.dns.wire.AliasChain;
+import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Rcodes;
@@ -15,6 +16,7 @@ import gate64.dns.wire.Types;
 import gate64.lan.hosts.LanHosts;
 import gate64.resolve.aliases.Aliases;
 import gate64.resolve.local.LocalNames;
+import gate64.resolve.privacy.PrivateNames;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -31,9 +33,21 @@ public final class DnsmasqRoute implements Resolver {
    *
    * @param retrying waits out a restart
    * @param failFast fails at once
-   * @param isEcho whether a query is one that dnsmasq has got from us, and sends back
+   * @param returns null unless dnsmasq sends queries back
+   * @param keepsPrivate whether all its default servers may be asked for private names
    */
-  public record Access(Resolver retrying, Resolver failFast, Predicate<Query> isEcho) {}
+  public record Access(
+      Resolver retrying,
+      Resolver failFast,
+      @Nullable ReturnedQueries returns,
+      boolean keepsPrivate) {}
+
+  private enum Way {
+    DIRECT,
+    THROUGH,
+    /** For a name that dnsmasq's own servers must not get. */
+    THROUGH_AND_BACK
+  }
 
   /** What dnsmasq's files leave to dnsmasq itself. */
   public interface Scope {
@@ -41,6 +55,12 @@ public final class DnsmasqRoute implements Resolver {
     boolean takesAnyForwarded();
 
     boolean takesForwarded(Query query);
+
+    /** Whether an ipset or nftset line covers the name. */
+    boolean isInSet(Name name);
+
+    /** Whether dnsmasq's files have it forward a query with this verdict to gate64 alone. */
+    boolean sendsBack(Verdict verdict);
 
     /** Whether the query is for a record that only dnsmasq can give. */
     boolean hasRecord(Query query);
@@ -85,32 +105,78 @@ public final class DnsmasqRoute implements Resolver {
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
-    if (dnsmasq == null || !takes(query) || isBlockedThere.test(query)) {
+    Way way = wayOf(query);
+    if (dnsmasq == null || way == Way.DIRECT || isBlockedThere.test(query)) {
       next.resolve(query, callback);
-    } else if (dnsmasq.isEcho().test(query)) {
-      // This answer is for dnsmasq alone, so no finished reply may be made of it.
-      next.resolve(query, answer -> callback.accept(answer.repeatableUntil(query.receivedAt())));
-    } else {
+    } else if (way == Way.THROUGH) {
       ask(query, callback);
+    } else {
+      Objects.requireNonNull(dnsmasq.returns())
+          .verify(
+              query, dnsmasq.retrying(), comesBack -> detour(query, comesBack, callback), callback);
     }
+  }
+
+  private void detour(Query query, boolean comesBack, Consumer<Answer> callback) {
+    if (!comesBack) {
+      next.resolve(query, answer -> callback.accept(answer.repeatableUntil(query.receivedAt())));
+      return;
+    }
+    ask(
+        query,
+        answer -> {
+          // dnsmasq's rebind filter lacks the exemptions of gate64's file, and ours has those of
+          // both.
+          if (answer.rcode() == Rcodes.NOERROR
+              && !answer.hasAnswerRecords()
+              && ExtendedError.BLOCKED.isIn(answer.errors())) {
+            detour(query, false, callback);
+          } else {
+            callback.accept(answer);
+          }
+        });
   }
 
   /** Whether the query goes through dnsmasq, if it is forwarded at all. */
   public boolean takes(Query query) {
-    if (dnsmasq == null || !(lacksHosts || scope.takesAnyForwarded())) {
-      return false;
+    return wayOf(query) != Way.DIRECT;
+  }
+
+  private Way wayOf(Query query) {
+    if (dnsmasq == null
+        || !(lacksHosts || scope.takesAnyForwarded())
+        || RelayedClients.isRelayed(query)) {
+      return Way.DIRECT;
     }
     Verdict verdict = rules.decide(query);
     Rule.Kind kind = verdict.kind();
-    if (kind == Rule.Kind.DNSMASQ || kind == Rule.Kind.OWN_SERVER) {
-      return kind == Rule.Kind.DNSMASQ;
+    boolean isNeeded =
+        kind == Rule.Kind.OWN_SERVER
+            ? scope.isInSet(query.name())
+            : kind == Rule.Kind.DNSMASQ
+                || lacksHosts
+                || scope.takesForwarded(query)
+                || (!verdict.rule().own() && DomainRules.isContested(verdict.rivals()));
+    boolean hasOwnRule = verdict.rule().own() && !verdict.apex().isRoot();
+    if (!isNeeded || (hasOwnRule && rules.dnsmasqRoutes(query.name()))) {
+      return Way.DIRECT;
     }
-    if (kind != Rule.Kind.SERVER && scope.hasOwnServers(Name.ROOT)) {
-      return false;
+    if (kind == Rule.Kind.DNSMASQ || kind == Rule.Kind.SERVER) {
+      return Way.THROUGH;
     }
-    return lacksHosts
-        || scope.takesForwarded(query)
-        || (!verdict.rule().own() && DomainRules.isContested(verdict.rivals()));
+    return wayToDefaults(
+        verdict,
+        kind == Rule.Kind.OWN_SERVER || scope.hasOwnServers(Name.ROOT),
+        verdict.apex().isRoot() && PrivateNames.isPrivate(query));
+  }
+
+  /** For a query that dnsmasq may forward to its default servers. */
+  private Way wayToDefaults(Verdict verdict, boolean hasOwnServers, boolean isPrivate) {
+    Access access = Objects.requireNonNull(dnsmasq);
+    if (!hasOwnServers && (!isPrivate || access.keepsPrivate())) {
+      return Way.THROUGH;
+    }
+    return access.returns() != null && scope.sendsBack(verdict) ? Way.THROUGH_AND_BACK : Way.DIRECT;
   }
 
   private Resolver retrying() {
@@ -135,7 +201,7 @@ public final class DnsmasqRoute implements Resolver {
         || query.type() == Types.ANY) {
       callback.accept(answer);
     } else {
-      (takes(rest) ? retrying() : next)
+      (wayOf(rest) == Way.THROUGH ? retrying() : wayOf(rest) == Way.DIRECT ? next : this)
           .resolve(rest, target -> callback.accept(Aliases.joined(query, chain.aliases(), target)));
     }
   }
@@ -186,12 +252,36 @@ public final class DnsmasqRoute implements Resolver {
     public void confirm(Query query, Verdict verdict, Answer answer, Consumer<Answer> callback) {
       if (dnsmasq == null
           || !(lacksHosts || scope.hasUnknownRules())
-          || dnsmasq.isEcho().test(query)
-          || (scope.hasOwnServers(query.name()) && !scope.keepsLocal(query, verdict))) {
+          || RelayedClients.isRelayed(query)) {
         callback.accept(answer);
         return;
       }
-      dnsmasq
+      Way way =
+          scope.keepsLocal(query, verdict)
+              ? Way.THROUGH
+              : wayToDefaults(verdict, scope.hasOwnServers(query.name()), verdict.rule().own());
+      if (way == Way.THROUGH) {
+        askBeside(query, verdict, answer, callback);
+      } else if (way == Way.DIRECT || (verdict.rule().own() && rules.dnsmasqRoutes(query.name()))) {
+        callback.accept(answer);
+      } else {
+        Objects.requireNonNull(dnsmasq.returns())
+            .verify(
+                query,
+                dnsmasq.failFast(),
+                comesBack -> {
+                  if (comesBack) {
+                    askBeside(query, verdict, answer, callback);
+                  } else {
+                    callback.accept(answer);
+                  }
+                },
+                failure -> callback.accept(answer));
+      }
+    }
+
+    private void askBeside(Query query, Verdict verdict, Answer answer, Consumer<Answer> callback) {
+      Objects.requireNonNull(dnsmasq)
           .failFast()
           .resolve(
               query,

@@ -23,6 +23,7 @@ import java.nio.channels.DatagramChannel;
 import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +37,15 @@ public final class ServiceLink {
   // A writer's changes come in bursts.
   private static final long QUIET_MILLIS = 400;
 
+  /** Whom dnsmasq must ask, for its lines to work. */
+  public enum DnsmasqNeed {
+    ANY,
+    /** Names go through it that only gate64's own servers may get. */
+    GATE64,
+    /** It has a server, or a way to ask one, that gate64 cannot take over. */
+    UPSTREAM
+  }
+
   private final @Nullable File folder;
   private final int steeredPort;
   private final Platform platform;
@@ -43,6 +53,7 @@ public final class ServiceLink {
   private Set<Endpoint> listeners = Set.of();
   private volatile List<InetSocketAddress> steeredSockets = List.of();
   private String pref64 = "";
+  private @Nullable DnsmasqNeed need;
   private volatile @Nullable Problem unreachable;
   private Clock.Timer look = Clock.Timer.NONE;
   private volatile boolean ready;
@@ -76,6 +87,23 @@ public final class ServiceLink {
   /** Whether dnsmasq has port 53 too, and answers whenever this daemon does not. */
   public boolean isSteered() {
     return steeredPort != Endpoint.DNS_PORT;
+  }
+
+  /** Whether an earlier daemon still serves, and holds the status file until this one is ready. */
+  public boolean hasPredecessor() {
+    return isSteered() && !Objects.toString(System.getenv("GATE64_PREDECESSOR"), "").isEmpty();
+  }
+
+  /** Says that commands now reach this daemon, and no longer its predecessor. */
+  public void tookOver() {
+    tell("took-over");
+  }
+
+  public void dnsmasqNeeds(DnsmasqNeed now) {
+    if (now != need) {
+      need = now;
+      tell("dnsmasq-needs " + now.name().toLowerCase(Locale.ROOT));
+    }
   }
 
   /** The port to bind in place of the one that clients ask. */

@@ -15,6 +15,7 @@ import java.util.Objects;
  * <ul>
  *   <li>watch PATH: the service has work at each change of it
  *   <li>watch-if-closed PATH: the service copies it if the daemon cannot read it
+ *   <li>dnsmasq closed: its only server is gate64
  *   <li>translator started|own|failed, with start_translator
  *   <li>problem CHECK TEXT -> CURE
  *   <li>odhcpd running|stopped, with announce_pref64
@@ -79,6 +80,10 @@ public final class ServiceReport {
         files.read(entries.get(i), format);
       }
     }
+  }
+
+  public boolean hasClosedDnsmasq() {
+    return values("dnsmasq").contains("closed");
   }
 
   String translator() {

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * How to read one kind of file.
  *
  * @param name equal for all formats whose parsers give the same result
- * @param isEssential whether its first reading is waited for even if it is large
+ * @param isEssential whether a start or a reload waits for it even if it is large
  */
 public record FileFormat<T>(String name, Writing writing, boolean isEssential, Parser<T> parser) {
   /** How such files are written, which decides when a new version counts as finished. */

@@ -172,7 +172,7 @@ final class WatchedPath<T> {
     // A last line that is left out now is read once it has stood still.
     pending = endsInMidLine && !finished;
     Reading task = new Reading(finished ? seen : seen.unfinished(), content);
-    if (isSmall() || (format.isEssential() && !content.isRead())) {
+    if (isSmall() || (format.isEssential() && !content.isRead() && !arriving)) {
       task.parse();
       task.finish();
     } else {

@@ -22,7 +22,7 @@ public final class RouteTable {
   /**
    * Among routes of one length, the lowest metric wins.
    *
-   * @param nextHop null for IPv4; unspecified for a destination on the device's own link
+   * @param nextHop unspecified for a destination on the device's own link
    * @param isUnicast false for one that rejects, or that leads to this machine or to a group
    */
   public record Route(
@@ -118,18 +118,21 @@ public final class RouteTable {
   }
 
   private static Route ipv4Route(List<String> columns) {
-    ByteBuffer network = ByteBuffer.allocate(4).order(ByteOrder.nativeOrder());
-    network.putInt((int) hex(columns.get(1)));
     int length = Integer.bitCount((int) hex(columns.get(7)));
-    Prefix prefix = new Prefix(new Address(network.array()), length);
+    Prefix prefix = new Prefix(ipv4Address(columns.get(1)), length);
     String device = columns.get(0);
     long metric = Long.parseLong(columns.get(6)) & 0xffff_ffffL;
     return new Route(
         prefix,
         device,
         metric,
-        null,
+        ipv4Address(columns.get(2)),
         !device.equals("*") && isUnicast(prefix, hex(columns.get(3))));
+  }
+
+  private static Address ipv4Address(String digits) {
+    return new Address(
+        ByteBuffer.allocate(4).order(ByteOrder.nativeOrder()).putInt((int) hex(digits)).array());
   }
 
   private static @Nullable Route ipv6Route(List<String> columns) {

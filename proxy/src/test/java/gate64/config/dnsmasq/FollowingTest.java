@@ -19,6 +19,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -179,15 +180,30 @@ class FollowingTest {
   }
 
   @Test
-  void aLargeListDelaysNeitherTheFirstAnswerNorALease() {
+  void theFirstAnswerKnowsLargeFiles() {
     writeLargeList();
+    rig.write(
+        "hosts",
+        IntStream.range(0, 20_000)
+            .mapToObj(i -> "0.0.0.0 h" + i + ".example")
+            .collect(Collectors.joining("\n")),
+        "192.168.1.9 nas.lan");
     rig.hang(Worker.LISTS);
+    start("", "conf-dir=HERE/d", "addn-hosts=HERE/hosts", "local=/lan/");
+    assertRcode(Rcode.NXDOMAIN, rig.ask("n19999.example A"));
+    assertAnswer(rig.ask("nas.lan A"), "nas.lan. 0 A 192.168.1.9");
+    assertEquals(List.of(), rig.upstream.questions());
+  }
+
+  @Test
+  void aLargeListThatComesLaterDelaysNoLease() {
+    rig.write("d/small", "");
     start("", "conf-dir=HERE/d", "dhcp-leasefile=HERE/leases");
-    assertAnswer(rig.ask("a.example A"), OLD);
+    rig.hang(Worker.LISTS);
+    writeLargeList();
     rig.write("leases", "0 02:00:00:00:00:01 192.168.1.20 laptop *");
     rig.passSeconds(1);
     assertAnswer(rig.ask("laptop A"), "laptop. 0 A 192.168.1.20");
-    assertContains(Command.run("status", "--config", rig.path("config")).out(), "d/list");
   }
 
   @Test

@@ -287,6 +287,8 @@ class HandoverTest {
     assertEquals(List.of("t.example. TXT"), dnsmasq.questions());
     assertEquals(List.of(), rig.upstream.questions());
     assertTrue(
-        run("check").err().matches("(?s).*conf:1: warning: [^\n]*not applied to[^\n]*TLS.*"));
+        run("check")
+            .err()
+            .matches("(?s).*conf:1: warning: [^\n]*not applied to[^\n]*own servers.*"));
   }
 }

@@ -140,16 +140,17 @@ class DownloadsTest {
     String shown =
         source.describe(failure)
             + source.name()
-            + source.shownFile()
+            + source.file()
             + Files.readString(source.problemFile().toPath());
     assertFalse(shown.contains("s3cr3t"), shown);
   }
 
   @Test
-  void aDownloadKeepsTheFileNameThatEarlierReleasesGaveIt() {
+  void aDownloadKeepsTheHashThatEarlierReleasesGaveItAndItsNameUnlessThatIsAKey() {
     assertEquals(
-        "s3cr3tk3y.txt.c5830edc8054e662.download",
+        "list.c5830edc8054e662.download",
         ListSource.downloaded("https://h.example/s3cr3tk3y.txt?a", folder()).file().getName());
+    assertTrue(ListSource.downloaded(URL, folder()).file().getName().startsWith("light.txt."));
   }
 
   @Test
@@ -168,5 +169,36 @@ class DownloadsTest {
         assertThrows(IOException.class, () -> DownloadTool.findAll(home.toString(), () -> 0))
             .getMessage(),
         "none of uclient-fetch, curl and wget");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"curl", "wget"})
+  void aUrlStaysOffTheCommandLineWhereTheToolAllows(String name) throws IOException {
+    Path tool =
+        Files.writeString(
+            home.resolve(name),
+            "#!/bin/sh\ncd " + home + "; echo \"$@\" >arguments; cat >input; echo x.example");
+    assertTrue(tool.toFile().setExecutable(true));
+    update(URL, "exit 1", 0);
+    assertFalse(Files.readString(home.resolve("arguments")).contains("lists.example"));
+    assertTrue(Files.readString(home.resolve("input")).contains(URL));
+  }
+
+  @Test
+  void aListThatAnEarlierReleaseNamedAfterItsKeyOpensAndIsRenamed() throws IOException {
+    String url = "https://lists.example/u/k3y9f8e7d6";
+    File file = ListSource.downloaded(url, folder()).file();
+    assertFalse(file.getName().contains("k3y"));
+    Files.createDirectories(folder().toPath());
+    Path old =
+        Files.writeString(
+            folder().toPath().resolve(file.getName().replace("list.", "k3y9f8e7d6.")),
+            "old.example\n");
+    Files.writeString(old.resolveSibling("." + old.getFileName() + ".problem"), "it is empty");
+    assertEquals(old.toFile(), ListSource.downloaded(url, folder()).file());
+
+    assertThrows(IOException.class, () -> update(url, "exit 1", 0));
+    assertEquals("old.example\n", Files.readString(file.toPath()));
+    assertFalse(List.of(folder().list()).toString().contains("k3y"));
   }
 }

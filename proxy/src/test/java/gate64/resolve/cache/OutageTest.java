@@ -17,8 +17,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.xbill.DNS.ExtendedErrorCodeOption;
 import org.xbill.DNS.Message;
+import org.xbill.DNS.OPTRecord;
 import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
 /** What the cache spares upstream, and the waiting slots, when things fail. */
@@ -191,5 +194,31 @@ class OutageTest {
     rig.upstream.next().answer(A);
     assertAnswer(first.receive(), A);
     assertAnswer(second.receive(), A);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"9, 22, true", "10, 23, true", "12, 22, true", "9, 0, false", "6, 22, false"})
+  void keysThatAreOutOfReachAreAnOutage(int first, int second, boolean isOutage) {
+    rig.upstream.serve(A);
+    rig.start();
+    rig.ask("a.example A");
+    rig.advance(200_000);
+    rig.upstream.replyWith(
+        query -> {
+          Message reply = Dns.reply(query, Rcode.SERVFAIL);
+          reply.addRecord(
+              new OPTRecord(
+                  1232,
+                  0,
+                  0,
+                  0,
+                  new ExtendedErrorCodeOption(first),
+                  new ExtendedErrorCodeOption(second)),
+              Section.ADDITIONAL);
+          return reply;
+        });
+    assertEquals(
+        isOutage ? Dns.lines(Dns.records(STALE)) : List.of(),
+        Dns.lines(rig.ask("a.example A").getSection(Section.ANSWER)));
   }
 }
