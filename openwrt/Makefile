@@ -22,7 +22,7 @@ define Package/gate64
   CATEGORY:=Network
   SUBMENU:=IP Addresses and Names
   TITLE:=DNS forwarder with DNS64
-  DEPENDS:=@(aarch64||x86_64||(arm_v7&&HAS_FPU))
+  DEPENDS:=@(aarch64||x86_64||(arm_v7&&HAS_FPU)) +ca-bundle
   USERID:=gate64:gate64
 endef
 

@@ -18,10 +18,11 @@ replace_daemon() {
 	assert_dnsmasq_is_as_before
 }
 
-@test "breaking the file while serving hands dns back until it is mended" {
-	given_gate64_serving
+@test "a file with bad syntax starts nothing until it is mended" {
+	given_gate64_installed
+	set_enabled
 	configure_gate64 "option domain 'unclosed"
-	router raise-event config gate64
+	refute router /etc/init.d/gate64 reload
 	assert_dnsmasq_is_as_before
 	assert_logged 'daemon.err gate64.*Parse error'
 
@@ -76,7 +77,7 @@ replace_daemon() {
 @test "a daemon that hangs at start is ended" {
 	given_gate64_installed
 	replace_daemon 'trap "" TERM; exec sleep 1000'
-	sed -i 's/^START_SECONDS=.*/START_SECONDS=3/' "$FLASH/usr/lib/gate64/openwrt/gate64-service"
+	sed -i 's/^START_SECONDS=.*/START_SECONDS=3/' "$FLASH/usr/lib/gate64/openwrt/daemon-process.sh"
 	refute enable_gate64
 	assert_logged 'daemon.err gate64.*not answering'
 	assert_dnsmasq_is_as_before

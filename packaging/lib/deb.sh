@@ -9,11 +9,10 @@ deb_control() {
 		Architecture: ${DEBIAN_ARCH[$1]}
 		Maintainer: $(sdk_setting PKG_MAINTAINER)
 		Installed-Size: $2
-		Depends: adduser, curl | wget, iproute2$3
+		Depends: adduser, ca-certificates, curl | wget, iproute2$3
 		Provides: ${PROVIDES[$PACKAGE]:-}
 		Conflicts: ${OTHER_FLAVOUR[$PACKAGE]}
 		Replaces: ${OTHER_FLAVOUR[$PACKAGE]}
-		Recommends: ca-certificates
 		Suggests: dnsmasq, tayga | jool-tools
 		Section: net
 		Priority: optional

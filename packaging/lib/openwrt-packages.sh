@@ -6,7 +6,7 @@ declare -A DESCRIPTION=(
 	[gate64-native]='The gate64 DNS forwarder and DNS64, compiled ahead of time to need less memory.'
 	[luci-app-gate64]='LuCI pages for the gate64 DNS forwarder.'
 )
-declare -A DEPENDS=([gate64]=libc [gate64-native]=libc [luci-app-gate64]='luci-base gate64')
+declare -A DEPENDS=([gate64]='libc ca-bundle' [gate64-native]='libc ca-bundle' [luci-app-gate64]='luci-base gate64')
 declare -A SECTION=([gate64]=net [gate64-native]=net [luci-app-gate64]=luci)
 declare -A LICENSE=(
 	[gate64]=$(sdk_setting PKG_LICENSE)

@@ -28,7 +28,7 @@ MIB=$((1024 * 1024))
 		assert_matches "^Filename: $(basename "$(ipk "$arch")")$" "$stanza"
 		assert_matches "^Size: $(stat -c %s "$(ipk "$arch")")$" "$stanza"
 		assert_matches "^SHA256sum: $(sha256sum <"$(ipk "$arch")" | cut -d' ' -f1)$" "$stanza"
-		assert_matches '^Depends: libc$' "$stanza"
+		assert_matches '^Depends: libc, ca-bundle$' "$stanza"
 	done
 }
 

@@ -161,7 +161,7 @@ assert_dnsmasq_is_as_before() {
 	eventually refute on gateway nft list table inet gate64
 }
 
-# Every file in flash, with its time and content.
+# Every file in flash, with its time and content, but for the copy of the settings.
 flash_fingerprint() {
-	(cd "$FLASH" && find . -xdev -type f -printf '%p %T@\n' && find . -xdev -type f -exec md5sum {} +) | sort
+	(cd "$FLASH" && find . -xdev -type f -printf '%p %T@\n' && find . -xdev -type f -exec md5sum {} +) | grep -v gate64.last-good | sort
 }

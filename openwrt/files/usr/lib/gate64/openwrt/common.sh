@@ -18,6 +18,8 @@ PLAN=$SERVICE_DIR/plan
 REPORT=$SERVICE_DIR/report
 PROBLEM=$SERVICE_DIR/problem
 SERVICE_LOCK=$SERVICE_DIR/lock
+# There while the owner stops gate64, as opposed to a restart, an upgrade or a shutdown.
+STOPPING=$SERVICE_DIR/stopping
 # Two pipes: one wakes the service, and the other tells the init script how a start or reload went.
 EVENTS=$SERVICE_DIR/events
 VERDICT=$SERVICE_DIR/verdict
@@ -32,7 +34,7 @@ load() {
 }
 
 # An image builder runs the init script outside a router.
-[ -n "$IPKG_INSTROOT" ] || load own-config
+[ -n "$IPKG_INSTROOT" ] || load own-config last-good
 
 # log PRIORITY MESSAGE
 log() {
@@ -94,6 +96,15 @@ exec_unprivileged() {
 	exec "$GATE64_HOME/runtime/bin/setpriv" --reuid gate64 --regid "$group" --groups gate64 \
 		--bounding-set "$capabilities" --inh-caps "$capabilities" --ambient-caps "$capabilities" \
 		--no-new-privs --pdeathsig KILL "$@" 8>&-
+}
+
+# Prints the errors if it fails.
+check_rendered_config() {
+	local errors
+
+	errors=$( (exec_unprivileged gate64 '' /usr/sbin/gate64 check --config "$RENDERED_CONFIG") 2>&1 >/dev/null) && return
+	printf '%s\n' "$errors" | grep -v ': warning: ' | grep . || echo 'gate64 check has ended without a word'
+	return 1
 }
 
 # wait_while SECONDS COMMAND...: fails if COMMAND still succeeds after that long.

@@ -71,19 +71,19 @@ sets_dhcp_option() {
 # On port 53 dnsmasq passes over a server that is itself. Once it has moved, that server is gate64.
 plan_own_server() {
 	local server="${1##*/}"
-	! is_among "${server%#53}" "$DNSMASQ_ADDRESSES" || printf 'own-server %s\n' "$1"
+	! is_among "${server%#53}" "$DNSMASQ_ADDRESSES" || printf 'override no-server %s\n' "$1"
 }
 
 print_takeover() {
 	echo "$TAKEOVER $SPARE_PORT"
 	[ "$TAKEOVER" = move ] || return 0
-	printf '%s\n' "instance $DNSMASQ" "line port=$SPARE_PORT"
+	printf 'override %s\n' "instance $DNSMASQ" no-port "line port=$SPARE_PORT"
 	# A second `port` would be fatal to it, and so to DHCP.
 	values_in "$DNSMASQ_SUMMARY" port-file | sed 's/^/obstacle dnsmasq cannot give up port 53: remove port=53 from /'
 	# Off port 53, dnsmasq names no DNS server to its clients unless told to. These stand for the router.
-	sets_dhcp_option '6|option:dns-server' || echo 'line dhcp-option=6,0.0.0.0'
+	sets_dhcp_option '6|option:dns-server' || echo 'override line dhcp-option=6,0.0.0.0'
 	! dnsmasq_has 'dhcp-range .*::' || sets_dhcp_option 'option6:(23|dns-server)' ||
-		echo 'line dhcp-option=option6:dns-server,[::],[fd00::]'
+		echo 'override line dhcp-option=option6:dns-server,[::],[fd00::]'
 	config_list_foreach "$DNSMASQ" server plan_own_server
 }
 

@@ -2,6 +2,8 @@
 # shellcheck shell=dash
 
 OWN_FILE=/etc/config/gate64
+# The options that several types of section have. As for the daemon, any other counts wherever it stands.
+SHARED_OPTIONS=' enabled allow deny file url prefix '
 
 is_true() {
 	case $1 in 1 | on | true | yes | enabled) return 0 ;; esac
@@ -13,21 +15,35 @@ is_false() {
 	return 1
 }
 
-# Sets OWN_CONFIG, and OWN_VALUES to a line "TYPE.OPTION VALUE" for each value that counts.
+# OpenWrt's tr has no classes.
+lower_case() {
+	awk '{ print tolower($0) }'
+}
+
+# Takes the owner's file. If it fails, OWN_CONFIG holds the reason.
 read_own_config() {
+	OWN_VALUES=
 	# Unlike config_load, the uci command rejects bad syntax.
 	if ! OWN_CONFIG=$(uci -n export gate64 2>&1); then
-		complain "$OWN_FILE: $OWN_CONFIG"
+		OWN_CONFIG="$OWN_FILE: ${OWN_CONFIG:-it cannot be read}"
 		return 1
 	fi
-	OWN_VALUES=$(printf '%s\n' "$OWN_CONFIG" | awk -v q="'" '
+	# That is what a failed save leaves.
+	[ -s $OWN_FILE ] || { OWN_CONFIG="$OWN_FILE: the file is empty" && return 1; }
+	take_own_config "$OWN_CONFIG"
+}
+
+# take_own_config TEXT: sets OWN_CONFIG, and OWN_VALUES to a line "[TYPE.]OPTION VALUE" for each value that counts.
+take_own_config() {
+	OWN_CONFIG=$1
+	OWN_VALUES=$(printf '%s\n' "$OWN_CONFIG" | awk -v q="'" -v shared="$SHARED_OPTIONS" '
 		$1 == "config" { type = $2 }
-		$1 == "option" || $1 == "list" {
-			key = type "." $2
+		($1 == "option" || $1 == "list") && type ~ /^(gate64|local_zones|blocking|domain_list|group|dns64|dns64_range)$/ {
+			key = (index(shared, " " $2 " ") ? type "." : "") $2
 			value = substr($0, index($0, q) + 1)
 			value = substr(value, 1, length(value) - 1)
 			gsub(q "\\\\" q q, q, value)
-			lines[key] = ($1 == "list" || type == "domain_list" ? lines[key] : "") key " " value "\n"
+			lines[key] = ($1 == "list" || $2 == "server" || type == "domain_list" ? lines[key] : "") key " " value "\n"
 		}
 		END { for (key in lines) printf "%s", lines[key] }')
 }
@@ -38,9 +54,14 @@ own() {
 
 	set -f
 	for line in $OWN_VALUES; do
-		[ "${line%% *}" != "${2:-gate64}.$1" ] || { printf '%s\n' "${line#* }" && status=0; }
+		case ${line%% *} in "$1" | "${2:-gate64}.$1") printf '%s\n' "${line#* }" && status=0 ;; esac
 	done
 	return $status
+}
+
+# A value that is neither on nor off is a fault in the file, and stops nothing.
+is_switched_off() {
+	is_false "$({ own enabled || echo 0; } | lower_case)"
 }
 
 # own_path OPTION [SECTION_TYPE]: as for the daemon, a relative one starts at the file's folder.

@@ -45,11 +45,11 @@ forwards_local_zones() {
 print_own_config() {
 	local dropped
 
-	dropped=" $(replaced_options | sed 's/^/gate64./' | tr '\n' ' ')"
+	dropped=" $(replaced_options | tr '\n' ' ')"
 	! forwards_local_zones || dropped="${dropped}local_zones.enabled "
 	printf '%s\n' "$OWN_CONFIG" | awk -v dropped="$dropped" -v hosts="${FOLLOWED:+addnhosts '$SHIPPED_HOSTS'}" '
 		$1 == "config" { type = $2 }
-		!index(dropped, " " type "." $2 " ") && $2 " " $3 != hosts'
+		!index(dropped, " " type "." $2 " ") && !($1 != "config" && index(dropped, " " $2 " ")) && $2 " " $3 != hosts'
 	! forwards_local_zones || printf "\nconfig local_zones\n\toption enabled '0'\n"
 }
 
@@ -98,8 +98,9 @@ print_remarks() {
 
 # shellcheck disable=SC2046,SC2086 # one name a word
 print_config() {
-	# SettingsReader.java says what this line does.
+	# SettingsReader.java says what these lines do.
 	echo "# rendered from $OWN_FILE"
+	sed 's/^/# refused: /' "$REFUSAL" 2>/dev/null
 	print_own_config
 	printf '\nconfig gate64\n'
 	emit list interface $(printf '%s\n' $NAMED | awk '!seen[$0]++')
@@ -110,11 +111,11 @@ print_config() {
 	print_remarks
 }
 
-# Fails if nothing has changed.
+# render_config OWNERS_TEXT: fails if nothing has changed.
 render_config() {
 	local line
 
-	(umask 077 && print_config >"$RENDERED_CONFIG.new" && cat "$OWN_FILE" >"$RENDERED_CONFIG.source.new")
+	(umask 077 && print_config >"$RENDERED_CONFIG.new" && cat "$1" >"$RENDERED_CONFIG.source.new")
 	install_file "$RENDERED_CONFIG.source" 640
 	values_in "$RENDERED_CONFIG.new" '# note:' | while IFS= read -r line; do
 		grep -qsxF "# note: $line" "$RENDERED_CONFIG" || log notice "$line"

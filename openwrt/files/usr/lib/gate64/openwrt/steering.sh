@@ -4,6 +4,8 @@
 # they see the reply. So to them, and to other packages' redirects, all is on port 53.
 # shellcheck shell=dash
 
+STEERED_PORT=$SERVICE_DIR/steered-port
+
 # The addresses at which the kernel shows the daemon on that port. It prints 32-bit words backwards.
 # It may skip a line while other sockets close, so it is asked twice.
 print_listeners() {
@@ -19,7 +21,13 @@ print_listeners() {
 		}'
 }
 
-# print_table PORT
+# for_each_port PORTS RULE: prints the rule with each port in place of PORT.
+for_each_port() {
+	local port
+	for port in $1; do printf '%s\n' "$2" | sed "s/PORT/$port/g"; done
+}
+
+# print_table PORT [EARLIER_PORT]: the daemon on the earlier port only finishes what it has begun.
 # A TCP connection stays with whoever took its first packet. The daemon's own group reaches dnsmasq.
 # The daemon sends each of its addresses an empty datagram now and then, and knows by the drop that it is steered.
 print_table() {
@@ -27,11 +35,11 @@ print_table() {
 		table inet gate64
 		flush table inet gate64
 		table inet gate64 {
-			set connections { type inet_service; flags dynamic, timeout; timeout 30s; size 65535; }
+			$(for_each_port "$*" 'set connections_PORT { type inet_service; flags dynamic, timeout; timeout 30s; size 65535; }')
 			chain take {
 				udp dport $1 drop
 				udp dport set $1 accept
-				tcp flags & (syn | ack) == syn update @connections { tcp sport } tcp dport set $1 accept
+				tcp flags & (syn | ack) == syn update @connections_$1 { tcp sport } tcp dport set $1 accept
 			}
 			chain choose {
 				meta skgid $(id -g gate64) th dport 53 return
@@ -39,14 +47,15 @@ print_table() {
 				$(print_listeners "$1")
 			}
 			chain steer {
+				$(for_each_port "$*" 'tcp flags & (syn | ack) == syn delete @connections_PORT { tcp sport }')
 				jump choose
-				tcp flags & (syn | ack) == syn delete @connections { tcp sport } accept
-				tcp sport @connections update @connections { tcp sport } tcp dport set $1
+				$(for_each_port "$*" 'tcp sport @connections_PORT update @connections_PORT { tcp sport } tcp dport set PORT accept')
 			}
 			chain queries {
 				type filter hook input priority 200;
 				iif lo accept
-				meta l4proto { udp, tcp } th dport vmap { 53 : goto steer, $1 : drop }
+				$(for_each_port "$*" 'meta l4proto { udp, tcp } th dport PORT drop')
+				meta l4proto { udp, tcp } th dport 53 goto steer
 			}
 			chain own_queries {
 				type filter hook output priority 200;
@@ -55,8 +64,7 @@ print_table() {
 			}
 			chain replies {
 				type filter hook output priority -300;
-				udp sport $1 udp sport set 53
-				tcp sport $1 tcp sport set 53
+				$(for_each_port "$*" "udp sport PORT udp sport set 53${NEWLINE}tcp sport PORT tcp sport set 53")
 			}
 		}
 	END
@@ -66,12 +74,18 @@ can_steer() {
 	print_table "$1" | nft --check -f - >/dev/null 2>&1
 }
 
+# steer EARLIER_PORT
 steer() {
 	local port errors
 
 	port=$(planned 'takeover steer')
 	[ -n "$port" ] || { keep_spare_port_hidden; return; }
-	errors=$(print_table "$port" | nft -f - 2>&1) || complain "nft cannot steer port 53 to gate64: $errors"
+	echo "$port" >"$STEERED_PORT"
+	errors=$(print_table "$port" "$1" | nft -f - 2>&1) || complain "nft cannot steer port 53 to gate64: $errors"
+}
+
+is_steered_to() {
+	grep -qsx "$1" "$STEERED_PORT"
 }
 
 # New queries go to dnsmasq from now on.

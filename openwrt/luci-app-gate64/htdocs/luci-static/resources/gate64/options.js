@@ -49,6 +49,14 @@ const general = [
 	option('gate64.import_dnsmasq', 'flag', _('Follow dnsmasq'),
 		_('Keep what is set under DHCP and DNS, except where these pages set something else.'),
 		{ fallback: '1', readByScripts: true }),
+	option('gate64.fallback', 'choice', _('While gate64 is not answering'), _("The LAN's names resolve in any case."), {
+		fallback: 'auto',
+		choices: [
+			[ 'auto', _('Let dnsmasq forward, unless a server is encrypted or a group has rules') ],
+			[ '1', _('Let dnsmasq forward, in clear text and without blocking') ],
+			[ '0', _('Forward nothing') ]
+		]
+	}),
 	option('gate64.keep_queries', 'text', _('Queries to keep'),
 		_('For the Queries page, in RAM only. This records what people visit; 0 keeps none.'),
 		{ syntax: syntax.number(0, 1000), fallback: '0' })

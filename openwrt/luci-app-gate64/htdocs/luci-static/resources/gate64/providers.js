@@ -6,7 +6,7 @@
 
 /** @param {string} label @param {string} url @param {string} addresses @returns {[ string, string ]} */
 function provider(label, url, addresses) {
-	return [ addresses ? `${url}#${addresses}` : url, label ];
+	return [ `${url}#${addresses}`, label ];
 }
 
 const all = [
@@ -22,8 +22,10 @@ const all = [
 		'1.1.1.2,2606:4700:4700::1112,1.0.0.2,2606:4700:4700::1002'),
 	provider(_('Cloudflare: blocks malware and adult sites'), 'https://family.cloudflare-dns.com/dns-query',
 		'1.1.1.3,2606:4700:4700::1113,1.0.0.3,2606:4700:4700::1003'),
-	provider(_('Control D: blocks malware'), 'https://freedns.controld.com/p1', ''),
-	provider(_('Google: unfiltered'), 'https://dns.google/dns-query', ''),
+	provider(_('Control D: blocks malware'), 'https://freedns.controld.com/p1',
+		'76.76.2.11,2606:1a40::11,76.76.10.11,2606:1a40:1::11'),
+	provider(_('Google: unfiltered'), 'https://dns.google/dns-query',
+		'8.8.8.8,2001:4860:4860::8888,8.8.4.4,2001:4860:4860::8844'),
 	provider(_('Quad9: blocks malware'), 'https://dns.quad9.net/dns-query', '9.9.9.9,2620:fe::fe,149.112.112.112,2620:fe::9'),
 	provider(_('Quad9: unfiltered'), 'https://dns10.quad9.net/dns-query', '9.9.9.10,2620:fe::10,149.112.112.10,2620:fe::fe:10')
 ];

@@ -30,12 +30,11 @@ function isDomain(text) {
 /**
  * @param {string} authority HOST[:PORT]
  * @param {string | undefined} given the host's addresses, with commas between them
- * @param {boolean} mayBeAddress
  */
-function isNamedServer(authority, given, mayBeAddress) {
+function isNamedServer(authority, given) {
 	const [ , host = '', port = '443' ] = /^(\[.*\]|[^:]*)(?::(\d{1,18}))?$/.exec(authority) ?? [];
 	const literal = /^\[(.*:.*)\]$/.exec(host)?.[1] ?? host;
-	const isAddress = mayBeAddress && addresses.address(literal) !== null;
+	const isAddress = addresses.address(literal) !== null;
 	const list = given?.split(',') ?? (isAddress ? [ literal ] : []);
 	// A last label of digits would be a mistyped address.
 	return (isAddress || (isName(host) && !/(^|\.)\d[^.]*\.?$/.test(host))) && Number(port) >= 1 && Number(port) <= 65535 &&
@@ -46,12 +45,15 @@ function isNamedServer(authority, given, mayBeAddress) {
 function isServerAddress(text) {
 	const https = /^https:\/\/([^\/#]*)(\/[^#]*?)(?:\{\?dns\})?(?:#(.*))?$/i.exec(text);
 	if (https)
-		return /^[!-~]{1,512}$/.test(https[2]) && !/["<>\\^`{|}]/.test(https[2]) && isNamedServer(https[1], https[3], true);
+		return /^[!-~]{1,512}$/.test(https[2]) && !/["<>\\^`{|}]/.test(https[2]) && isNamedServer(https[1], https[3]);
 	const pinned = /^tls:\/\/([^@]*)@(.*)$/i.exec(text);
 	if (pinned)
 		return addresses.isEndpoint(pinned[1]) && isName(pinned[2]);
 	const named = /^tls:\/\/([^#]*)(?:#(\d+)|#(.*))?$/i.exec(text);
-	return named ? isNamedServer(named[2] ? `${named[1]}:${named[2]}` : named[1], named[3], false) : addresses.isEndpoint(text);
+	if (!named)
+		return addresses.isEndpoint(text);
+	const host = named[1].includes(':') && addresses.address(named[1]) !== null ? `[${named[1]}]` : named[1];
+	return isNamedServer(named[2] ? `${host}:${named[2]}` : host, named[3]);
 }
 
 /** Splits /DOMAIN/DOMAIN/TARGET. @param {string} text @param {(domain: string) => boolean} isGood */
@@ -152,7 +154,7 @@ return baseclass.extend({
 	ipv6Network: syntax(_('an IPv6 network such as 2001:db8::/32'), text => addresses.network(text)?.bytes.length === 16),
 	nat64Prefix: syntax(_('an IPv6 prefix of length 32, 40, 48, 56, 64 or 96, with zeros in bits 64 to 71 and beyond the length'),
 		addresses.isNat64Prefix),
-	server: syntax(_('ADDRESS[#PORT], https://NAME/PATH, tls://NAME or tls://ADDRESS[#PORT]@NAME, alone or after /DOMAIN/'), isServer),
+	server: syntax(_('ADDRESS[#PORT], https://HOST/PATH, tls://HOST or tls://ADDRESS[#PORT]@NAME, alone or after /DOMAIN/'), isServer),
 	addressRule: syntax(_('/DOMAIN/ADDRESS, /DOMAIN/# or /DOMAIN/'), isAddressRule),
 	aliasRule: { ...syntax(_('ALIAS,TARGET'), isAliasRule), conflict: aliasConflict },
 	client: syntax(_("a MAC address such as 02:00:00:00:00:21, a host's name, an address or a network"), isClient),
