@@ -15,6 +15,7 @@ NAS=("config domain" "option name 'nas.lan'" "option ip '192.168.1.9'")
 	start_stream
 	router /etc/init.d/gate64 restart
 	router gate64 status
+	assert_status '.listeners | any(test("#653"))' false
 	router opkg install /root/gate64.ipk
 	router nft flush ruleset
 	assert_is_encrypted
@@ -164,7 +165,7 @@ assert_asking_fills_the_set() {
 	for fallback in 1 auto; do
 		enable_gate64 "option fallback '$fallback'"
 		router nft flush set inet addon vpn
-		eventually assert_asking_fills_the_set
+		assert_asking_fills_the_set
 		assert_lan_outcome NXDOMAIN ads.example.com
 		assert_lan_gets "$ENCRYPTED_ANSWER" ok.ads.example.com
 		assert_lan_gets "$ENCRYPTED_ANSWER" +tcp tcp.example.com

@@ -61,7 +61,7 @@ assert_upgraded() {
 	pid=$(daemon_pid)
 	router opkg install /root/gate64.ipk --force-reinstall
 	eventually assert_dns_served_by "$DAEMON"
-	refute kill -0 "$pid"
+	eventually refute kill -0 "$pid"
 
 	router opkg remove "$PACKAGE"
 	assert_dnsmasq_is_as_before
@@ -98,7 +98,7 @@ assert_upgraded() {
 	eventually assert_dns_served_by "$DAEMON"
 	router sh -c '/tmp/x86_64/*/install'
 	eventually assert_dns_served_by "$DAEMON"
-	assert_daemon_can_only_bind
+	eventually assert_daemon_can_only_bind
 
 	router /usr/lib/gate64/uninstall
 	assert_dnsmasq_is_as_before

@@ -54,6 +54,19 @@ add_distant_client() {
 	on gateway ip route add 10.9.9.9 via 192.168.1.2
 }
 
+@test "with gate64 as its only server, dnsmasq's script blocks beside gate64's own server" {
+	given_dnsmasq_serving
+	put_gate64_in_front
+	drop_in script 'conf-script=/bin/echo local=/www.example.com/'
+	rm "$SYSTEM/etc/dnsmasq.d/rules"
+	drop_in gate64 port=1053 dhcp-option=6,0.0.0.0 no-resolv server=127.0.0.1
+	configure "list server '203.0.113.1#5353'"
+	debian systemctl restart dnsmasq gate64
+	eventually assert_lan_outcome NXDOMAIN www.example.com
+	assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.org
+	assert_lacks '^warning' "$(debian gate64 status)"
+}
+
 @test "in front of Debian's dnsmasq, DHCP and every answer stay as they were" {
 	local before
 

@@ -61,7 +61,7 @@ upgrade_remove_and_purge() {
 	test -e "$SYSTEM/etc/config/gate64"
 	debian dpkg --purge "$PACKAGE"
 	assert_equal "$(find "$SYSTEM"/{etc,usr} -name '*gate64*')" ''
-	refute test -e "$SYSTEM/var/lib/gate64"
+	assert_equal "$(find "$SYSTEM/var/lib" -maxdepth 1 -name 'gate64*')" ''
 }
 
 @test "the deb installs, serves, reloads, upgrades and purges" {
@@ -101,7 +101,7 @@ upgrade_remove_and_purge() {
 	debian gate64 status
 }
 
-@test "a mistyped name that would leave the house without DNS fails a reload and a start" {
+@test "a mistyped name that would leave the house without DNS fails a reload, and a start uses the last good file" {
 	local file typo
 
 	given_the_deb_installed
@@ -109,18 +109,48 @@ upgrade_remove_and_purge() {
 	# Any other unknown option stays a warning.
 	printf '%s\n' "config gate64 'main'" "option enabled '1'" "list interface 'eth0'" "option noresolv '1'" \
 		"list server '203.0.113.1'" "list server '/corp.example/203.0.113.1'" "option cachsize '9'" >"$SCRATCH/good"
-	for typo in "s/server '203/sever '203/" "/noresolv/a config dns64" s/enabled/enabeld/ s/gate64/gate46/; do
+	for typo in "s/server '203/sever '203/" "s/noresolv '1'/noresolv '1/" s/enabled/enabeld/ s/gate64/gate46/; do
 		cp "$SCRATCH/good" "$file"
 		debian systemctl restart gate64
 		sed -i "$typo" "$file"
 		run debian systemctl reload gate64
 		assert_failure
 		assert_dns_served_by "$DAEMON"
-		run debian systemctl restart gate64
-		assert_failure
+		debian systemctl restart gate64
+		assert_dns_served_by "$DAEMON"
+		assert_matches 'last good version is in force: /etc/config/gate64:' "$(debian gate64 status)"
 	done
-	assert_journal_has "unknown option 'sever'"
+	reboot_debian
+	eventually assert_dns_served_by "$DAEMON"
+	run debian systemctl reload gate64
 	assert_journal_has 'gate64 would be switched off'
+}
+
+@test "under the shipped file, an appended server counts, and neither private names nor the file reach strangers" {
+	given_the_deb_installed
+	on gateway ip route add default via 203.0.113.1
+	start_dnsmasq provider --port=5300 --address="/#/$OTHER_PUBLIC_ADDRESS"
+	echo 'nameserver 203.0.113.1#5300' >"$SYSTEM/etc/resolv.conf"
+	sed -i "s/enabled '0'/enabled '1'/" "$SYSTEM/etc/config/gate64"
+	debian systemctl restart gate64
+	assert_lan_gets "$OTHER_PUBLIC_ADDRESS" www.example.org
+	assert_lan_gets '' nas.lan nas.home nas.internal wpad
+
+	# The server's name is known only at the default gateway.
+	echo 'nameserver 127.0.0.1' >"$SYSTEM/etc/resolv.conf"
+	configure "list server 'tls://nas.example.org'"
+	on gateway ip route add unreachable 10.1.1.1
+	debian systemctl restart gate64
+	assert_matches 'tls://...example.org' "$(debian gate64 status)"
+	assert_matches 'No route|unreachable' "$(ask lan 192.168.1.1 +noshort +time=5 www.example.org)"
+
+	assert_equal "$(debian stat -c '%a %U %G' /etc/config/gate64)" '640 root gate64'
+	configure "option status_file '/run/gate64/other.json'"
+	debian systemctl restart gate64
+	debian setpriv --reuid nobody --regid nogroup --clear-groups gate64 status
+	assert_matches 'only root may read' "$(debian setpriv --reuid nobody --regid nogroup --clear-groups gate64 doctor || true)"
+	debian gate64 deny ads.example
+	assert_equal "$(debian stat -c '%a %U %G' /etc/config/gate64)" '640 root gate64'
 }
 
 @test "beside a hotspot that holds one address, the others are served and the holder is named" {

@@ -29,7 +29,7 @@ assert_router_changes_flavour() {
 		use_flavour $flavour
 		"$1" "$old"
 		assert_serves_as $flavour router
-		assert_daemon_can_only_bind
+		eventually assert_daemon_can_only_bind
 		assert_equal "$(cat "$FLASH/etc/config/gate64")" "$settings"
 		router /etc/init.d/gate64 enabled
 		assert_equal "$(cd "$FLASH" && find ./usr/lib/gate64 ! -type d | sort)" \
@@ -55,6 +55,17 @@ install_with_apk() {
 	router opkg remove gate64-native
 	assert_dnsmasq_is_as_before
 	assert_equal "$(find "$FLASH" -xdev -name '*gate64*' ! -name '*.ipk')" "$FLASH/etc/config/gate64"
+}
+
+@test "of both flavours in one command, opkg installs the first" {
+	given_a_router
+	use_flavour jvm
+	cp "$(ipk x86_64)" "$FLASH/root/second.ipk"
+	use_flavour native
+	run -1 router opkg install /root/gate64.ipk /root/second.ipk
+	assert_output --partial 'gate64-native stays'
+	enable_gate64 "${DNS64[@]}"
+	assert_serves_as native router
 }
 
 @test "apk changes the flavour in both directions" {

@@ -65,7 +65,7 @@ assert_luci_app_is_installed() {
 
 	pid=$(daemon_pid)
 	upgrade_to 8
-	refute kill -0 "$pid"
+	eventually refute kill -0 "$pid"
 	eventually assert_dns_served_by "$DAEMON"
 	router /etc/init.d/gate64 enabled
 

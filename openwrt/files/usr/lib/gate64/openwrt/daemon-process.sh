@@ -9,6 +9,7 @@ LONGEST_PAUSE_SECONDS=600
 LONGEST_PAUSE_IF_CLOSED_SECONDS=4
 STDERR_PIPE=$SERVICE_DIR/stderr
 
+# `answering` holds since when the daemon does.
 daemon='' answering='' reloading='' takeover='' run=0 failures=0 started_at=0 outdated=''
 # The daemon that goes on serving until the new one answers.
 predecessor='' predecessor_port=''

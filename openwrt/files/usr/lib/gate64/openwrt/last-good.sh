@@ -31,8 +31,11 @@ write_candidate() (
 accept_candidate() {
 	mv "$CANDIDATE.source" "$LAST_GOOD.source" && mv "$CANDIDATE" "$LAST_GOOD" || return
 	cmp -s "$LAST_GOOD" $LAST_GOOD_IN_FLASH && return
-	cp -p "$LAST_GOOD" $LAST_GOOD_IN_FLASH.new && { fsync $LAST_GOOD_IN_FLASH.new 2>/dev/null || sync; } &&
-		mv $LAST_GOOD_IN_FLASH.new $LAST_GOOD_IN_FLASH || rm -f $LAST_GOOD_IN_FLASH.new
+	if cp -p "$LAST_GOOD" $LAST_GOOD_IN_FLASH.new; then
+		fsync $LAST_GOOD_IN_FLASH.new 2>/dev/null || sync
+		mv $LAST_GOOD_IN_FLASH.new $LAST_GOOD_IN_FLASH
+	fi
+	rm -f $LAST_GOOD_IN_FLASH.new
 }
 
 # refuse_candidate REASON

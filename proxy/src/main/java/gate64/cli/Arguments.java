@@ -117,6 +117,9 @@ final class Arguments {
 
   /** The daemon of the configuration. A broken file is an error only if no daemon runs. */
   RunningDaemon daemon() throws UsageException, ConfigException, IOException {
+    if (!has("--config") && SettingsReader.isClosed(configFile())) {
+      return new RunningDaemon(SettingsReader.statusFileIn(configFile()));
+    }
     try {
       return new RunningDaemon(settingsOrDefaults().get(Options.STATUS_FILE));
     } catch (ConfigException broken) {

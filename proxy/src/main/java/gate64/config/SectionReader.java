@@ -175,6 +175,10 @@ final class SectionReader {
     boolean mayBeUrl =
         name.equals(Options.URL.name)
             || (name.equals(Options.SERVER.name) && !text.startsWith("/"));
+    if (name.equals(Options.SERVER.name) && text.contains(":/")) {
+      String host = Urls.hostIn(text);
+      text = text.replace(host, Urls.withoutAccount(host));
+    }
     return Diagnostics.quote(mayBeUrl ? Urls.withoutKeys(text) : text);
   }
 

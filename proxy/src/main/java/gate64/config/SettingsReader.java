@@ -3,6 +3,7 @@ package gate64.config;
 import gate64.dns.text.Spelling;
 import gate64.dns.text.Text;
 import gate64.status.Problem;
+import gate64.status.StatusFile;
 import gate64.system.files.TextFile;
 import java.io.File;
 import java.io.IOException;
@@ -43,9 +44,17 @@ public final class SettingsReader {
     return parse(DEFAULT_FILE, "");
   }
 
-  /** The status file that a broken file names, so that commands still find the daemon. */
+  /** Whether it is there, and this user may not read it, as it can hold keys. */
+  public static boolean isClosed(File file) {
+    return file.isFile() && !file.canRead();
+  }
+
+  /** The status file of a file that is broken or closed, so that commands still find the daemon. */
   public static File statusFileIn(File file) throws ConfigException {
     Settings found = defaults();
+    if (isClosed(file)) {
+      return StatusFile.liveBeside(found.get(Options.STATUS_FILE));
+    }
     for (String line : Text.split(textOf(file), '\n')) {
       try {
         Settings alone =

@@ -30,7 +30,9 @@ import java.util.concurrent.ExecutionException;
 /** Serves with the pipeline of the latest snapshot. Once started, it lives on the event loop. */
 public final class Daemon {
   private static final long LISTEN_RETRY_MILLIS = 1000;
-  private static final long DRAIN_MILLIS = 200;
+  private static final long DRAIN_MILLIS = 50;
+  // So long may the last queries hold up a restart.
+  private static final long SUCCESSOR_MILLIS = 200;
 
   private final Platform platform;
   private final Log log;
@@ -327,10 +329,21 @@ public final class Daemon {
       then.run();
       return;
     }
-    mayListenForDnsmasq = false;
-    updateListeners(snapshot());
-    status.withdraw(() -> {});
+    platform.clock().after(SUCCESSOR_MILLIS, this::letGo);
     awaitIdle(then);
+  }
+
+  /** Leaves to a successor what only one daemon can have. */
+  private void letGo() {
+    stopListeningForDnsmasq();
+    status.withdraw(() -> {});
+  }
+
+  private void stopListeningForDnsmasq() {
+    mayListenForDnsmasq = false;
+    if (snapshot().service().hasClosedDnsmasq()) {
+      updateListeners(snapshot());
+    }
   }
 
   private void awaitIdle(Runnable then) {
@@ -350,6 +363,7 @@ public final class Daemon {
   /** Takes the status file away, and then runs the task. */
   public void stop(Runnable then) {
     monitor.stop();
+    stopListeningForDnsmasq();
     listenRetry.cancel();
     builder.close();
     status.withdraw(then);

@@ -4,6 +4,7 @@ import com.grack.nanojson.JsonObject;
 import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.config.dnsmasq.Findings;
+import gate64.dns.address.Endpoint;
 import gate64.dns.query.Source;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Rcodes;
@@ -12,6 +13,7 @@ import gate64.nat64.Nat64Mode;
 import gate64.nat64.translator.Nat64State;
 import gate64.nat64.verify.PathVerdict;
 import gate64.resolve.cache.AnswerStore;
+import gate64.resolve.dnsmasq.RelayedClients;
 import gate64.server.Listeners;
 import gate64.status.Problem;
 import gate64.status.activity.Activity;
@@ -173,7 +175,9 @@ final class StatusReport {
   }
 
   void addListeners(Listeners listeners) {
-    fields.put("listeners", Text.ofEach(listeners.endpoints()));
+    List<Endpoint> forClients = new ArrayList<>(listeners.endpoints());
+    forClients.remove(RelayedClients.LISTENER);
+    fields.put("listeners", Text.ofEach(forClients));
     fields.put("listen_problems", Text.ofEach(listeners.problems()));
     fields.put("taken_listeners", Text.ofEach(listeners.taken()));
     fields.put("tcp_connections", listeners.tcpConnections());

@@ -17,6 +17,8 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -143,6 +145,21 @@ public final class StatusFile {
   /** Also for the file of queries. */
   public static JsonValue read(File path) throws IOException {
     return JsonValue.parse(TextFile.read(path, MAX_BYTES));
+  }
+
+  /** The usual file, unless a daemon keeps another in that folder. */
+  public static File liveBeside(File usual) {
+    for (File file :
+        Objects.requireNonNullElse(TextFile.list(usual.getParentFile()), List.<File>of())) {
+      try {
+        if (isLive(file) && !isLive(usual)) {
+          return file;
+        }
+      } catch (IOException closedToUs) {
+        // Another may be open.
+      }
+    }
+    return usual;
   }
 
   /** Whether a daemon holds the lock of this status file. */

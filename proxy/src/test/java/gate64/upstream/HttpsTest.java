@@ -242,6 +242,7 @@ class HttpsTest {
         "dns.example/secret",
         "https:/dns.example/secret",
         "/a..b/https://dns.example/secret",
+        "https://secret.dns.example/x#nowhere",
         "https://dns.example?secret"
       })
   void aRejectedUrlIsQuotedWithoutItsPath(String url) {

@@ -67,6 +67,10 @@ public final class Doctor {
   }
 
   private @Nullable Settings readSettings() {
+    if (SettingsReader.isClosed(configFile)) {
+      report.skip("configuration", "only root may read " + configFile);
+      return null;
+    }
     try {
       Settings settings = SettingsReader.read(configFile.getAbsoluteFile());
       report.ok("configuration", configFile + " is valid");

@@ -27,6 +27,13 @@ public final class Urls {
         + (rest.length() > 1 ? "/..." : rest);
   }
 
+  /** The name in a server's URL, even in one that is mistyped. */
+  public static String hostIn(String url) {
+    String rest = url.substring(url.indexOf(":/") + 2);
+    String authority = Text.before(rest.startsWith("/") ? rest.substring(1) : rest, '/');
+    return Text.before(Text.before(authority.substring(authority.lastIndexOf('@') + 1), '#'), ':');
+  }
+
   /** Providers put an account before their domain, as in abc123.dns.nextdns.io. */
   public static String withoutAccount(String host) {
     List<String> labels = Text.split(host, '.');
