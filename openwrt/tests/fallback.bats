@@ -124,7 +124,7 @@ NAS=("config domain" "option name 'nas.lan'" "option ip '192.168.1.9'")
 	cp "$FLASH/etc/config/gate64" "$SCRATCH/good"
 	pid=$(daemon_pid)
 	for typo in "\$a option domain 'unclosed" "s/tls:/tsl:/" "s/list server/list sever/" "\$a option port 'x'" \
-		"s/enabled '1'/enabled 'ja'/" d; do
+		"s/enabled '1'/enabled 'ja'/" s/enabled/enabeld/ "s/^config gate64/config gate46/" d; do
 		sed "$typo" "$SCRATCH/good" >"$FLASH/etc/config/gate64"
 		refute router /etc/init.d/gate64 reload
 		assert_matches '^/etc/config/gate64' "$(cat "$SERVICE_DIR/problem")"

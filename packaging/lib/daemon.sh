@@ -32,9 +32,10 @@ install_daemon() {
 
 	install_launcher "$2"
 	install -D -m 644 -t "$home/lib" "$DAEMON_TREE"/lib/*.jar
-	# A router's flash is small, and gate64 needs of these jars only TLS and HTTP/2's headers.
+	# A router's flash is small, and gate64 needs of these jars only TLS, HTTP/2's headers and byte-order marks.
 	zip -q -d "$home/lib/netty-codec-http.jar" 'io/netty/handler/codec/'{spdy,rtsp,http/{websocketx,multipart,cookie,cors}}'/*'
 	zip -q -d "$home/lib/netty-handler.jar" 'io/netty/handler/'{ipfilter,pcap,traffic}'/*'
+	zip -q -d "$home/lib/commons-io.jar" 'org/apache/commons/io/'{channels,comparator,filefilter,monitor,serialization}'/*'
 	if [ -n "$epoll" ]; then
 		install -D -m 644 -t "$home/lib/native" "$DAEMON_TREE/lib/native/libnetty_transport_native_epoll_$epoll.so"
 		strip_binary "$1" "$home"/lib/native/*.so

@@ -59,7 +59,7 @@ assert_apk_is_sound() {
 	assert_apk_is_sound "$PACKAGE" aarch64_cortex-a53
 	assert_equal "$(apk_field depend | xargs)" 'libc ca-bundle'
 	assert_equal "$(tar -tzf "$SCRATCH/control.gz" | xargs)" \
-		'.PKGINFO .post-install .post-upgrade .pre-deinstall  .pre-install'
+		'.PKGINFO .post-install .post-upgrade .pre-deinstall .pre-install'
 	ipk_part aarch64_cortex-a53 data | tar --compare -C "$SCRATCH/$PACKAGE"
 	assert_equal "$(cat "$records/$PACKAGE.rusers")" gate64:gate64
 	assert_equal "$(cat "$records/$PACKAGE.conffiles")" /etc/config/gate64

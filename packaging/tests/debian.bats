@@ -142,7 +142,7 @@ upgrade_remove_and_purge() {
 	on gateway ip route add unreachable 10.1.1.1
 	debian systemctl restart gate64
 	assert_matches 'tls://...example.org' "$(debian gate64 status)"
-	assert_matches 'No route|unreachable' "$(ask lan 192.168.1.1 +noshort +time=5 www.example.org)"
+	assert_matches 'No route|unreachable' "$(ask lan 192.168.1.1 +noshort +comments +time=5 www.example.org)"
 
 	assert_equal "$(debian stat -c '%a %U %G' /etc/config/gate64)" '640 root gate64'
 	configure "option status_file '/run/gate64/other.json'"

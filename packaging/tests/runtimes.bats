@@ -66,7 +66,9 @@ assert_package_answers() {
 	mkdir -p "$root/tmp/run/gate64"
 	start_tls_server "$root"
 	echo '192.168.1.9 nas' >"$root/tmp/hosts"
-	cat >"$root/tmp/config" <<-EOF
+	# With a byte-order mark, whose library the package holds only in part.
+	printf '\xef\xbb\xbf' >"$root/tmp/config"
+	cat >>"$root/tmp/config" <<-EOF
 		config gate64
 			list interface 'br-lan'
 			option noresolv '1'

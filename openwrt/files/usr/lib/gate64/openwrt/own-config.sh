@@ -31,6 +31,17 @@ read_own_config() {
 	# That is what a failed save leaves.
 	[ -s $OWN_FILE ] || { OWN_CONFIG="$OWN_FILE: the file is empty" && return 1; }
 	take_own_config "$OWN_CONFIG"
+	own enabled >/dev/null || ! has_mistyped_switch && return
+	OWN_CONFIG="$OWN_FILE: 'config gate64' or its 'option enabled' is mistyped" OWN_VALUES=
+	return 1
+}
+
+# Without `enabled` gate64 is off, which a typo must not bring about.
+has_mistyped_switch() {
+	printf '%s\n' "$OWN_CONFIG" | awk '
+		$1 == "config" { type = $2; found[type] }
+		type == "gate64" && tolower($2) ~ /^e[a-z]*bl?e?l?d?$/ { typo = 1 }
+		END { exit !(typo || !("gate64" in found)) }'
 }
 
 # take_own_config TEXT: sets OWN_CONFIG, and OWN_VALUES to a line "[TYPE.]OPTION VALUE" for each value that counts.

@@ -59,6 +59,7 @@ public final class ServiceLink {
   private volatile boolean ready;
   private volatile boolean unsteered;
   private boolean wasMissing;
+  private boolean tookOver;
 
   /**
    * @param folder holds the pipe and the report; null without a service
@@ -96,7 +97,10 @@ public final class ServiceLink {
 
   /** Says that commands now reach this daemon, and no longer its predecessor. */
   public void tookOver() {
-    tell("took-over");
+    tookOver = true;
+    if (ready) {
+      tell("took-over");
+    }
   }
 
   public void dnsmasqNeeds(DnsmasqNeed now) {
@@ -172,6 +176,9 @@ public final class ServiceLink {
     if (!ready) {
       ready = true;
       tell("ready");
+      if (tookOver) {
+        tookOver();
+      }
       if (System.getenv("NOTIFY_SOCKET") != null) {
         // This worker has written the first status by then.
         platform.worker(Worker.STATUS).execute(this::notifySystemd);
