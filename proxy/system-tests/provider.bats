@@ -62,7 +62,7 @@ setup_file() {
 }
 
 @test "the household's own upstream has no AAAA" {
-	reload_gate64 "${own[@]}"
+	reload_gate64 "${own[@]}" 'config dns64' "option mode 'off'"
 	is_nodata on client dig web.example AAAA
 }
 
@@ -71,10 +71,18 @@ setup_file() {
 	within 5 status_has '.prefixes == ["2001:db8:64::/96"]'
 }
 
-@test "in mode 'auto', it warns that an upstream of one's own hides the provider's NAT64" {
-	reload_gate64 "${own[@]}"
-	within 5 status_has '.warnings | any(test("WAN has no IPv4.*discover"))'
-	exits 1 'FAILED +dns64 +the WAN has no IPv4.*discover' "$gate64" doctor --config gate64.uci
+@test "so does mode 'auto', also once a CLAT gives the gateway an IPv4 route" {
+	stop gate64
+	start_gate64 "${own[@]}"
+	within 5 status_has '.prefixes == ["2001:db8:64::/96"] and .warnings == []'
+	client_fetches_page
+	link - 464-wan isp clat
+	addresses - 464-wan 192.0.0.1/32
+	ip route add default dev 464-wan
+	stop gate64
+	start_gate64 "${own[@]}"
+	within 5 status_has '.prefixes == ["2001:db8:64::/96"]'
+	ip link del 464-wan
 }
 
 @test "an IPv4 server is reached through the prefix, over UDP, TCP and TLS" {

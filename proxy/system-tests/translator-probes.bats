@@ -27,6 +27,14 @@ setup_file() {
 	client_gets ''
 }
 
+@test "nor does a restart of tayga" {
+	stop tayga
+	within 5 status_has '.reason | test("not attached")'
+	start_tayga - "$PREFIX"
+	within 5 status_has '.reason | test("answers directly")'
+	prints 1 grep -c '^DNS64 with' gate64.log
+}
+
 @test "the doctor names the rules for both directions, and with them synthesis returns by itself" {
 	exits 1 '^FAILED +translation .* -> masquerade 192.168.255.0/24 .*from nat64 to the WAN and the replies back, and from the LAN to nat64' doctor
 	set_firewall

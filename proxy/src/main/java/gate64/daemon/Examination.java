@@ -7,6 +7,7 @@ import gate64.dns.domains.BuiltInZones;
 import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
 import gate64.nat64.verify.PrefixCheck;
+import gate64.status.Problem;
 import gate64.system.Platform;
 import gate64.upstream.UpstreamPool;
 import java.util.ArrayList;
@@ -31,7 +32,7 @@ final class Examination {
 
   /**
    * The result has "answering", with the servers that did, and "failing", with the problems of the
-   * others.
+   * others, and of prefixes through which nothing has come back.
    */
   Examination(Daemon daemon, Platform platform, Consumer<JsonObject> onEnd) {
     this.daemon = daemon;
@@ -40,7 +41,7 @@ final class Examination {
   }
 
   void start() {
-    daemon.builder().prefixes().checks().values().forEach(PrefixCheck::probeNow);
+    daemon.builder().prefixes().probeNow();
     Forwarding forwarding = daemon.pipeline().forwarding;
     for (ServerAddress server : forwarding.servers.all()) {
       // A server for some domains need not know the Internet.
@@ -92,9 +93,15 @@ final class Examination {
   }
 
   private void awaitVerdicts() {
-    if (daemon.builder().prefixes().checks().values().stream().anyMatch(PrefixCheck::isPending)) {
+    if (daemon.builder().prefixes().isPending()) {
       platform.clock().after(RECHECK_MILLIS, this::awaitVerdicts);
     } else {
+      for (PrefixCheck check : daemon.builder().prefixes().checks().values()) {
+        Problem loss = check.loss();
+        if (loss != null) {
+          failing.add(loss.toJson());
+        }
+      }
       // Later, so that the pipeline has followed the last verdict.
       platform.onLoop(
           () -> onEnd.accept(new JsonObject(Map.of("answering", answering, "failing", failing))));

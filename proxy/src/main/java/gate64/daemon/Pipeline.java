@@ -87,11 +87,11 @@ final class Pipeline {
         new Dns64(
             settings.dns64(),
             prefixes,
-            site(snapshot),
+            site(snapshot, inForce),
             forwarding::asksEarly,
             clock,
             ownNames(blocking));
-    replies = new FinishedReplies(repliesKept, dns64::serves, clock, dns64);
+    replies = new FinishedReplies(repliesKept, clock, dns64);
     Resolver first =
         snapshot.service().hasClosedDnsmasq() ? new RelayedClients(dns64, replies) : replies;
     AccessControl access =
@@ -150,7 +150,7 @@ final class Pipeline {
         config.dnsmasq.localTtl());
   }
 
-  private static Site site(Snapshot snapshot) {
+  private static Site site(Snapshot snapshot, Prefixes inForce) {
     Configuration config = snapshot.configuration();
     Interfaces interfaces = snapshot.interfaces();
     // Behind another resolver, every client's query comes from the gateway itself.
@@ -164,7 +164,10 @@ final class Pipeline {
         config.lanDomain(),
         sparesGateway,
         snapshot.remotePrefixes(),
-        snapshot.nat64().expected());
+        snapshot.publicPrefixes(),
+        snapshot.nat64().expected(),
+        inForce.withheld(),
+        config.dnsmasq.scope()::isInSet);
   }
 
   /** Puts rebind protection where the configuration wants it. */

@@ -89,10 +89,7 @@ final class PipelineBuilder {
       servers = new UpstreamServers(read, steered, platform);
       forwarding = null;
       followDefaults(servers.defaults());
-      prefixes.restartDiscovery(
-          settings.get(Options.MODE),
-          settings.get(Options.DISCOVERY_NAME),
-          servers::learnedResolvers);
+      prefixes.discoverWith(settings.get(Options.DISCOVERY_NAME), servers::learnedResolvers);
     }
     Snapshot snapshot =
         read.withNat64(
@@ -104,8 +101,11 @@ final class PipelineBuilder {
                     read.interfaces(),
                     read.routes(),
                     pools.servers().located(servers.defaults()),
-                    servers.hasOwnDefault()),
-                reconfigured || read.routes() != latest.routes()));
+                    servers.hasOwnDefault(),
+                    read.configuration().listen().servedDevices(read.interfaces()),
+                    read.service().withheldDevices()),
+                reconfigured,
+                read.routes() != latest.routes()));
     latest = read;
     ServerPaths paths = snapshot.paths(new ServerNames(snapshot, servers, platform.clock()));
     pools.servers().keep(servers.all(), paths);

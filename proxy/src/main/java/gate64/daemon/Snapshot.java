@@ -53,25 +53,23 @@ record Snapshot(
         service);
   }
 
-  /** All that is wrong with the files and the translators that it was read from. */
+  /** All that is wrong with the files that it was read from. */
   List<Problem> problems(long epochSeconds) {
     List<Problem> problems = new ArrayList<>(settings().warnings());
     problems.addAll(unreadable);
     problems.addAll(configuration.problems(nat64.isDns64()));
     problems.addAll(hosts.problems());
     problems.addAll(lists.problems(epochSeconds));
-    problems.addAll(nat64.problems());
+
     problems.addAll(pref64Status().problems());
     problems.addAll(service.problems());
     return problems;
   }
 
-  /**
-   * In mode 'auto' the translator is this gateway's, which has no more IPv4 than the gateway has.
-   */
+  /** A translator on this gateway has no more IPv4 than the gateway has. */
   ServerPaths paths(ServerNames names) {
     List<Nat64Prefix> inForce =
-        settings().get(Options.MODE) == Nat64Mode.AUTO ? List.of() : nat64.prefixes();
+        settings().get(Options.MODE) == Nat64Mode.AUTO ? remotePrefixes() : nat64.prefixes();
     Dns64Rules rules = settings().dns64();
     return new ServerPaths(
         interfaces,
@@ -89,6 +87,16 @@ record Snapshot(
                 || (settings().get(Options.MODE) == Nat64Mode.ON
                     && !routes.leavesByWan(prefix.prefix().network())));
     return remote;
+  }
+
+  /** Those of the provider's translator, and of the one that OpenWrt's service has started. */
+  List<Nat64Prefix> publicPrefixes() {
+    if (service.hasStartedTranslator()) {
+      return nat64.prefixes().stream()
+          .filter(prefix -> nat64.translatorOf(prefix) != null)
+          .toList();
+    }
+    return settings().get(Options.MODE) == Nat64Mode.ON ? List.of() : remotePrefixes();
   }
 
   boolean hasSameServersAs(Snapshot other) {

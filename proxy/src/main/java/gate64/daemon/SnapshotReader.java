@@ -12,6 +12,7 @@ import gate64.nat64.Nat64Mode;
 import gate64.nat64.translator.Nat64State;
 import gate64.nat64.translator.TranslatorFiles;
 import gate64.nat64.translator.Translators;
+import gate64.nat64.translator.Uplink;
 import gate64.status.Problem;
 import gate64.status.service.ServiceLink;
 import gate64.status.service.ServiceReport;
@@ -49,6 +50,7 @@ final class SnapshotReader {
   private final Derived<Object> watchedForService = new Derived<>();
   private final ServiceLink service;
   private @Nullable Object watchedVersion;
+  private boolean mayDiscover;
   private Snapshot latest;
 
   /** The earlier lists are those of the settings that these replace. */
@@ -100,11 +102,17 @@ final class SnapshotReader {
     Interfaces interfaces = network.interfaces();
     boolean reconfigured = earlier == null || merged != earlier.configuration();
     boolean renumbered = earlier == null || interfaces != earlier.interfaces();
+    boolean mightDiscover = mayDiscover;
+    Nat64Mode mode = settings.get(Options.MODE);
+    mayDiscover =
+        mode == Nat64Mode.DISCOVER
+            || (mode == Nat64Mode.AUTO && Uplink.lacksOwnIpv4(network.routes(), interfaces));
     return new Snapshot(
         merged,
         interfaces,
         network.routes(),
-        resolvers.get(reconfigured, files -> readResolvers(merged, files)),
+        resolvers.get(
+            reconfigured || mayDiscover != mightDiscover, files -> readResolvers(merged, files)),
         hosts.get(reconfigured || renumbered, files -> readHosts(merged, interfaces, files)),
         lists.get(false, files -> ListFiles.read(settings.blocking(), earlierLists, files, log)),
         detectTranslator(),
@@ -150,9 +158,7 @@ final class SnapshotReader {
   }
 
   private List<ServerAddress> readResolvers(Configuration merged, FileSource files) {
-    return merged.usesResolvFile()
-            || settings.get(Options.SERVER).needsLookups()
-            || settings.get(Options.MODE) == Nat64Mode.DISCOVER
+    return merged.usesResolvFile() || settings.get(Options.SERVER).needsLookups() || mayDiscover
         ? ResolvConf.read(
             merged.resolvFiles(),
             files.withCopies(settings.get(Options.DNSMASQ_COPIES).orElse(null)))

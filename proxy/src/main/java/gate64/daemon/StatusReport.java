@@ -79,7 +79,7 @@ final class StatusReport {
         .checks()
         .forEach(
             (prefix, check) -> {
-              PathVerdict verdict = check.verdict();
+              PathVerdict verdict = builder.prefixes().verdict(prefix, check);
               JsonObject entry = new JsonObject();
               entry.put("prefix", prefix.toString());
               entry.put("state", verdict.state().label);
@@ -88,7 +88,8 @@ final class StatusReport {
               entries.add(entry);
               // In this mode the reason vouches for the translator.
               if (settings.get(Options.MODE) == Nat64Mode.AUTO
-                  && verdict.state() == PathVerdict.PathState.NOT_CHECKED) {
+                  && verdict.state() == PathVerdict.PathState.NOT_CHECKED
+                  && nat64.prefixes().contains(prefix)) {
                 reasons.add("translation is not checked: " + verdict);
               }
             });

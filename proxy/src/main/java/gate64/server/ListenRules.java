@@ -92,6 +92,17 @@ public record ListenRules(
     return !everywhere && List.of(Interfaces.LOOPBACK).containsAll(devices);
   }
 
+  /** The devices, but for loopback, whose clients ask here or through a resolver in front. */
+  public Set<String> servedDevices(Interfaces interfaces) {
+    Set<String> served = new LinkedHashSet<>();
+    for (Interfaces.Assignment own : interfaces.assignments()) {
+      if (!own.device().equals(Interfaces.LOOPBACK) && (servesLoopbackAlone() || listensOn(own))) {
+        served.add(own.device());
+      }
+    }
+    return served;
+  }
+
   /** Whether the owner gave this very address. */
   boolean lists(Address address) {
     for (Endpoint wanted : addresses) {

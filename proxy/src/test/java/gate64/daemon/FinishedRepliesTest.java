@@ -76,6 +76,18 @@ class FinishedRepliesTest {
   }
 
   @Test
+  void repeatsToNoOtherClientWhatAStageHasMadeForOne() {
+    rig.upstream.serve(ZONE);
+    rig.start("config dns64", "option mode discover", "list client 127.0.0.2");
+    for (int i = 0; i < 3; i++) {
+      assertEquals(120, rig.ask("v4.example AAAA").getSection(Section.AUTHORITY).get(0).getTTL());
+    }
+    assertEquals(
+        30,
+        rig.udp("127.0.0.2").ask("v4.example AAAA").getSection(Section.AUTHORITY).get(0).getTTL());
+  }
+
+  @Test
   void countsEveryTtlDown() {
     rig.upstream.serve(ZONE);
     rig.startDns64();

@@ -18,6 +18,7 @@ import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
+import gate64.nat64.DeviceClients;
 import gate64.nat64.discovery.Discovery;
 import gate64.resolve.cache.AnswerStore;
 import gate64.resolve.cache.Cache;
@@ -46,7 +47,16 @@ public final class ReplyFuzzer {
     return new Dns64(
         new Dns64Rules(List.of(), List.of(), List.of(), List.of()),
         PREFIXES,
-        new Site(List.of(), List.of(), Name.ROOT, false, List.of(), false),
+        new Site(
+            List.of(),
+            List.of(),
+            Name.ROOT,
+            false,
+            List.of(),
+            List.of(),
+            false,
+            DeviceClients.NONE,
+            name -> false),
         query -> true,
         clock,
         next);

@@ -86,9 +86,10 @@ final class Nat64Checks {
     } else if (status.get("ipv6_only").isTrue()) {
       report.fail(
           "dns64",
-          "the WAN has no IPv4, and clients are shown no NAT64",
-          "if gate64 discover finds the provider's, "
-              + Distribution.howToSet("dns64", "mode", "discover"));
+          "the WAN has no IPv4, and clients are shown no NAT64: " + reason,
+          "see: gate64 discover; if the provider names its prefix only in its manual, "
+              + Distribution.howToSet("dns64", "mode", "on")
+              + ", with that prefix");
     } else {
       report.ok("dns64", "gate64 is a plain forwarder: " + reason);
     }

@@ -128,9 +128,6 @@ final class Handover implements DnsmasqRoute.Scope {
       }
       note(line, namesOf(pattern), pattern.domain(), true);
     }
-    findings.lostWithDns64(
-        line,
-        "the sets never hold synthesized addresses, so IPv6 rules miss traffic through NAT64");
   }
 
   /** Notes that a domain goes through dnsmasq. False if it cannot. */

@@ -5,6 +5,7 @@ import gate64.dns.wire.Bytes;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A question on its way through the stages.
@@ -23,7 +24,13 @@ public record Query(
     Address client,
     Address gateway,
     long receivedAt,
-    int group) {
+    int group,
+    @Nullable ClientWatch watch) {
+  /** Hears of every look at who has asked, since the answer may then be for that client alone. */
+  public interface ClientWatch {
+    void onClientRead();
+  }
+
   private static final Address SELF = Address.of("::");
 
   public Query(
@@ -35,7 +42,7 @@ public record Query(
       Address client,
       Address gateway,
       long receivedAt) {
-    this(name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, 0);
+    this(name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, 0, null);
   }
 
   /** A query that gate64 itself asks. */
@@ -46,13 +53,36 @@ public record Query(
   /** Another question on behalf of the same client and request. */
   public Query asking(Name otherName, int otherType) {
     return new Query(
-        otherName, otherType, dnsClass, flags, dnssecOk, client, gateway, receivedAt, group);
+        otherName, otherType, dnsClass, flags, dnssecOk, client, gateway, receivedAt, group, watch);
   }
 
   public Query inGroup(int number) {
     return number == group
         ? this
-        : new Query(name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, number);
+        : new Query(
+            name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, number, watch);
+  }
+
+  public Query watchedBy(ClientWatch other) {
+    return new Query(
+        name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, group, other);
+  }
+
+  @Override
+  public Address client() {
+    return read(client);
+  }
+
+  @Override
+  public Address gateway() {
+    return read(gateway);
+  }
+
+  private Address read(Address address) {
+    if (watch != null) {
+      watch.onClientRead();
+    }
+    return address;
   }
 
   public boolean recursionDesired() {

@@ -14,6 +14,9 @@ public final class Pref64Status {
   private static final String OWNERS = "own";
   private static final String FAILED = "failed";
 
+  private static final String UNROUTED = "unrouted";
+  private static final String WITHHELD = "withheld";
+
   private final boolean enabled;
   private final List<Nat64Prefix> inForce;
   private final List<Object> announced = new ArrayList<>();
@@ -68,15 +71,20 @@ public final class Pref64Status {
   private String progress(ServiceReport report) {
     boolean allOwners = true;
     boolean anyFailed = false;
+    boolean anyOpen = false;
     for (ServiceReport.Network network : report.networks()) {
       if (network.state().equals(ANNOUNCED) && network.prefix().equals(wanted)) {
         return "it is the first prefix of the DNS64";
       }
       allOwners &= network.state().equals(OWNERS);
       anyFailed |= network.state().equals(FAILED);
+      anyOpen |= !network.state().equals(UNROUTED) && !network.state().equals(WITHHELD);
     }
     if (allOwners) {
       return "every served network has its own ra_pref64, which gate64 leaves alone";
+    }
+    if (!anyOpen) {
+      return "no served network has a way to the prefix";
     }
     return anyFailed ? "netifd did not take the prefix" : "waiting to see that the prefix lasts";
   }
@@ -89,6 +97,17 @@ public final class Pref64Status {
         checkOwners(network);
       }
       case FAILED -> addProblem("PREF64 on " + network.name() + " could not be set through ubus");
+      case UNROUTED -> {
+        if (!wanted.isEmpty()) {
+          problems.add(
+              Problem.failure(
+                  "pref64",
+                  "PREF64 is not announced on "
+                      + network.name()
+                      + ", since odhcpd gives its clients no IPv6 route",
+                  "give the network an IPv6 address, and in /etc/config/dhcp ra_default '1' and no ra_lifetime '0'"));
+        }
+      }
       default -> {}
     }
   }

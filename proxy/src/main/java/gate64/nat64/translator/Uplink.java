@@ -1,7 +1,9 @@
 package gate64.nat64.translator;
 
 import gate64.dns.address.Address;
+import gate64.dns.address.Prefix;
 import gate64.dns.servers.ServerAddress;
+import gate64.system.net.Interfaces;
 import gate64.system.net.RouteTable;
 import java.util.Collection;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +16,8 @@ public final class Uplink {
     LACKS_IPV4,
     DOWN
   }
+
+  private static final Prefix CLAT_NETWORK = new Prefix(Address.of("192.0.0.0"), 29);
 
   // As of the last time that there was a way out. Empty if that was a policy route.
   private @Nullable String device;
@@ -36,6 +40,22 @@ public final class Uplink {
       return UplinkState.UP;
     }
     return !hadIpv6 && hasWanSubnet(routes) ? UplinkState.LACKS_IPV4 : UplinkState.DOWN;
+  }
+
+  /**
+   * Whether the main table has no way out for IPv4 but a CLAT's, which has such an address (RFC
+   * 7335).
+   */
+  public static boolean lacksOwnIpv4(RouteTable routes, Interfaces interfaces) {
+    RouteTable.Route route = routes.defaultRoute(true);
+    for (Interfaces.Assignment own : interfaces.assignments()) {
+      if (route != null
+          && own.device().equals(route.device())
+          && CLAT_NETWORK.contains(own.address())) {
+        return true;
+      }
+    }
+    return !routes.hasIpv4Default();
   }
 
   private static boolean missesAny(Collection<ServerAddress> servers, RouteTable routes) {

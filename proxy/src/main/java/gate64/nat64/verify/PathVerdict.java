@@ -26,6 +26,14 @@ public record PathVerdict(PathState state, String text, @Nullable Problem fault)
     return new PathVerdict(PathState.NOT_CHECKED, why, null);
   }
 
+  static PathVerdict works(String evidence) {
+    return new PathVerdict(PathState.WORKS, evidence, null);
+  }
+
+  public boolean works() {
+    return state == PathState.WORKS;
+  }
+
   static PathVerdict of(Problem fault) {
     return new PathVerdict(PathState.FAILS, fault.text(), fault);
   }

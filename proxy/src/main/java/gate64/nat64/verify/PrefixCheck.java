@@ -1,13 +1,15 @@
 package gate64.nat64.verify;
 
+import gate64.dns.address.Nat64Prefix;
 import gate64.nat64.translator.Translator;
 import gate64.status.Problem;
 import gate64.system.time.Clock;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the verdict on one prefix current: from what the kernel shows, and from probes while
- * clients ask.
+ * Keeps the verdict on one prefix current: from what the kernel shows, from the clients' traffic,
+ * and from probes while clients ask.
  */
 public final class PrefixCheck {
   // Routes come and go in steps while a WAN reconnects or renews its lease.
@@ -15,7 +17,12 @@ public final class PrefixCheck {
   private static final long PAUSE_MILLIS = 25_000;
   private static final long PAUSE_AFTER_FAULT_MILLIS = 10_000;
 
+  // While probes show nothing, only a new try with clients can show a cure.
+  private static final long RETRY_MILLIS = 300_000;
+  private static final int PACKETS_IN_VAIN = 5;
+
   private final @Nullable Translator translator;
+  private final ClientTraffic traffic;
   private final Prober prober;
   private final Clock clock;
   private final Runnable onChange;
@@ -26,12 +33,22 @@ public final class PrefixCheck {
   private boolean wanIsDown;
   private @Nullable PathVerdict probed;
   private long probedAt;
+  private Traffic beforeRound;
+  private long repliesBefore;
+  // Whether clients' packets have passed while the probes did not.
+  private boolean probesAreStopped;
   private @Nullable ProbeRound round;
   private long nextRoundAt = Long.MIN_VALUE;
 
   /** The listener runs when the verdict changes between two calls of {@link #follow}. */
   public PrefixCheck(
-      @Nullable Translator translator, Prober prober, Clock clock, Runnable onChange) {
+      @Nullable Translator translator,
+      ClientTraffic traffic,
+      Prober prober,
+      Clock clock,
+      Runnable onChange) {
+    this.traffic = traffic;
+    beforeRound = traffic.sample();
     this.translator = translator;
     this.prober = prober;
     this.clock = clock;
@@ -40,6 +57,19 @@ public final class PrefixCheck {
 
   public @Nullable Translator translator() {
     return translator;
+  }
+
+  public ClientTraffic traffic() {
+    return traffic;
+  }
+
+  /** A restart of the translator is no evidence against what the probes have found. */
+  public void succeed(PrefixCheck earlier) {
+    probesAreStopped = earlier.probesAreStopped;
+    if (earlier.probed != null && earlier.probed.fails()) {
+      probed = earlier.probed;
+      probedAt = earlier.probedAt;
+    }
   }
 
   /** Takes the state of the network after each change. */
@@ -83,6 +113,10 @@ public final class PrefixCheck {
     onQuery(clock.millis());
   }
 
+  public boolean hasKernelFault() {
+    return kernelFault != null;
+  }
+
   /** Whether the verdict waits for probes, or for a fault to pass. */
   public boolean isPending() {
     return round != null || inGrace;
@@ -90,49 +124,104 @@ public final class PrefixCheck {
 
   /** Only clients' queries start probes, so an idle home sends none. */
   public void onQuery(long now) {
-    if (now >= nextRoundAt
-        && round == null
-        && kernelFault == null
-        && plan != null
-        && !plan.targets().isEmpty()) {
-      round = new ProbeRound(plan, translator, prober, clock, this::onVerdict);
-      round.start();
+    if (now < nextRoundAt || round != null || kernelFault != null || plan == null) {
+      return;
     }
+    if (plan.targets().isEmpty()) {
+      onProbed(PathVerdict.notChecked(plan.obstacle()));
+      return;
+    }
+    Traffic counted = traffic.sample();
+    // What passed while probes did too says nothing about a fault that has come since.
+    if (probed != null && probed.works() && !probesAreStopped) {
+      beforeRound = counted;
+      repliesBefore = traffic.replies();
+    }
+    round = new ProbeRound(plan, translator, prober, clock, this::onProbed);
+    round.start();
   }
 
-  private void onVerdict(PathVerdict verdict) {
+  private void onProbed(PathVerdict found) {
     round = null;
     PathVerdict earlier = probed;
-    if (earlier != null
-        && earlier.fails()
-        && verdict.state() == PathVerdict.PathState.NOT_CHECKED) {
-      probed = earlier;
-    } else {
+    PathVerdict verdict = weigh(found);
+    boolean mayRetry = found.fails() && clock.millis() - probedAt >= RETRY_MILLIS;
+    if (earlier == null || !earlier.fails() || verdict.works() || verdict.fails() || mayRetry) {
       probed = verdict;
       probedAt = clock.millis();
+    } else {
+      verdict = earlier;
     }
-    nextRoundAt = clock.millis() + (probed.fails() ? PAUSE_AFTER_FAULT_MILLIS : PAUSE_MILLIS);
-    if (earlier == null || earlier.state() != probed.state()) {
+    nextRoundAt = clock.millis() + (verdict.fails() ? PAUSE_AFTER_FAULT_MILLIS : PAUSE_MILLIS);
+    if (earlier == null || earlier.state() != verdict.state()) {
       onChange.run();
     }
   }
 
-  public PathVerdict verdict() {
-    if (kernelFault != null) {
-      return inGrace
-          ? PathVerdict.notChecked(kernelFault.text() + ", which may be passing")
-          : PathVerdict.of(kernelFault);
+  /** The clients' traffic outweighs the probes, since a firewall may stop just those. */
+  private PathVerdict weigh(PathVerdict found) {
+    Traffic now = traffic.sample();
+    Traffic seen = now.since(beforeRound);
+    boolean hasReplies = traffic.replies() > repliesBefore;
+    beforeRound = now;
+    repliesBefore = traffic.replies();
+    if (found.works()) {
+      probesAreStopped = false;
+      return found;
     }
-    if (probed != null) {
+    if (hasReplies) {
+      probesAreStopped |= found.fails();
+      return PathVerdict.works("clients get replies through " + prefix());
+    }
+    boolean isDoubtful = probesAreStopped || Objects.requireNonNull(plan).controlsByHttpsAlone();
+    return found.fails() && isDoubtful && seen.sent() < PACKETS_IN_VAIN
+        ? PathVerdict.notChecked(found.text() + "; a firewall may stop just that server")
+        : found;
+  }
+
+  private Nat64Prefix prefix() {
+    return Objects.requireNonNull(plan).prefix();
+  }
+
+  public PathVerdict verdict() {
+    if (kernelFault != null && !inGrace) {
+      return PathVerdict.of(kernelFault);
+    }
+    if (probed != null && probed.fails()) {
       return probed;
+    }
+    if (kernelFault != null) {
+      return PathVerdict.notChecked(kernelFault.text() + ", which may be passing");
     }
     if (wanIsDown) {
       return PathVerdict.notChecked("the WAN is down");
+    }
+    if (traffic.isStalled()) {
+      return PathVerdict.notChecked(traffic.loss());
+    }
+    if (probed != null) {
+      return probed.works() && traffic.hasRepliedLately()
+          ? PathVerdict.works("clients get replies through " + prefix())
+          : probed;
     }
     return PathVerdict.notChecked(
         plan != null && plan.targets().isEmpty()
             ? plan.obstacle()
             : "a probe follows the next query");
+  }
+
+  /** Null unless clients were handed addresses and nothing came back. They may not have tried. */
+  public @Nullable Problem loss() {
+    traffic.sample();
+    String loss = traffic.loss();
+    return loss.isEmpty() || translator == null || wanIsDown || verdict().fails()
+        ? null
+        : Problem.failure(
+            "translation",
+            loss,
+            "open an IPv4-only site on a client; if that fails, give the client an IPv6 route, and let the firewall forward from the LAN to "
+                + translator.device()
+                + " and the replies back");
   }
 
   /** Seconds since the probes that gave the verdict; -1 if none did. */

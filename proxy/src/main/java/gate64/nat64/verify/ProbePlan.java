@@ -116,6 +116,14 @@ public record ProbePlan(
         : server + " is reached through a LAN or a VPN, which translated packets may not enter";
   }
 
+  /**
+   * Block lists such as banIP's keep forwarded traffic from DoH servers, and spare the gateway's
+   * own.
+   */
+  boolean controlsByHttpsAlone() {
+    return controls.stream().allMatch(server -> server.endpoint().port() == ProbeRound.HTTPS_PORT);
+  }
+
   boolean sameAs(ProbePlan other) {
     return targets.equals(other.targets)
         && controls.equals(other.controls)

@@ -25,7 +25,7 @@ public final class ProbeRound {
   private static final int CONTROLS_NEEDED = 6;
   // Many firewalls keep clients from outside DNS. An answer on this port shows that they do no
   // more.
-  private static final int HTTPS_PORT = 443;
+  static final int HTTPS_PORT = 443;
 
   private final ProbePlan plan;
   private final @Nullable Translator translator;
@@ -110,9 +110,7 @@ public final class ProbeRound {
         overTcp,
         result -> {
           if (result == Prober.Result.ANSWERED) {
-            end(
-                new PathVerdict(
-                    PathVerdict.PathState.WORKS, ipv4 + " answers through " + plan.prefix(), null));
+            end(PathVerdict.works(ipv4 + " answers the gateway through " + plan.prefix()));
           } else {
             notSent = true;
           }

@@ -35,7 +35,15 @@ public final class SocketProber implements Prober {
 
   private final Platform platform;
 
+  private final int device;
+
   public SocketProber(Platform platform) {
+    this(platform, 0);
+  }
+
+  /** Its UDP probes leave through the device of that index, whatever the routes say. */
+  public SocketProber(Platform platform, int device) {
+    this.device = device;
     this.platform = platform;
   }
 
@@ -90,7 +98,10 @@ public final class SocketProber implements Prober {
               Query.own(Name.ROOT, Types.SOA, false, platform.clock().millis()), false, false);
       Bytes.put16(message, Header.ID, id);
       try {
-        socket = platform.transport().connect(address, this);
+        socket =
+            device == 0
+                ? platform.transport().connect(address, this)
+                : platform.transport().openThrough(device, this);
         socket.send(message, address);
       } catch (IOException e) {
         close();

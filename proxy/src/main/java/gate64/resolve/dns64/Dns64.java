@@ -34,16 +34,14 @@ public final class Dns64 implements Resolver {
     this.next = next;
   }
 
-  /** Whether this query's client gets synthesis. */
-  public boolean serves(Query query) {
-    return policy.appliesTo(query);
-  }
-
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
     // Section 5.5: a client that sets both validates, and would reject what we made.
     boolean validates = query.dnssecOk() && query.checkingDisabled();
-    if (query.type() == Types.AAAA && policy.awaitsPrefixFor(query)) {
+    if (query.type() != Types.AAAA && !Ipv4Only.covers(query) && !ReverseLookup.covers(query)) {
+      // Before any look at the client, so that all clients share the finished reply.
+      next.resolve(query, callback);
+    } else if (query.type() == Types.AAAA && policy.awaitsPrefixFor(query)) {
       next.resolve(query, answer -> callback.accept(Synthesis.withShortDenial(answer)));
     } else if (!policy.appliesTo(query)) {
       next.resolve(query, callback);

@@ -36,18 +36,22 @@ final class Dns64Policy {
 
   /** RFC 6147 section 5.1: DNS64 is defined for class IN alone. */
   boolean appliesTo(Query query) {
-    return !general.isEmpty() && covers(query);
+    return !general.isEmpty() && covers(query) && !site.withheld().holds(query);
   }
 
-  /** Whether the query would get synthesis, if the prefix that is expected were in force. */
+  /**
+   * Whether the query would get synthesis, if the prefix that is expected were in force for its
+   * client.
+   */
   boolean awaitsPrefixFor(Query query) {
-    return general.isEmpty() && site.expectsPrefix() && covers(query);
+    return (general.isEmpty() ? site.expectsPrefix() : site.withheld().holds(query))
+        && covers(query);
   }
 
   private boolean covers(Query query) {
     return query.dnsClass() == Types.CLASS_IN
         && (rules.clients().isEmpty()
-            ? !site.spares(query.client())
+            ? !site.spares(query)
             : Prefix.anyContains(rules.clients(), query.client()));
   }
 
@@ -57,18 +61,25 @@ final class Dns64Policy {
 
   boolean ignores(Name name, AliasChain chain) {
     for (int i = 0; i < chain.aliases().size(); i++) {
-      if (ignored.covers(chain.aliases().get(i).target())) {
+      if (ignores(chain.aliases().get(i).target())) {
         return true;
       }
     }
-    return ignored.covers(name);
+    return ignores(name);
   }
 
-  /** Whether the record is a LAN host's, and the prefix cannot lead there. */
-  boolean missesLanHost(Nat64Prefix prefix, ResourceRecord record, Source source) {
-    return (prefix.isWellKnown() || site.remotePrefixes().contains(prefix))
-        && (source == Source.LOCAL || record.address().isPrivate())
-        && site.isLanHost(record.owner(), record.address());
+  private boolean ignores(Name name) {
+    return ignored.covers(name) || site.isInSet().test(name);
+  }
+
+  /** Whether the prefix cannot lead to the record's host, which is on a LAN or not public. */
+  boolean cannotLeadTo(Nat64Prefix prefix, ResourceRecord record, Source source) {
+    boolean isPrivate = record.address().isPrivate();
+    boolean isPublicOnly = site.publicPrefixes().contains(prefix);
+    return (isPublicOnly && isPrivate)
+        || ((isPublicOnly || prefix.isWellKnown() || site.remotePrefixes().contains(prefix))
+            && (source == Source.LOCAL || isPrivate)
+            && site.isLanHost(record.owner(), record.address()));
   }
 
   boolean maps(Address ipv4, Nat64Prefix prefix) {

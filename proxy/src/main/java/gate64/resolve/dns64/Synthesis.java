@@ -64,7 +64,7 @@ final class Synthesis {
         Address address = record.address();
         if (policy.maps(address, prefix)
             && prefix.mayRepresent(address)
-            && !policy.missesLanHost(prefix, record, a.source())) {
+            && !policy.cannotLeadTo(prefix, record, a.source())) {
           answer.add(
               ResourceRecord.address(
                   record.owner(), Math.min(record.ttl(), maxTtl), prefix.embed(address)));

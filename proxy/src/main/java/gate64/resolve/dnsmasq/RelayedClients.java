@@ -28,12 +28,12 @@ public final class RelayedClients implements Resolver {
   }
 
   static boolean isRelayed(Query query) {
-    return query.gateway().equals(LISTENER.address());
+    return query.group() == Devices.ANY_GROUP;
   }
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
-    if (isRelayed(query)) {
+    if (query.gateway().equals(LISTENER.address())) {
       // With a TTL of 0, or dnsmasq would give the answer to other devices later.
       stages.resolve(
           query.inGroup(Devices.ANY_GROUP),

@@ -1,5 +1,6 @@
 package gate64.resolve.replies;
 
+import gate64.dns.address.Address;
 import gate64.dns.query.Answer;
 import gate64.dns.query.Query;
 import gate64.dns.query.Resolver;
@@ -12,12 +13,12 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The one short cut: answers a repeated query by copying the bytes that the stages gave before. It
- * keeps only what they call repeatable, which is made of fresh cache entries alone.
+ * keeps only what they call repeatable, which is made of fresh cache entries alone. A reply for
+ * which a stage has looked at the client is repeated to that client only.
  */
 public final class FinishedReplies implements Resolver {
   private static final int MAX_ENTRIES = 4096;
@@ -39,8 +40,22 @@ public final class FinishedReplies implements Resolver {
    * One reply.
    *
    * @param groups a bit for each group to which the stages have given this very message
+   * @param client with the gateway, null if no stage has looked at either
    */
-  private record Kept(byte[] message, Source source, long second, long until, long groups) {
+  private record Kept(
+      byte[] message,
+      Source source,
+      long second,
+      long until,
+      long groups,
+      @Nullable Address client,
+      @Nullable Address gateway) {
+    boolean holdsFor(Query query) {
+      return query.receivedAt() < until
+          && (groups & (1L << query.group())) != 0
+          && (client == null || (client.equals(query.client()) && query.gateway().equals(gateway)));
+    }
+
     Answer at(long now) {
       byte[] aged = Arrays.copyOf(message, message.length);
       int age = (int) (secondOf(now) - second);
@@ -52,16 +67,16 @@ public final class FinishedReplies implements Resolver {
   }
 
   private final int capacity;
-  private final Predicate<Query> getsDns64;
+
   private final Clock clock;
   private final Resolver next;
   // The oldest comes first.
   private final Map<Key, Kept> kept = new LinkedHashMap<>();
   private int messageBytes;
 
-  public FinishedReplies(int capacity, Predicate<Query> getsDns64, Clock clock, Resolver next) {
+  public FinishedReplies(int capacity, Clock clock, Resolver next) {
     this.capacity = Math.min(capacity, MAX_ENTRIES);
-    this.getsDns64 = getsDns64;
+
     this.clock = clock;
     this.next = next;
   }
@@ -74,21 +89,20 @@ public final class FinishedReplies implements Resolver {
   public void resolve(Query query, Consumer<Answer> callback) {
     Key key = keyOf(query);
     Kept reply = kept.get(key);
-    if (reply != null
-        && query.receivedAt() < reply.until()
-        && (reply.groups() & (1L << query.group())) != 0) {
+    if (reply != null && reply.holdsFor(query)) {
       callback.accept(reply.at(query.receivedAt()));
     } else {
-      next.resolve(query, new Keeper(key, query.group(), query.receivedAt(), callback));
+      Keeper keeper = new Keeper(key, query, callback);
+      next.resolve(query.watchedBy(keeper), keeper);
     }
   }
 
   /** The EDNS size and the AD bit are no part of it: the reception fits each reply to those. */
-  private Key keyOf(Query query) {
-    int rules = (getsDns64.test(query) ? 2 : 0) | (query.dnssecOk() ? 1 : 0);
+  private static Key keyOf(Query query) {
+
     return new Key(
         query.name(),
-        (long) rules << 48
+        (query.dnssecOk() ? 1L : 0) << 48
             | (long) query.flags() << 32
             | (long) query.dnsClass() << 16
             | query.type());
@@ -112,21 +126,26 @@ public final class FinishedReplies implements Resolver {
     messageBytes -= removed == null ? 0 : removed.message().length;
   }
 
-  private final class Keeper implements Consumer<Answer> {
+  private final class Keeper implements Consumer<Answer>, Query.ClientWatch {
     private final Key key;
-    private final int group;
-    private final long askedAt;
+    private final Query query;
     private final Consumer<Answer> callback;
+    private boolean isPersonal;
 
-    Keeper(Key key, int group, long askedAt, Consumer<Answer> callback) {
-      this.group = group;
+    Keeper(Key key, Query query, Consumer<Answer> callback) {
       this.key = key;
-      this.askedAt = askedAt;
+      this.query = query;
       this.callback = callback;
     }
 
     @Override
+    public void onClientRead() {
+      isPersonal = true;
+    }
+
+    @Override
     public void accept(Answer answer) {
+      long askedAt = query.receivedAt();
       long second = secondOf(askedAt);
       // A reply is kept only if it was made within one second of the clock, in which no TTL falls.
       if (answer.repeatableUntil() > askedAt
@@ -135,12 +154,20 @@ public final class FinishedReplies implements Resolver {
         Kept earlier = kept.get(key);
         boolean isSame =
             earlier != null
+                && earlier.client() == null
                 && earlier.until() == answer.repeatableUntil()
                 && Arrays.equals(earlier.at(askedAt).message(), answer.message());
-        long groups = (1L << group) | (earlier != null && isSame ? earlier.groups() : 0);
+        long groups = (1L << query.group()) | (earlier != null && isSame ? earlier.groups() : 0);
         put(
             key,
-            new Kept(answer.message(), answer.source(), second, answer.repeatableUntil(), groups));
+            new Kept(
+                answer.message(),
+                answer.source(),
+                second,
+                answer.repeatableUntil(),
+                groups,
+                isPersonal ? query.client() : null,
+                isPersonal ? query.gateway() : null));
       }
       callback.accept(answer);
     }

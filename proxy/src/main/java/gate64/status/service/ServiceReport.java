@@ -17,6 +17,7 @@ import java.util.Objects;
  *   <li>watch-if-closed PATH: the service copies it if the daemon cannot read it
  *   <li>dnsmasq closed: its only server is gate64
  *   <li>translator started|own|failed, with start_translator
+ *   <li>withheld DEVICE: the translator that it has started is closed to those clients
  *   <li>problem CHECK TEXT -> CURE
  *   <li>odhcpd running|stopped, with announce_pref64
  *   <li>network NAME STATE [PREFIX], for each served network that advertises
@@ -41,7 +42,10 @@ public final class ServiceReport {
           true,
           (file, earlier) -> file.isReadable() || file.isAbsent() ? null : new Object());
 
-  /** The state is "announced" or "own", each with a prefix, or "ready" or "failed". */
+  /**
+   * The state is "announced" or "own", each with a prefix, or "ready", "failed", "unrouted" or
+   * "withheld".
+   */
   public record Network(String name, String state, String prefix) {}
 
   private final List<String> lines = new ArrayList<>();
@@ -84,6 +88,14 @@ public final class ServiceReport {
 
   public boolean hasClosedDnsmasq() {
     return values("dnsmasq").contains("closed");
+  }
+
+  public boolean hasStartedTranslator() {
+    return translator().equals("started");
+  }
+
+  public List<String> withheldDevices() {
+    return values("withheld");
   }
 
   String translator() {

@@ -24,14 +24,19 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.Inet6Address;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Netty's native transport. */
 final class EpollTransport implements Transport {
+
+  private static final int IPPROTO_IPV6 = 41;
+  private static final int IPV6_UNICAST_IF = 76;
 
   private final IoEventLoop loop =
       new SingleThreadIoEventLoop(
@@ -63,6 +68,29 @@ final class EpollTransport implements Transport {
       if (handle != null) {
         handle.close();
       }
+      throw new IOException(Sockets.reason(e), e);
+    }
+  }
+
+  @Override
+  public boolean canChooseDevice() {
+    return true;
+  }
+
+  @Override
+  public UdpSocket openThrough(int device, UdpSocket.ReadListener listener) throws IOException {
+    EpollHandle handle =
+        (EpollHandle)
+            bind(new InetSocketAddress(InetAddress.getByAddress(new byte[16]), 0), listener);
+    try {
+      // Linux takes the index in network byte order.
+      handle.socket.setIntOpt(
+          IPPROTO_IPV6,
+          IPV6_UNICAST_IF,
+          ByteBuffer.allocate(4).putInt(device).order(ByteOrder.nativeOrder()).getInt(0));
+      return handle;
+    } catch (IOException | ChannelException e) {
+      handle.close();
       throw new IOException(Sockets.reason(e), e);
     }
   }

@@ -48,6 +48,18 @@ public interface Transport {
     return open(server, false, listener);
   }
 
+  default boolean canChooseDevice() {
+    return false;
+  }
+
+  /**
+   * An IPv6 socket whose packets take a route of the device with that index. Its replies may come
+   * through any.
+   */
+  default UdpSocket openThrough(int device, UdpSocket.ReadListener listener) throws IOException {
+    throw new IOException("the " + name() + " transport cannot choose a device");
+  }
+
   ServerChannel newServerChannel(boolean ipv4);
 
   /**

@@ -186,8 +186,17 @@ class HandoverTest {
     start(server, "ipset=/a.example/vpn", "filter-A");
     IntStream.range(0, 4).forEach(i -> assertAnswer(rig.ask("a.example A"), THEIRS));
     assertEquals(4, dnsmasq.questions().size());
-    assertContains(run("check").err(), "the sets never hold synthesized addresses");
+
     assertContains(run("check").err(), "DNS64 has nothing to synthesize from");
+  }
+
+  @Test
+  void synthesizesNothingForANameOfASet() {
+
+    start(server + "config dns64\noption mode on", "nftset=/a.example/4#inet#fw4#vpn");
+    rig.upstream.serve("b.example. 100 A 9.9.9.9");
+    assertAnswer(rig.ask("a.example AAAA"));
+    assertAnswer(rig.ask("b.example AAAA"), "b.example. 100 AAAA 64:ff9b::9.9.9.9");
   }
 
   @Test

@@ -9,10 +9,13 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
+import gate64.testing.Routes;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
@@ -181,5 +184,36 @@ class DiscoverModeTest {
     rig.reload(Rig.server(rig.upstream), String.join("\n", CONFIG));
     assertEquals(1, rig.logged("reloaded the configuration").size());
     assertSynthesizes("2001:db8:64::");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"100.101.102.103, 0", "10.1.2.3, 0", "172.16.0.1, 0", "100.128.0.1, 1"})
+  void standsForPublicAddressesOnly(String address, int records) {
+    learn();
+    rig.upstream.serve("b.example. 9 A " + address);
+    assertEquals(records, rig.ask("b.example AAAA").getSection(Section.ANSWER).size());
+  }
+
+  @Test
+  void runsInModeAutoWhileTheWanHasNoIpv4() {
+    learn();
+    new Routes("::/0 wan, 0.0.0.0/0 wan").showTo(rig);
+    rig.reloadAccepted(Rig.server(rig.upstream), "option noresolv 1");
+    rig.passSeconds(3);
+    assertNegative(Rcode.NOERROR, rig.ask("a.example AAAA"));
+
+    provider.serve(PREFIX);
+    new Routes("::/0 wan").showTo(rig);
+    rig.passSeconds(3);
+    rig.await("the prefix", () -> rig.logged("DNS64 with").size() == 2);
+    assertSynthesizes("2001:db8:64::");
+
+    new Routes("").showTo(rig);
+    rig.passSeconds(3);
+    assertEquals(1, rig.ask("a.example AAAA").getSection(Section.ANSWER).size());
+
+    new Routes("::/0 wan").showTo(rig);
+    rig.reloadAccepted();
+    assertEquals(2, rig.logged("plain forwarder: this gateway runs no").size());
   }
 }

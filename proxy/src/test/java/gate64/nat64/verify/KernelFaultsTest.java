@@ -144,6 +144,38 @@ class KernelFaultsTest {
     assertFalse(synthesizes());
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void missesATranslatorThatHasGoneButNotOneThatIsStarting(boolean keepsItsFile) {
+    rig.start();
+    rig.write("root/sys/class/net/nat64/carrier", "0");
+    rig.passSeconds(3);
+    rig.write("root/sys/class/net/nat64/carrier", "1");
+    rig.passSeconds(10);
+    assertEquals(List.of(), rig.logged(" -> "));
+
+    if (!keepsItsFile) {
+      rig.write("tayga.conf");
+    }
+    rig.write("root/sys/class/net/nat64/carrier", "0");
+    rig.passSeconds(10);
+    Command.assertContains(
+        rig.command("status", "--prometheus").out(), "gate64_problems{check=\"translator\"");
+  }
+
+  @Test
+  void waitsForTheRoutesOfATranslatorThatHasJustStarted() {
+    rig.write("root/sys/class/net/nat64/carrier", "0");
+    route("WAN", 0);
+    rig.start();
+    rig.write("root/sys/class/net/nat64/carrier", "1");
+    rig.passSeconds(3);
+    assertFalse(synthesizes());
+    assertEquals(List.of(), rig.logged("suspended"));
+    rig.passSeconds(5);
+    assertEquals(1, rig.logged("suspended").size());
+  }
+
   @Test
   void leavesADenialAloneWhereNoPrefixIsExpected() {
     rig.write("tayga.conf");

@@ -38,7 +38,13 @@ class PrefixCheckTest {
   private final ManualClock clock = new ManualClock();
   private final List<Endpoint> sent = new ArrayList<>();
   private Predicate<Endpoint> answers = server -> true;
-  private final PrefixCheck check = new PrefixCheck(TAYGA, this::probe, clock, () -> {});
+  private Traffic counted = Traffic.NONE;
+  private PrefixCheck check = newCheck();
+
+  private PrefixCheck newCheck() {
+    return new PrefixCheck(
+        TAYGA, new ClientTraffic(() -> counted, clock), this::probe, clock, () -> {});
+  }
 
   private Runnable probe(Endpoint server, boolean overTcp, Consumer<Prober.Result> listener) {
     sent.add(server);
@@ -112,6 +118,58 @@ class PrefixCheckTest {
     follow(routes, server);
     answers = PrefixCheckTest::isDirect;
     assertEquals(expected, afterUse(15));
+  }
+
+  /** Each second, a client sends ten packets. */
+  private PathVerdict.PathState afterTraffic(
+      int seconds, int returned, int refusals, int surplusBytes) {
+    for (int i = 0; i < seconds; i++) {
+      counted =
+          new Traffic(
+              counted.offered() + 10,
+              counted.sent() + 10,
+              counted.returned() + returned,
+              counted.forwarded() + returned,
+              counted.refusals() + refusals,
+              counted.surplusBytes() + surplusBytes);
+      afterUse(1);
+    }
+    return check.verdict().state();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"10, 0, 5000, WORKS", "0, 0, 0, FAILS", "10, 10, 680, FAILS", "10, 0, 0, FAILS"})
+  void believesRepliesToClientsButNoRefusals(
+      int returned, int refusals, int surplusBytes, PathVerdict.PathState expected) {
+    follow("0.0.0.0/0 wan", "https://198.51.100.53/dns-query");
+    answers = PrefixCheckTest::isDirect;
+    assertEquals(expected, afterTraffic(60, returned, refusals, surplusBytes));
+  }
+
+  @Test
+  void takesProbesThatAreKnownToBeStoppedForNoFaultInAQuietHour() {
+    follow("0.0.0.0/0 wan", "198.51.100.53");
+    answers = PrefixCheckTest::isDirect;
+    assertEquals(PathVerdict.PathState.WORKS, afterTraffic(20, 10, 0, 5000));
+    assertEquals(PathVerdict.PathState.NOT_CHECKED, afterUse(3600));
+    assertEquals(PathVerdict.PathState.FAILS, afterTraffic(45, 0, 0, 0));
+    assertEquals(PathVerdict.PathState.FAILS, afterUse(200));
+    assertEquals(PathVerdict.PathState.NOT_CHECKED, afterUse(200));
+  }
+
+  @Test
+  void keepsAFaultThroughARestartOfTheTranslator() {
+    follow("0.0.0.0/0 wan", "198.51.100.53");
+    answers = PrefixCheckTest::isDirect;
+    assertEquals(PathVerdict.PathState.FAILS, afterUse(15));
+    PrefixCheck earlier = check;
+    earlier.stop();
+    check = newCheck();
+    check.succeed(earlier);
+    follow("0.0.0.0/0 wan", "198.51.100.53");
+    assertEquals(PathVerdict.PathState.FAILS, afterUse(1));
+    answers = server -> true;
+    assertEquals(PathVerdict.PathState.WORKS, afterUse(3));
   }
 
   @Test

@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import gate64.dns.address.Address;
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.address.Prefix;
+import gate64.dns.domains.Ipv4OnlyArpa;
 import gate64.dns.query.Answer;
 import gate64.dns.query.Query;
 import gate64.dns.query.Source;
@@ -18,6 +19,7 @@ import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
+import gate64.nat64.DeviceClients;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
 import gate64.testing.ManualClock;
@@ -54,7 +56,10 @@ class Dns64StageTest {
             Name.of("lan"),
             sparesGateway,
             List.of(),
-            false),
+            List.of(),
+            false,
+            DeviceClients.NONE,
+            name -> false),
         query -> false,
         clock,
         (query, callback) -> below.add(new Asked(query, callback)));
@@ -165,10 +170,10 @@ class Dns64StageTest {
   void sparesTheGatewayUnlessItIsListed(boolean spare, String list, String from, boolean served) {
     Dns64 stage = list.isEmpty() ? stage(spare) : stage(spare, list);
     Address client = Address.of(from);
-    assertEquals(
-        served,
-        stage.serves(
-            new Query(Name.ROOT, Types.AAAA, Types.CLASS_IN, 0, false, client, client, 0)));
+    stage.resolve(
+        new Query(Ipv4OnlyArpa.NAME, Types.AAAA, Types.CLASS_IN, 0, false, client, client, 0),
+        replies::add);
+    assertEquals(served, below.isEmpty());
   }
 
   private static void assertLetGo(WeakReference<Sections> decoded) {

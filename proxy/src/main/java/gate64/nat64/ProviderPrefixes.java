@@ -1,0 +1,91 @@
+package gate64.nat64;
+
+import gate64.dns.domains.Ipv4OnlyArpa;
+import gate64.dns.query.Resolver;
+import gate64.dns.servers.ServerAddress;
+import gate64.dns.wire.Name;
+import gate64.nat64.discovery.PrefixTracker;
+import gate64.nat64.translator.Nat64State;
+import gate64.nat64.translator.Uplink;
+import gate64.system.net.RouteTable;
+import gate64.system.time.Clock;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Runs discovery (RFC 7050) for as long as the provider's translator is the one to use. */
+final class ProviderPrefixes {
+  private final Clock clock;
+  private final Runnable onChange;
+  private Name name = Ipv4OnlyArpa.NAME;
+  private Supplier<Map<ServerAddress, Resolver>> resolvers = Map::of;
+  private boolean hasNewResolvers;
+  private @Nullable PrefixTracker tracker;
+  private Nat64State discovered = Nat64State.forwarder("");
+
+  ProviderPrefixes(Clock clock, Runnable onChange) {
+    this.clock = clock;
+    this.onChange = onChange;
+  }
+
+  /** The tracker outlasts a reload, or each one would leave a moment without DNS64. */
+  void askAnew(Name wanted, Supplier<Map<ServerAddress, Resolver>> servers) {
+    if (!wanted.equals(name)) {
+      stop();
+    }
+    name = wanted;
+    resolvers = servers;
+    hasNewResolvers = true;
+  }
+
+  /** The local state, or in its place what discovery has found. */
+  Nat64State apply(Prefixes.Situation now) {
+    Nat64State local = now.local();
+    if (!isWanted(now)) {
+      stop();
+      return local;
+    }
+    if (tracker == null) {
+      tracker = new PrefixTracker(name, clock, this::onRound);
+      hasNewResolvers = true;
+    }
+    PrefixTracker running = tracker;
+    if (hasNewResolvers) {
+      hasNewResolvers = false;
+      running.ask(resolvers.get());
+    }
+    discovered = running.state();
+    // A CLAT keeps the prefix that it started with, so the resolvers know better.
+    Nat64State state = discovered.isDns64() || !local.isDns64() ? discovered : local;
+    // DS-Lite looks like a CLAT, and may never bring a prefix.
+    return now.mode() == Nat64Mode.DISCOVER || !now.routes().hasIpv4Default()
+        ? state.expecting()
+        : state;
+  }
+
+  /** Without IPv4, an upstream of the owner's would hide the provider's DNS64. */
+  private boolean isWanted(Prefixes.Situation now) {
+    RouteTable routes = now.routes();
+    boolean isWanDown = routes.defaultRoute(false) == null;
+    return now.mode() == Nat64Mode.DISCOVER
+        || (now.mode() == Nat64Mode.AUTO
+            && !now.local().isDns64()
+            && now.hasOwnDefault()
+            && routes.isComplete()
+            && Uplink.lacksOwnIpv4(routes, now.interfaces())
+            && (tracker != null || !isWanDown));
+  }
+
+  private void onRound() {
+    if (tracker != null && !tracker.state().sameAs(discovered)) {
+      onChange.run();
+    }
+  }
+
+  private void stop() {
+    if (tracker != null) {
+      tracker.stop();
+      tracker = null;
+    }
+  }
+}
