@@ -28,6 +28,8 @@ service_sleeps() {
 # given_announcing_router [DHCP_LINE...]: a DNS64 whose prefix is too new to be announced.
 given_announcing_router() {
 	given_gate64_installed "config dhcp 'lan'" "option ra 'server'" "$@"
+	on gateway ip address add 2001:db8:1::1/64 dev br-lan nodad
+	on gateway ip route add default via fe80::1 dev wan
 	UPTIME=1000
 	echo "$UPTIME.00 0" >"$FLASH/tmp/uptime"
 	router mount --bind /tmp/uptime /proc/uptime
@@ -119,6 +121,16 @@ assert_withdrawn() {
 	pass_seconds 30
 	assert_withdrawn
 	status_has '.pref64.reason | test("client")'
+}
+
+@test "PREF64 goes to no network without a route" {
+	given_announced
+	on gateway ip -6 route del default
+	router raise-event interface wan
+	eventually assert_withdrawn
+	eventually status_has 'any(.warnings[]; test("PREF64 is not announced on lan.*no IPv6 route.*ra_default"))'
+	add_to dhcp "config dhcp 'lan'" "option ra_default '1'"
+	eventually assert_announced lan "$PREFIX"
 }
 
 @test "PREF64 takes only a prefix from the daemon, and ends with a daemon that is gone for good" {

@@ -150,7 +150,8 @@ assert_no_process_starts() {
 }
 
 @test "an idle service starts no process, with PREF64, copies and new leases too" {
-	given_gate64_installed "list addnhosts '/root/hosts'" "config dhcp 'lan'" "option ra 'server'"
+	given_gate64_installed "list addnhosts '/root/hosts'" "config dhcp 'lan'" "option ra 'server'" "option ra_default '1'"
+	on gateway ip address add fd00:1::1/64 dev br-lan nodad
 	(umask 077 && echo '192.168.1.9 nas' >"$FLASH/root/hosts")
 	enable_gate64 "config dns64 'dns64'" "option mode 'on'" "option announce_pref64 '1'"
 	assert_lan_gets 192.168.1.9 nas.lan

@@ -1,11 +1,9 @@
-# Tells odhcpd which NAT64 prefix to announce (RFC 8781).
+# Tells odhcpd which NAT64 prefix to announce (RFC 8781), and to give clients a route to it.
 #
 # odhcpd lays netifd's data for an interface over /etc/config/dhcp, so nothing goes to flash. That
 # data beats the owner's own ra_pref64, and is lost when the interface goes down.
 # shellcheck shell=dash
 
-# A file for each network that may hold our data.
-PREF64_MARKS=$SERVICE_DIR/pref64-networks
 # Clients keep a prefix for 30 to 45 minutes, so it must have lasted, or have been gone, for this long.
 PREF64_STEADY_SECONDS=30
 PREF64_CHECK_SECONDS=60
@@ -45,52 +43,68 @@ set_prefix() {
 	update_report
 }
 
-# set_pref64_data NETWORK JSON_VALUE: setting a value that netifd has already does nothing.
-set_pref64_data() {
-	ubus -t 3 call "network.interface.$1" set_data "{\"ra_pref64\":$2}" >/dev/null 2>&1
+# set_ra pref64|default NETWORK JSON_VALUE: setting a value that netifd has already does nothing.
+set_ra() {
+	ubus -t 3 call "network.interface.$2" set_data "{\"ra_$1\":$3}" >/dev/null 2>&1
 }
 
-# netifd cannot delete a key, but odhcpd passes over one that is no string.
-withdraw_pref64_except() {
+# The same, with a file for each network that may hold our data.
+give_ra() {
+	mkdir -p "$SERVICE_DIR/$1-networks" && : >"$SERVICE_DIR/$1-networks/$2" && set_ra "$@"
+}
+
+# withdraw_ra pref64|default [KEPT_NETWORKS]: netifd cannot delete a key, but odhcpd passes over one
+# of the wrong type.
+withdraw_ra() {
 	local mark
 
-	for mark in "$PREF64_MARKS"/*; do
-		if [ ! -e "$mark" ] || is_among "${mark##*/}" "$1"; then continue; fi
+	for mark in "$SERVICE_DIR/$1-networks"/*; do
+		if [ ! -e "$mark" ] || is_among "${mark##*/}" "$2"; then continue; fi
 		# Status 4, "not found": the network is gone, and its data with it.
-		{ set_pref64_data "${mark##*/}" false || [ $? = 4 ]; } && rm -f "$mark"
+		{ set_ra "$1" "${mark##*/}" false || [ $? = 4 ]; } && rm -f "$mark"
 	done
 }
 
 announce_on_each_network() {
-	local network own ours=
+	local network way own ours=
 
 	if ubus -t 3 list dhcp >/dev/null 2>&1; then echo odhcpd running; else echo odhcpd stopped; fi
-	while read -r network own; do
+	while read -r network way own; do
 		if [ -z "$network" ]; then
 			continue
 		elif [ -n "$own" ]; then
 			own="own $own"
+		elif is_among "$way" 'withheld unrouted'; then
+			own=$way
 		elif [ -n "$prefix" ]; then
 			ours="$ours $network" own="announced $prefix"
-			: >"$PREF64_MARKS/$network" && set_pref64_data "$network" "\"$prefix\"" || own=failed odhcpd_before=retry
+			give_ra pref64 "$network" "\"$prefix\"" || own=failed odhcpd_before=retry
 		fi
 		printf 'network %s %s\n' "$network" "${own:-ready}"
 	done <<-END
 		$(planned advertises)
 	END
-	withdraw_pref64_except "$ours"
+	withdraw_ra pref64 "$ours"
+}
+
+give_routes() {
+	local network networks
+
+	networks=$(sed -n 's/^advertises \([^ ]*\) ours .*/\1/p' "$PLAN" 2>/dev/null)
+	for network in $networks; do give_ra default "$network" 1; done
+	withdraw_ra default "$networks"
 }
 
 # Brings netifd up to date, and prints the report's lines about that.
 report_pref64() {
+	give_routes
 	if [ -n "$(planned pref64)" ]; then
-		mkdir -p "$PREF64_MARKS"
 		find_odhcpd
 		odhcpd_before=$odhcpd
 		announce_on_each_network
 		after $PREF64_CHECK_SECONDS check_odhcpd
 	else
-		prefix= && cancel check_odhcpd && withdraw_pref64_except ''
+		prefix= && cancel check_odhcpd && withdraw_ra pref64
 	fi
 }
 

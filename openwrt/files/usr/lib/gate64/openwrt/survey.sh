@@ -4,7 +4,30 @@
 
 load render-config dnsmasq-instance devices static-hosts translator fallback
 
-# Prints "advertises NETWORK [OWN_PREFIX]" for a dhcp section. A network that is down has no device.
+# way_to_prefix SECTION DEVICE: prints "routed", "withheld" or "unrouted", or "ours" if the network
+# needs ra_default. odhcpd offers itself as a router only beside a default route and a public prefix.
+way_to_prefix() {
+	local lifetime always addresses
+
+	config_get lifetime "$1" ra_lifetime
+	config_get always "$1" ra_default 0
+	addresses=$(ip -6 -o addr show dev "$2" | grep -v ' scope link')
+	if is_among "$2" "$(planned 'report withheld')"; then
+		echo withheld
+	elif [ "$lifetime" = 0 ] || [ -z "$addresses" ]; then
+		echo unrouted
+	elif [ "$always" != 0 ]; then
+		echo routed
+	elif [ "$(planned 'report translator')" = started ]; then
+		echo ours
+	elif printf '%s\n' "$addresses" | grep -q ' inet6 [23]' && ip -6 route show table all | grep -q '^default '; then
+		echo routed
+	else
+		echo unrouted
+	fi
+}
+
+# Prints "advertises NETWORK WAY [OWN_PREFIX]" for a dhcp section. A network that is down has no device.
 plan_advertisements() {
 	local network mode own device
 
@@ -13,7 +36,7 @@ plan_advertisements() {
 	config_get own "$1" ra_pref64
 	case $network in *[!A-Za-z0-9_]*) return ;; esac
 	is_among "$mode" 'server hybrid' && network_get_device device "$network" && is_served "$device" "$network" &&
-		printf 'advertises %s %s\n' "$network" "$(printf %s "$own" | tr -c ' -~' '?')"
+		printf 'advertises %s %s %s\n' "$network" "$(way_to_prefix "$1" "$device")" "$(printf %s "$own" | tr -c ' -~' '?')"
 }
 
 plan_fallback() {
@@ -31,10 +54,12 @@ print_plan() {
 		{ prepare_list_folder && echo "lists $(print_download_settings | md5sum)"; }
 }
 
-# The later parts ask the plan which devices are served.
+# The later parts ask the plan which devices are served, and what has become of the translator.
 write_plan() {
 	print_plan >"$PLAN.new" && mv "$PLAN.new" "$PLAN"
-	! is_true "$(own announce_pref64 dns64)" || { echo pref64 on && config_foreach plan_advertisements dhcp; } >>"$PLAN"
+	print_report | sed 's/^/report /' >>"$PLAN"
+	! is_true "$(own announce_pref64 dns64)" || echo pref64 on >>"$PLAN"
+	! grep -qxE 'pref64 on|report translator started' "$PLAN" || config_foreach plan_advertisements dhcp >>"$PLAN"
 }
 
 # What the daemon is to know of this survey.
@@ -91,7 +116,6 @@ survey() {
 	elif read_last_good; then
 		render "$1" "$LAST_GOOD.source"
 		write_plan
-		print_report | sed 's/^/report /' >>"$PLAN"
 	elif read_own_config; then
 		# No daemon can start, but the owner's choice of the fallback holds.
 		consider_dnsmasq "$1"
