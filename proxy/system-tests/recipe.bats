@@ -1,40 +1,46 @@
-# The recipe for tayga on Debian in docs/nat64.md, run as it is printed, with Debian's init script.
+# The recipe for a Pi that is the gateway. Like the shipped file, gate64 also serves the outer network.
+# Mostly waits.
 load lib/checks
 load lib/gateway
+load lib/recipe
+
+pi=("list interface 'eth0'" "list interface 'wlan0'" "list server '198.51.100.1'" "option noresolv '1'")
 
 setup_file() {
-	need tayga iptables service
-	# The recipe's changes stay in the sandbox, and no systemd of this machine hears of them.
-	mount -t tmpfs tmpfs /run
-	mount -t tmpfs tmpfs /var/spool
-	cp -a /etc etc
-	rm etc/resolv.conf
-	touch etc/resolv.conf
-	mount --bind etc /etc
-	mount --bind resolv.system /etc/resolv.conf
-	build_network
-	ln -s /etc/tayga.conf tayga.conf
-	start_gate64 "${home[@]}"
-	# shellcheck disable=SC2016 # Markdown
-	sed -n '/^```sh$/,/^```$/p' "$repo/docs/nat64.md" | grep -Ev '^(```|apt )' >recipe
+	build_home
+	link - wlan0 client eth0
+	addresses - wlan0 fd00:64:0:1::1/64
+	echo 'nameserver fd00:64:0:1::1' >resolv.system
+	start_gate64 "${pi[@]}"
 }
 
-follow() {
-	spawn recipe sh -e "$1"
-	within 60 has_ended recipe
-	prints 0 exit_status_of recipe
-}
-
-@test "with the recipe, gate64 becomes a DNS64" {
-	follow recipe
+@test "with the recipe, gate64 becomes a DNS64, and the Pi keeps its IPv6 route" {
+	follow 'On Debian' 64:ff9b::/96
+	has_ipv6_route -
 	within 5 status_has '.prefixes == ["64:ff9b::/96"] and .warnings == []'
 }
 
-# No address that a test may send to can stand in the well-known prefix.
-@test "with the recipe and a prefix of one's own, an IPv6-only client reaches an IPv4-only site" {
-	sed "s,64:ff9b::/96,$PREFIX," recipe >own
-	follow own
+@test "a client that has only advertisements reaches an IPv4-only site" {
+	follow 'On Debian'
+	recipe 'The Pi as the gateway' | start_radvd - lan
+	within 20 has_ipv6_route client
+	is_verified
+	within 10 client_fetches_page
+	exits 0 '^ok +translation +clients get replies' doctor
+}
+
+@test "and again after a reboot" {
+	reboot_pi "${pi[@]}"
 	is_verified
 	client_fetches_page
-	exits 0 '^ok +translation' doctor
+	never_logged 'suspended|not running'
+}
+
+@test "a host on the outer network gets synthesis only once its router has the route" {
+	outer=(on router dig +short +time=2 +tries=1 @2001:db8:1::53 web.example AAAA)
+	prints '' "${outer[@]}"
+	within 10 status_has '.mode == "dns64" and (.warnings | any(test("the LAN on eth0 has another router")))'
+	synthesizes
+	on router ip route add "$PREFIX" via 2001:db8:1::53
+	within 15 prints 2001:db8:64::c633:6450 "${outer[@]}"
 }

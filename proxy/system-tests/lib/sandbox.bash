@@ -92,9 +92,7 @@ link() {
 			ip -n "$host" link set lo up
 		fi
 	done
-	ip link add "$2" type veth peer name "$4"
-	[ "$1" = - ] || ip link set "$2" netns "$1"
-	[ "$3" = - ] || ip link set "$4" netns "$3"
+	ip link add "$2" netns "${1/#-/$BASHPID}" type veth peer name "$4" netns "${3/#-/$BASHPID}"
 	on "$1" ip link set "$2" up
 	on "$3" ip link set "$4" up
 }
