@@ -33,7 +33,7 @@ public final class PrefixCheck {
   private boolean wanIsDown;
   private @Nullable PathVerdict probed;
   private long probedAt;
-  private Traffic beforeRound;
+  private Traffic beforeRound = Traffic.NONE;
   private long repliesBefore;
   // Whether clients' packets have passed while the probes did not.
   private boolean probesAreStopped;
@@ -48,7 +48,6 @@ public final class PrefixCheck {
       Clock clock,
       Runnable onChange) {
     this.traffic = traffic;
-    beforeRound = traffic.sample();
     this.translator = translator;
     this.prober = prober;
     this.clock = clock;
@@ -93,6 +92,7 @@ public final class PrefixCheck {
         || isOutage != wanIsDown) {
       cancelRound();
       probeSoon();
+      countAnew();
       // A fault stands until a probe gets through, unless none could show it any more.
       probed = probed != null && probed.fails() && !next.controls().isEmpty() ? probed : null;
     }
@@ -131,11 +131,11 @@ public final class PrefixCheck {
       onProbed(PathVerdict.notChecked(plan.obstacle()));
       return;
     }
-    Traffic counted = traffic.sample();
     // What passed while probes did too says nothing about a fault that has come since.
     if (probed != null && probed.works() && !probesAreStopped) {
-      beforeRound = counted;
-      repliesBefore = traffic.replies();
+      countAnew();
+    } else {
+      traffic.sample();
     }
     round = new ProbeRound(plan, translator, prober, clock, this::onProbed);
     round.start();
@@ -160,23 +160,26 @@ public final class PrefixCheck {
 
   /** The clients' traffic outweighs the probes, since a firewall may stop just those. */
   private PathVerdict weigh(PathVerdict found) {
-    Traffic now = traffic.sample();
-    Traffic seen = now.since(beforeRound);
-    boolean hasReplies = traffic.replies() > repliesBefore;
-    beforeRound = now;
-    repliesBefore = traffic.replies();
+    Traffic earlier = beforeRound;
+    long earlierReplies = repliesBefore;
+    countAnew();
     if (found.works()) {
       probesAreStopped = false;
       return found;
     }
-    if (hasReplies) {
+    if (repliesBefore > earlierReplies) {
       probesAreStopped |= found.fails();
       return PathVerdict.works("clients get replies through " + prefix());
     }
     boolean isDoubtful = probesAreStopped || Objects.requireNonNull(plan).controlsByHttpsAlone();
-    return found.fails() && isDoubtful && seen.sent() < PACKETS_IN_VAIN
+    return found.fails() && isDoubtful && beforeRound.since(earlier).sent() < PACKETS_IN_VAIN
         ? PathVerdict.notChecked(found.text() + "; a firewall may stop just that server")
         : found;
+  }
+
+  private void countAnew() {
+    beforeRound = traffic.sample();
+    repliesBefore = traffic.replies();
   }
 
   private Nat64Prefix prefix() {

@@ -158,6 +158,15 @@ class PrefixCheckTest {
   }
 
   @Test
+  void takesNoRepliesFromBeforeAChangeForEvidence() {
+    follow("0.0.0.0/0 wan", "198.51.100.53");
+    assertEquals(PathVerdict.PathState.WORKS, afterTraffic(5, 10, 0, 5000));
+    answers = PrefixCheckTest::isDirect;
+    follow("0.0.0.0/0 wan", "198.51.100.54");
+    assertEquals(PathVerdict.PathState.FAILS, afterUse(15));
+  }
+
+  @Test
   void keepsAFaultThroughARestartOfTheTranslator() {
     follow("0.0.0.0/0 wan", "198.51.100.53");
     answers = PrefixCheckTest::isDirect;
