@@ -85,6 +85,16 @@ assert_defined() {
 	refute test -e "$FLASH/$DEFINITION"
 }
 
+@test "no translator is started on an access point" {
+	given_translator_wanted
+	install_tayga
+	add_to firewall "config zone" "option name 'lan'" "list network 'lan'"
+	on gateway ip route replace default via 192.168.1.2
+	enable_gate64
+	assert_warned 'start_translator: the LAN has another router'
+	refute test -e "$FLASH/$DEFINITION"
+}
+
 given_translator_and_guests() {
 	given_translator_wanted "config dhcp 'lan'" "option ra 'server'" "config dhcp 'guest'" "option interface 'br-guest'" "$@"
 	install_tayga
@@ -165,9 +175,10 @@ forbid() {
 	forbid tablet "option src_ip '192.168.1.50'" "option start_time '21:00:00'"
 	forbid mail "option src_ip '192.168.1.0/24'" "option dest_port '25'"
 	forbid 'both families' "option dest_port '23'"
+	forbid 'IPv6 alone' "option dest_ip '2001:db8::/32'"
 	forbid off "option src_ip '192.168.1.51'" "option enabled '0'"
 	forbid elsewhere "option src_ip '192.168.1.51'" "option dest 'vpn'"
-	add_to firewall "config redirect" "option src 'lan'" "option src_dport '53'"
+	add_to firewall "config redirect" "option src 'lan'" "option src_dport '53'" "option src_ip '!192.168.1.9'"
 	router /etc/init.d/gate64 reload
 	assert_closed ''
 	assert_equal "$(jq -r '.firewall[] | select(.device == "br-lan") | [.dest_ip, .proto, .src_mac, .dest_port, .start_time] | map(values) | join(" ")' \

@@ -68,6 +68,7 @@ print_filter() {
 	for address in $4; do
 		case $address in *:*) ;; *) embedded="$embedded $(embed "$address")" || return ;; esac
 	done
+	[ -z "$4" ] || [ -n "$embedded" ] || return 0
 	for option in proto src_mac src_port dest_port start_date stop_date start_time stop_time weekdays utc_time; do
 		case $option in src_mac) value=$macs ;; dest_port) value=$5 ;; *) config_get value "$1" $option ;; esac
 		# shellcheck disable=SC2086,SC2116 # for single blanks
@@ -106,9 +107,9 @@ plan_rule() {
 	DROP | REJECT)
 		is_among "$zone" "$dest" || return 0
 		# A rule for both families holds as it is, since the translator stands in that zone.
-		case $family/$set/$sources/$destinations in
-		*4/*/*/* | */?*/*/* | */*/*/*.*) ;;
-		*/*/*:*/*) return ;;
+		case $family,$set,$sources,$destinations in
+		*4,*,*,* | *,?*,*,* | *,*,*,*.*) ;;
+		*,*,*:*,*) return ;;
 		*.*) ;;
 		*) return ;;
 		esac
@@ -121,13 +122,15 @@ plan_rule() {
 
 # What the owner leads elsewhere, such as DNS, must not get out through the translator.
 plan_redirect() {
-	local name family target destination ports
+	local name family target source destination ports
 
 	config_get target "$1" target DNAT
+	config_get source "$1" src_ip
 	config_get destination "$1" src_dip
 	config_get ports "$1" src_dport
 	[ -n "$lans_zone" ] && [ "$target" = DNAT ] && is_for_lan "$1" && [ "$family" != any ] || return 0
-	print_filter "$1" REJECT '' "$destination" "$ports" || echo "close $lan the firewall's redirect $name"
+	# An exception, as for the LAN's own DNS server, still has its way over IPv4.
+	print_filter "$1" REJECT "${source##!*}" "${destination##!*}" "$ports" || echo "close $lan the firewall's redirect $name"
 }
 
 # plan_filters ZONE PREFIX DEVICE...: prints "filter JSON" and "close DEVICE RULE".

@@ -167,6 +167,8 @@ start_translator() {
 		echo "mode 'discover' is for the provider's translator"
 	elif [ -z "$zone" ] || [ -z "$pool" ]; then
 		[ -n "$zone" ] && echo 'no private IPv4 network is free for it' || echo "the LAN's way out is in no zone of the firewall"
+	elif [ "$zone" = "$(zone_of "$(device_of lan)")" ]; then
+		echo 'the LAN has another router, and the translator belongs there'
 	elif ! bring_up "$zone" "$prefix" "$pool" $id "$(lines_of carry "$policy")"; then
 		echo 'tayga has not come up; logread -e netifd may say why'
 	else
