@@ -20,6 +20,7 @@ zone_of() (
 )
 
 # embed NETWORK: in a /96, whose last groups are zero (RFC 6052 section 2.2).
+# shellcheck disable=SC2034 # to_range sets both ends
 embed() {
 	local first last length="${1#*/}" start="${prefix%/96}"
 
@@ -52,8 +53,8 @@ find_sources() {
 	for source in $1; do
 		case $source in *:*) continue ;; esac
 		share_of "$source" "$own"
-		[ $share != all ] || return 0
-		[ $share = none ] || found="$found $(macs_of "$source")" || [ -n "$macs" ] || return 2
+		[ "$share" != all ] || return 0
+		[ "$share" = none ] || found="$found $(macs_of "$source")" || [ -n "$macs" ] || return 2
 	done
 	[ -n "$found" ] || return 1
 	macs=${macs:-$found}

@@ -1,6 +1,6 @@
 # Makes translated packets follow the owner's policy routing. They come from the pool, on tayga's
 # device, so rules for a LAN's device or addresses pass them by.
-# shellcheck shell=dash
+# shellcheck shell=dash disable=SC2030,SC2031 # each caller of share_of has its own `share`
 
 # The rules that stand for the owner's.
 CARRIED_ROUTING=$SERVICE_DIR/translator-routing
@@ -28,9 +28,9 @@ share_of() {
 	from=$first to=$last share=
 	for own in $2; do
 		to_range "$own"
-		if [ $from -le $first ] && [ $to -ge $last ]; then
+		if [ "$from" -le "$first" ] && [ "$to" -ge "$last" ]; then
 			share="$share all"
-		elif [ $from -gt $last ] || [ $to -lt $first ] || [ "${1%/32}" = "${own%/*}" ]; then
+		elif [ "$from" -gt "$last" ] || [ "$to" -lt "$first" ] || [ "${1%/32}" = "${own%/*}" ]; then
 			share="$share none"
 		else
 			share=some
@@ -69,7 +69,7 @@ routing_rules_of() {
 		[ "${device:-$1}" != "$1" ] || share_of "$source" "$own"
 		if [ "$share $translated" = 'all none' ] && ! is_among not "$line"; then
 			echo "carry ${line%%:*}$action"
-		elif [ "$share" != $translated ] || [ $share = some ]; then
+		elif [ "$share" != $translated ] || [ "$share" = some ]; then
 			echo "close the ip rule $line"
 		fi
 	done
@@ -87,7 +87,7 @@ close_for_marks() {
 		case $source in
 		@*) [ "$source" = "@$4" ] || continue ;;
 		*::*) continue ;;
-		*) share_of "$source" "$(ipv4_addresses_of "$4")" && [ $share = none ] || [ "$source" = 0.0.0.0/0 ] && continue ;;
+		*) share_of "$source" "$(ipv4_addresses_of "$4")" && [ "$share" = none ] || [ "$source" = 0.0.0.0/0 ] && continue ;;
 		esac
 		echo "close $3's rule $name"
 	done
@@ -149,7 +149,7 @@ exit_of() {
 	{
 		if to_range "$own"; then
 			host=$((last - 1))
-			to_range "${own%/*}" && [ $host = $first ] && host=$((host - 1))
+			to_range "${own%/*}" && [ $host = "$first" ] && host=$((host - 1))
 			ip -4 route get 11.0.0.1 from $((host >> 24)).$((host >> 16 & 255)).$((host >> 8 & 255)).$((host & 255)) iif "$1"
 		else
 			false
