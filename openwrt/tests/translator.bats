@@ -173,7 +173,7 @@ forbid() {
 	given_translator_and_guests "config host" "option ip '192.168.1.50'" "option mac '02:00:00:00:00:50'"
 	forbid site "list dest_ip '198.51.100.0/24'" "list dest_ip '203.0.113.9'" "option proto 'all'"
 	forbid tablet "option src_ip '192.168.1.50'" "option start_time '21:00:00'"
-	forbid mail "option src_ip '192.168.1.0/24'" "option dest_port '25'"
+	forbid mail "option src_ip '192.168.1.0/24'" "option dest_port '25'" "option target 'drop'"
 	forbid 'both families' "option dest_port '23'"
 	forbid 'IPv6 alone' "option dest_ip '2001:db8::/32'"
 	forbid off "option src_ip '192.168.1.51'" "option enabled '0'"

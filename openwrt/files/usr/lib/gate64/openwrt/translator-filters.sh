@@ -102,10 +102,9 @@ plan_rule() {
 	config_get destinations "$1" dest_ip
 	config_get ports "$1" dest_port
 	config_get set "$1" ipset
-	target=$(printf %s "$target" | tr '[:lower:]' '[:upper:]')
-	case $target in
-	MARK) ip -4 rule | grep -q fwmark || return 0 ;;
-	DROP | REJECT)
+	case $(printf '%s\n' "$target" | lower_case) in
+	mark) ip -4 rule | grep -q fwmark || return 0 ;;
+	drop | reject)
 		is_among "$zone" "$dest" || return 0
 		# A rule for both families holds as it is, since the translator stands in that zone.
 		case $family,$set,$sources,$destinations in
