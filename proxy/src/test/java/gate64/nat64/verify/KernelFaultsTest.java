@@ -176,6 +176,18 @@ class KernelFaultsTest {
     assertEquals(1, rig.logged("suspended").size());
   }
 
+  @ParameterizedTest
+  @CsvSource({"started, 0", "own, 1"})
+  void standsForNoLanHostAtTheTranslatorThatTheServiceHasStarted(String whose, int addresses) {
+    rig.start(
+        "list addnhosts " + rig.write("hosts", "192.168.1.5 nas"),
+        "config dns64",
+        "option announce_pref64 1",
+        "option pref64_report " + rig.write("report", "translator " + whose));
+    assertTrue(synthesizes());
+    assertEquals(addresses, rig.ask("nas AAAA").getSection(Section.ANSWER).size());
+  }
+
   @Test
   void leavesADenialAloneWhereNoPrefixIsExpected() {
     rig.write("tayga.conf");
