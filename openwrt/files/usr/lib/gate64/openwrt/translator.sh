@@ -82,7 +82,7 @@ rule() {
 
 # lines_of WORD TEXT
 lines_of() {
-	printf '%s\n' "$2" | sed -n "s/^$1 //p"
+	printf '%s\n' "$2" | values_in - "$1"
 }
 
 # The devices on which the router hands out addresses, that of lan first.

@@ -41,7 +41,7 @@ final class OtherRoutersLans {
     this.onChange = onChange;
   }
 
-  /** Takes the prefixes of this host's translators, with the plans for their probes. */
+  /** Takes the prefixes that are verified. Only those of this host's translators are checked. */
   void follow(Map<Nat64Prefix, PrefixCheck> verified, Prefixes.Situation now) {
     survey(now);
     Map<Nat64Prefix, ArrivalCheck> next = new LinkedHashMap<>();

@@ -1,6 +1,5 @@
 package gate64.nat64.verify;
 
-import gate64.dns.address.Nat64Prefix;
 import gate64.nat64.translator.Translator;
 import gate64.status.Problem;
 import gate64.system.time.Clock;
@@ -169,7 +168,7 @@ public final class PrefixCheck {
     }
     if (repliesBefore > earlierReplies) {
       probesAreStopped |= found.fails();
-      return PathVerdict.works("clients get replies through " + prefix());
+      return worksForClients();
     }
     boolean isDoubtful = probesAreStopped || Objects.requireNonNull(plan).controlsByHttpsAlone();
     return found.fails() && isDoubtful && beforeRound.since(earlier).sent() < PACKETS_IN_VAIN
@@ -182,8 +181,9 @@ public final class PrefixCheck {
     repliesBefore = traffic.replies();
   }
 
-  private Nat64Prefix prefix() {
-    return Objects.requireNonNull(plan).prefix();
+  private PathVerdict worksForClients() {
+    return PathVerdict.works(
+        "clients get replies through " + Objects.requireNonNull(plan).prefix());
   }
 
   public PathVerdict verdict() {
@@ -203,9 +203,7 @@ public final class PrefixCheck {
       return PathVerdict.notChecked(traffic.loss());
     }
     if (probed != null) {
-      return probed.works() && traffic.hasRepliedLately()
-          ? PathVerdict.works("clients get replies through " + prefix())
-          : probed;
+      return probed.works() && traffic.hasRepliedLately() ? worksForClients() : probed;
     }
     return PathVerdict.notChecked(
         plan != null && plan.targets().isEmpty()

@@ -33,13 +33,14 @@ public record Traffic(
   public static Traffic read(File root, String device) {
     String own = TextFile.readOrEmpty(new File(root, "proc/net/dev_snmp6/" + device));
     String all = TextFile.readOrEmpty(new File(root, "proc/net/snmp6"));
+    long sent = forwardedOut(own);
     long received = counter(own, "Ip6InReceives");
     long ownErrors = counter(own, "Icmp6InDestUnreachs");
     return new Traffic(
         counter(own, "Ip6OutForwDatagrams"),
-        forwardedOut(own),
+        sent,
         received - counter(own, "Ip6InDelivers"),
-        forwardedOut(all) - forwardedOut(own),
+        forwardedOut(all) - sent,
         unreachablesSent(TextFile.readOrEmpty(new File(root, "proc/net/snmp"))) - ownErrors,
         counter(own, "Ip6InOctets") - RESET_BYTES * received - SYN_ERROR_BYTES * ownErrors);
   }

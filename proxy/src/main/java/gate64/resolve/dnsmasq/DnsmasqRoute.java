@@ -201,8 +201,13 @@ public final class DnsmasqRoute implements Resolver {
         || query.type() == Types.ANY) {
       callback.accept(answer);
     } else {
-      (wayOf(rest) == Way.THROUGH ? retrying() : wayOf(rest) == Way.DIRECT ? next : this)
-          .resolve(rest, target -> callback.accept(Aliases.joined(query, chain.aliases(), target)));
+      Resolver way =
+          switch (wayOf(rest)) {
+            case DIRECT -> next;
+            case THROUGH -> retrying();
+            case THROUGH_AND_BACK -> this;
+          };
+      way.resolve(rest, target -> callback.accept(Aliases.joined(query, chain.aliases(), target)));
     }
   }
 
