@@ -50,10 +50,14 @@ final class UpstreamServers {
     interfaces = snapshot.interfaces();
     this.platform = platform;
     own = configuration.listen().endpoints(interfaces);
-    learned = limited(usable(snapshot.resolvers(), own));
+    // A resolv.conf commonly names gate64, which is no problem unless the file is to give
+    // upstreams.
+    List<ServerAddress> others = new ArrayList<>(snapshot.resolvers());
+    boolean resolvFileNamesUs = others.removeIf(this::isGate64);
+    learned = limited(others);
     Set<ServerAddress> wanted = new LinkedHashSet<>(configuration.defaultServers());
     if (configuration.usesResolvFile()) {
-      wanted.addAll(learned);
+      wanted.addAll(snapshot.resolvers());
     }
     defaults = limited(usable(wanted, own));
     all.addAll(defaults);
@@ -77,9 +81,9 @@ final class UpstreamServers {
     dnsmasqAsksUs =
         configuration.dnsmasq.namesGate64()
             || (!steered
-                && !(Collections.disjoint(ourselves, snapshot.resolvers())
-                    && Collections.disjoint(ourselves, configuration.dnsmasq.defaultServers())
-                    && Collections.disjoint(ourselves, configuration.dnsmasq.domainServers())));
+                && (resolvFileNamesUs
+                    || !Collections.disjoint(ourselves, configuration.dnsmasq.defaultServers())
+                    || !Collections.disjoint(ourselves, configuration.dnsmasq.domainServers())));
   }
 
   /** As in dnsmasq, a rule for a server that is the gateway itself does not count. */
@@ -141,7 +145,6 @@ final class UpstreamServers {
     for (ServerAddress server : servers) {
       if (!server.needsLookup() && isAmong(server.endpoint(), own)) {
         ourselves.add(server);
-
       } else {
         usable.add(server);
       }

@@ -9,6 +9,7 @@ import gate64.testing.Client;
 import gate64.testing.Dns;
 import gate64.testing.FakeUpstream;
 import gate64.testing.Rig;
+import gate64.testing.Routes;
 import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -108,6 +109,16 @@ class ServerChoiceTest {
     assertEquals(List.of(22), errors(rig.ask("a.example A +edns")));
     assertEquals(List.of(22), errors(rig.ask("a.corp.example A +edns")));
     assertEquals(1, rig.logged("that is gate64 itself").size());
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"auto", "discover"})
+  void aResolvFileThatGivesNoUpstreamsMayNameGate64(String mode) {
+    rig.write("resolv.conf", "nameserver 127.0.0.1#" + rig.port);
+    new Routes("::/0 wan").showTo(rig);
+    rig.start("option noresolv 1", "config dns64", "option mode " + mode);
+    rig.passSeconds(3);
+    assertEquals(List.of(), rig.logged("that is gate64 itself"));
   }
 
   @Test
