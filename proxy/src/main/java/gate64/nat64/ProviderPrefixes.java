@@ -55,8 +55,10 @@ final class ProviderPrefixes {
       running.ask(resolvers.get());
     }
     discovered = running.state();
-    // A CLAT keeps the prefix that it started with, so the resolvers know better.
-    Nat64State state = discovered.isDns64() || !local.isDns64() ? discovered : local;
+    // A CLAT keeps the prefix that it started with, so the resolvers know better. Without a prefix
+    // from them, the reason that counts is why the owner's own translator is not in use.
+    boolean localCounts = local.isDns64() || (now.mode() == Nat64Mode.AUTO && local.expected());
+    Nat64State state = localCounts && !discovered.isDns64() ? local : discovered;
     // DS-Lite looks like a CLAT, and may never bring a prefix.
     return now.mode() == Nat64Mode.DISCOVER || !now.routes().hasIpv4Default()
         ? state.expecting()

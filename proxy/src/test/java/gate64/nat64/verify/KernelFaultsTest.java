@@ -206,4 +206,15 @@ class KernelFaultsTest {
         "list prefix " + prefix);
     assertEquals(addresses, rig.ask("nas AAAA").getSection(Section.ANSWER).size());
   }
+
+  @Test
+  void namesTheStoppedTranslatorWhileDiscoveryFindsNothing() {
+    rig.write("root/sys/class/net/nat64/carrier", "0");
+    rig.write("resolv.conf");
+    new Routes("::/0 wan").showTo(rig);
+    rig.start();
+    rig.passSeconds(3);
+    assertFalse(synthesizes());
+    assertTrue(status().matches("(?s).*\"reason\": ?\"[^\"]*tayga.*"), status());
+  }
 }
