@@ -44,3 +44,13 @@ setup_file() {
 	on router ip route add "$PREFIX" via 2001:db8:1::53
 	within 15 prints 2001:db8:64::c633:6450 "${outer[@]}"
 }
+
+@test "the packets of the Pi's own LAN are no evidence for the outer network" {
+	on router ip route del "$PREFIX"
+	reboot_pi "list interface 'eth0'" "list interface 'wlan0'" "list server 'tls://198.51.100.1@dns.example'" "option ca_file '$work/ca.pem'"
+	is_verified
+	within 10 client_fetches_page
+	prints '' on router dig +short +time=2 +tries=1 @2001:db8:1::53 web.example AAAA
+	within 10 status_has '.warnings | any(test("the LAN on eth0 has another router.*cannot test.*mode.*on"))'
+	synthesizes
+}

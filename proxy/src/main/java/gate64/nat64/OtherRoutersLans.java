@@ -124,7 +124,7 @@ final class OtherRoutersLans {
             ? new SocketProber(platform, index)
             : null,
         server,
-        translator.device().isEmpty() || (hasOwnLan && server != null)
+        translator.device().isEmpty() || hasOwnLan
             ? null
             : () -> Traffic.read(platform.root(), translator.device()));
   }
