@@ -60,7 +60,6 @@ record Snapshot(
     problems.addAll(configuration.problems(nat64.isDns64()));
     problems.addAll(hosts.problems());
     problems.addAll(lists.problems(epochSeconds));
-
     problems.addAll(pref64Status().problems());
     problems.addAll(service.problems());
     return problems;

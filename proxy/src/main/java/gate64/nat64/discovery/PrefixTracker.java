@@ -35,10 +35,6 @@ public final class PrefixTracker {
     this.onChange = onChange;
   }
 
-  public Name name() {
-    return name;
-  }
-
   public Nat64State state() {
     return state;
   }

@@ -20,7 +20,7 @@ public record TaygaConfig(
     @Nullable Address ipv6Address,
     boolean hasClatAddress) {
   // RFC 7335: the addresses of a CLAT.
-  private static final Prefix CLAT_NETWORK = new Prefix(Address.of("192.0.0.0"), 29);
+  static final Prefix CLAT_NETWORK = new Prefix(Address.of("192.0.0.0"), 29);
 
   public boolean isNat64() {
     return prefix != null && pool != null && !hasClatAddress;

@@ -1,7 +1,6 @@
 package gate64.nat64.translator;
 
 import gate64.dns.address.Address;
-import gate64.dns.address.Prefix;
 import gate64.dns.servers.ServerAddress;
 import gate64.system.net.Interfaces;
 import gate64.system.net.RouteTable;
@@ -16,8 +15,6 @@ public final class Uplink {
     LACKS_IPV4,
     DOWN
   }
-
-  private static final Prefix CLAT_NETWORK = new Prefix(Address.of("192.0.0.0"), 29);
 
   // As of the last time that there was a way out. Empty if that was a policy route.
   private @Nullable String device;
@@ -51,7 +48,7 @@ public final class Uplink {
     for (Interfaces.Assignment own : interfaces.assignments()) {
       if (route != null
           && own.device().equals(route.device())
-          && CLAT_NETWORK.contains(own.address())) {
+          && TaygaConfig.CLAT_NETWORK.contains(own.address())) {
         return true;
       }
     }

@@ -36,8 +36,6 @@ public final class Dns64 implements Resolver {
 
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
-    // Section 5.5: a client that sets both validates, and would reject what we made.
-    boolean validates = query.dnssecOk() && query.checkingDisabled();
     if (query.type() != Types.AAAA && !Ipv4Only.covers(query) && !ReverseLookup.covers(query)) {
       // Before any look at the client, so that all clients share the finished reply.
       next.resolve(query, callback);
@@ -47,12 +45,13 @@ public final class Dns64 implements Resolver {
       next.resolve(query, callback);
     } else if (Ipv4Only.covers(query)) {
       callback.accept(Ipv4Only.answer(query, policy));
-    } else if (ReverseLookup.covers(query) && !validates) {
-      ReverseLookup.resolve(query, policy, next, callback);
-    } else if (query.type() == Types.AAAA && !validates) {
-      new AaaaLookup(query, policy, clock, next, callback).start(asksEarly);
-    } else {
+    } else if (query.dnssecOk() && query.checkingDisabled()) {
+      // Section 5.5: a client that sets both validates, and would reject what we made.
       next.resolve(query, callback);
+    } else if (ReverseLookup.covers(query)) {
+      ReverseLookup.resolve(query, policy, next, callback);
+    } else {
+      new AaaaLookup(query, policy, clock, next, callback).start(asksEarly);
     }
   }
 }

@@ -67,7 +67,6 @@ public final class FinishedReplies implements Resolver {
   }
 
   private final int capacity;
-
   private final Clock clock;
   private final Resolver next;
   // The oldest comes first.
@@ -76,7 +75,6 @@ public final class FinishedReplies implements Resolver {
 
   public FinishedReplies(int capacity, Clock clock, Resolver next) {
     this.capacity = Math.min(capacity, MAX_ENTRIES);
-
     this.clock = clock;
     this.next = next;
   }
@@ -99,7 +97,6 @@ public final class FinishedReplies implements Resolver {
 
   /** The EDNS size and the AD bit are no part of it: the reception fits each reply to those. */
   private static Key keyOf(Query query) {
-
     return new Key(
         query.name(),
         (query.dnssecOk() ? 1L : 0) << 48
