@@ -58,6 +58,7 @@
         <version>3.5.4</version>
         <configuration>
           <argLine>-Dio.netty.leakDetection.level=paranoid</argLine>
+          <excludedEnvironmentVariables>TZ</excludedEnvironmentVariables>
         </configuration>
       </plugin>
       <plugin>

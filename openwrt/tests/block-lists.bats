@@ -49,12 +49,12 @@ given_a_list_server() {
 	mkdir "$FLASH/tmp/mine"
 	add_to gate64 "option folder '/tmp/mine'" "config domain_list 'strict'" "option url '$URL'" "list group 'kids'" \
 		"config domain_list 'off'" "option url '$URL.gone'" "option enabled '0'" '# my children' \
-		"config group 'kids'" "list device '$(mac_of lan)'"
+		"config group 'kids'" "list interface 'lan'"
 	enable_gate64
 	eventually assert_lan_gets '' www.example.org
 
 	before=$(flash_fingerprint)
-	router /etc/init.d/gate64 pause 10
+	router /etc/init.d/gate64 pause 10 --group kids
 	router /etc/init.d/gate64 reload
 	assert_lan_gets "$PUBLIC_ADDRESS" www.example.org
 	router /etc/init.d/gate64 resume
@@ -68,6 +68,19 @@ given_a_list_server() {
 	assert_matches 'listed in the option deny' "$(router /etc/init.d/gate64 explain)"
 	assert_matches '# my children' "$(router cat /etc/config/gate64)"
 	assert_equal "$(router stat -c %a /etc/config/gate64)" 600
+}
+
+@test "a download that began before IPv4 was up is tried again once it is" {
+	given_gate64_installed
+	given_a_list_server
+	on provider ip address add 198.51.100.80/32 dev lo
+	on gateway ip -6 route add default dev "$(on gateway ip -o route get 203.0.113.1 | awk '{ print $3 }')"
+	add_to gate64 "list url '${URL/203.0.113.1/198.51.100.80}'"
+	enable_gate64
+	assert_logged 'next download of the block lists is in 60 s'
+	on gateway ip route add default via 203.0.113.1
+	eventually assert_lan_gets '' www.example.org
+	assert_logged 'next download of the block lists is in 86400 s'
 }
 
 @test "a failed download is tried again soon, and another user's folder is not used" {

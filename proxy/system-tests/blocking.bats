@@ -84,6 +84,23 @@ update_with() {
 	refute test -e hacked
 }
 
+@test "each tool asks conditionally, and with --due not at all" {
+	for tool in curl wget busybox; do
+		# The server's tag is made of the time and the size, so it takes the new text for the old.
+		echo "first.free.example # $tool 1" >www/light.txt
+		touch -d 2020-01-01 www/light.txt
+		exits 0 ': 1 names' update_with "$tool"
+		echo "first.free.example # $tool 2" >www/light.txt
+		touch -d 2020-01-01 www/light.txt
+		exits 0 ': 1 names' update_with "$tool"
+		says "$tool 1" cat downloads/*
+		touch www/light.txt
+		exits 0 ': not due' "$gate64" update-lists --due --config gate64.uci
+		exits 0 ': 1 names' update_with "$tool"
+		says "$tool 2" cat downloads/*
+	done
+}
+
 @test "with each tool, a failed download keeps the old file and shows in the status" {
 	rm www/light.txt
 	for tool in curl wget busybox; do

@@ -6,13 +6,13 @@ PHONE=02:00:00:00:00:22
 upstream=("list interface 'br-lan'" "list server '127.0.0.1#5300'" "option keep_queries '200'")
 
 setup_file() {
-	need promtool
+	need promtool nft ping
 	ip link add br-lan up type bridge
 	addresses - br-lan 192.168.1.1/24 2001:db8:1::1/64 fe80::1/64
 	join tablet $TABLET 21
 	join phone $PHONE 22
 	join laptop 02:00:00:00:00:23 23
-	start_nsd - <<<'*.example. A 93.184.216.34'
+	start_nsd - <<<$'*.example. A 93.184.216.34\nrestrict.youtube.com. A 216.239.38.120'
 	echo ads.example >"a \"list\\"
 	echo "0 $PHONE 192.168.1.22 phone *" >leases
 
@@ -61,24 +61,54 @@ command_of() {
 	within 20 says '2001:db8:1::b1 \(phone in parents\) ads.example A NOERROR' command_of queries phone
 }
 
-@test "a known address starts no process, and does not wait for a new one" {
+@test "known addresses start few processes, and a listing that hangs holds up only a new one" {
 	before=$(wc -l <started)
-	gets laptop NOERROR games @2001:db8:1::1
-	prints "$before" sh -c 'wc -l <started'
+	start=$SECONDS
+	for _ in {1..30}; do gets laptop NOERROR games @2001:db8:1::1; done
+	assert [ $(($(wc -l <started) - before)) -le $((SECONDS - start + 1)) ]
 
 	touch slow
-	addresses tablet eth0 2001:db8:1::a4/64
-	spawn_on tablet waits dig +time=5 +tries=1 @2001:db8:1::1 -b 2001:db8:1::a4 games.example
+	before=$(wc -l <started)
+	addresses laptop eth0 2001:db8:1::a4/64
+	spawn_on laptop waits dig +time=5 +tries=1 @2001:db8:1::1 -b 2001:db8:1::a4 games.example
 	within 5 sh -c "[ \$(wc -l <started) -gt $before ]"
-	gets laptop NOERROR games @2001:db8:1::1
+	gets laptop NOERROR games @2001:db8:1::1 -b 2001:db8:1::23
 	gets phone NOERROR ads @192.168.1.1
-	# Even so the new one gets an answer, and the status says that its group is in doubt.
+	# The new one may be the child's, and the status says why it is treated so.
 	within 10 has_ended waits
-	says 'status: NOERROR' cat waits.log
+	says 'status: NXDOMAIN' cat waits.log
 	within 10 status_has '.warnings | any(test("may miss its group"))'
 	rm slow
-	within 10 gets tablet NXDOMAIN games @2001:db8:1::1 -b 2001:db8:1::a4
+	within 10 gets laptop NOERROR games @2001:db8:1::1 -b 2001:db8:1::a4
 	within 10 status_has '.warnings == []'
+}
+
+@test "an IPv6 address that passes from a parent to the child gets the child's rules once the kernel knows" {
+	gets phone NOERROR games @2001:db8:1::1 -b 2001:db8:1::b1
+	on phone ip address del 2001:db8:1::b1/64 dev eth0
+	addresses tablet eth0 2001:db8:1::b1/64
+	ip neigh del 2001:db8:1::b1 dev br-lan
+	ping -c 1 -W 5 2001:db8:1::b1
+	sleep 1
+	gets tablet NXDOMAIN games @2001:db8:1::1 -b 2001:db8:1::b1
+}
+
+# sleepy_tablet_asks SECONDS ADDRESS: it hears no solicitation for so long.
+sleepy_tablet_asks() {
+	addresses tablet eth0 "$2/64"
+	on tablet nft 'add table ip6 asleep; add chain ip6 asleep in { type filter hook input priority 0; }'
+	on tablet nft add rule ip6 asleep in icmpv6 type nd-neighbor-solicit drop
+	spawn_on tablet sleepy dig +time=3 +tries=3 @2001:db8:1::1 -b "$2" games.example
+	sleep "$1"
+	on tablet nft delete table ip6 asleep
+	within 15 has_ended sleepy
+	says 'status: NXDOMAIN' cat sleepy.log
+}
+
+@test "a tablet that misses the kernel's solicitations keeps its rules" {
+	sleepy_tablet_asks 1.6 2001:db8:1::a5
+	sleepy_tablet_asks 3.3 2001:db8:1::a6
+	refute grep -E '::a[56] .* NOERROR' <(command_of queries games)
 }
 
 @test "an IPv4 address that passes to another device gets that one's rules" {
@@ -86,11 +116,14 @@ command_of() {
 	addresses laptop eth0 192.168.1.121/24
 	ip neigh del 192.168.1.121 dev br-lan
 	within 5 gets laptop NOERROR games @192.168.1.1 -b 192.168.1.121
+	on laptop ip address del 192.168.1.121/24 dev eth0
 }
 
 @test "pause, resume, allow and deny are in force when they return" {
 	exits 0 'paused for 10 min' command_of pause
-	gets tablet NOERROR games @192.168.1.1
+	assert_line --partial 'the group kids keeps its own rules'
+	gets tablet NOERROR ads @192.168.1.1
+	gets tablet NXDOMAIN games @192.168.1.1
 	exits 0 'is now in .*, and in force' command_of deny news.example
 	assert_line --partial 'blocking is paused'
 	says '^blocking +paused for 10 more min' command_of status
@@ -124,6 +157,48 @@ command_of() {
 	stop gate64
 	exits 1 '^gate64_up 0$' command_of status --prometheus
 	promtool check metrics <<<"$output"
+}
+
+@test "without leases, an address, a network or an interface names the device in both families" {
+	for member in "device '192.168.1.21'" "device '192.168.1.20/31'" "device '192.168.1.0/24'" "interface 'br-lan'" \
+		"device '2001:db8:1::21'"; do
+		ip neigh flush dev br-lan
+		start_gate64 "${upstream[@]}" "config group 'parents'" "list device '192.168.1.23'" "option blocking '0'" \
+			"config group 'kids'" "list $member" "list deny 'games.example'"
+		[[ $member == *2001* ]] || gets tablet NXDOMAIN games @fe80::1%eth0
+		gets tablet NXDOMAIN games @192.168.1.1
+		gets tablet NXDOMAIN games @2001:db8:1::1 -b 2001:db8:1::a1
+		gets laptop NOERROR games @2001:db8:1::1
+		stop gate64
+	done
+}
+
+@test "behind a repeater, one address's exemption is not the others'" {
+	ip neigh flush dev br-lan
+	addresses laptop eth0 192.168.1.24/24
+	start_gate64 "${upstream[@]}" 'config blocking' "list deny 'ads.example'" \
+		"config group 'parents'" "list device '192.168.1.23'" "option blocking '0'"
+	gets laptop NOERROR ads @192.168.1.1 -b 192.168.1.23
+	gets laptop NXDOMAIN ads @192.168.1.1 -b 192.168.1.24
+	gets laptop NXDOMAIN ads @2001:db8:1::1
+	stop gate64
+}
+
+@test "bedtime follows the zone, beside safe search and a regular expression, and lookup answers as the device" {
+	echo '^[[:alpha:]]+[0-9]\.' >expressions
+	# Two hours around the time in each zone, of which only the daemon's counts.
+	around() { echo "$(TZ=$1 date -d '-1 hour' +%H:%M)-$(TZ=$1 date -d '+1 hour' +%H:%M)"; }
+	for zone in Pacific/Auckland '<-04>4<-03>,M9.1.6/24,M4.1.6/24'; do
+		TZ=$zone start_gate64 "${upstream[@]}" 'config blocking' "list file '$work/expressions'" "option safe_search '1'" \
+			"config group 'kids'" "list device '$TABLET'" "list bedtime '$(around "$zone")'" \
+			"config group 'teens'" "list device '$PHONE'" "list bedtime '$(around Asia/Dubai)'"
+		gets tablet NXDOMAIN games @2001:db8:1::1
+		gets phone NOERROR games @192.168.1.1
+		gets phone NXDOMAIN track1 @192.168.1.1
+		says 'CNAME.*restrict.youtube.com' on phone dig @192.168.1.1 www.youtube.com HTTPS
+		exits 1 '^rule: listed in the bedtime of group kids$' command_of lookup games.example --device 192.168.1.21
+		stop gate64
+	done
 }
 
 @test "without groups no process starts" {

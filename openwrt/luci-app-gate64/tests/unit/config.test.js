@@ -56,10 +56,3 @@ test('a verdict moves a name from one list to the other, however it is spelled',
 	config.judge(store, 'ads.example', 'allow');
 	assert.deepEqual(store.lines(), [ 'config blocking', "list allow 'shop.example'", "list allow 'ads.example'" ]);
 });
-
-test('only a domain above a name is its allowed parent', () => {
-	const store = file('config blocking', "list allow '*.Shop.example'");
-	assert.equal(config.allowedParent(store, 'ads.shop.example'), 'shop.example');
-	assert.equal(config.allowedParent(store, 'shop.example'), undefined);
-	assert.equal(config.allowedParent(store, 'workshop.example'), undefined);
-});

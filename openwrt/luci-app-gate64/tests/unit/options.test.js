@@ -38,7 +38,7 @@ test('each option has a line of help, a kind that fits, and validation that take
 	const store = new UciFile(EVERY_OPTION);
 	for (const option of all) {
 		const raw = store.options().find(([ type, name ]) => type === option.section && name === option.name)[2];
-		assert.equal(Array.isArray(raw), [ 'list', 'paths' ].includes(option.kind), pathOf(option));
+		assert.equal(Array.isArray(raw), [ 'list', 'lines' ].includes(option.kind), pathOf(option));
 		assert.ok(option.help || ofRows.includes(option), pathOf(option));
 		assert.ok(option.syntax || option.choices || option.kind === 'flag', pathOf(option));
 		assert.equal(options.complaint(option, config.normalize(option, raw)), null, pathOf(option));
@@ -55,6 +55,7 @@ test("the defaults that the page shows are the daemon's", () => {
 		assert.equal(option.fallback, config.read(defaults, option), pathOf(option));
 });
 
+// A plus stands for a space within a sample.
 const SAMPLES = {
 	'gate64.server': `192.0.2.53 192.0.2.53#5353 2001:db8::53#53 fe80::1%wan TLS://192.0.2.9@dns.example tls://2001:db8::9#8853@dns.example.
 		/a.example/b.example/10.0.0.2 /#/10.0.0.2 /a.example/ /a.example/# /a.example/tls://192.0.2.9@dns.example /.a.example/10.0.0.2
@@ -85,6 +86,8 @@ const SAMPLES = {
 		2001:db8::/80 2001:db8::1/96 2001:db8:0:0:100::/96 2001:db8:1::/32 ff02::/96 ::/96 ::ffff:0:0/96 10.0.0.0/32 64:ff9b::`,
 	'group.device': `02:00:00:00:00:2A 02-00-00-00-00-21 tablet Tablet.lan. 192.168.1.21 fd00::/64 7
 		02:00:00:00:00 02:00:00:00:00:2g 192.168.1.300 192.168.1.0/33 my/tablet . <b>`,
+	'group.bedtime': `21:00-07:00 sun-thu+21:00-07:00 Sat,+Sunday+7:00+-+24:00 mon-wed,fri fri-mon+22:00–06:00
+		21-07 21:00 7:00-07:00 24:00-01:00 21:60-07:00 21:00-24:01 su+21:00-07:00 mon+tue+21:00-07:00 mon-tue-wed mon21:00-07:00 9pm-7am`,
 	'blocking.deny': 'ads.example *.ads.example .ads.example *ads.example * ||ads.example^',
 	'blocking.url': `https://lists.example/a.txt?b=c&d http://192.0.2.1:8080/a https://[2001:db8::1]/a
 		ftp://lists.example/a lists.example/a https:// file:///etc/hosts https://lists.example/ä`
@@ -93,7 +96,7 @@ const SAMPLES = {
 for (const [ path, text ] of Object.entries(SAMPLES)) {
 	test(`the page and the daemon agree on what ${path} takes`, () => {
 		const option = options.find(path);
-		const samples = text.split(/\s+/);
+		const samples = text.split(/\s+/).map(sample => sample.replaceAll('+', ' '));
 		const { stderr } = check([ `config ${option.section}`, ...samples.map(sample => `list ${option.name} '${sample}'`) ].join('\n'));
 		const byDaemon = samples.filter((_sample, at) => stderr.includes(`config:${at + 2}: bad `));
 		assert.ok(byDaemon.length > 0 && byDaemon.length < samples.length, stderr);

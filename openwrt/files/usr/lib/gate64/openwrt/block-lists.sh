@@ -4,10 +4,11 @@
 DEFAULT_LIST_FOLDER=/tmp/gate64-lists
 DAY_SECONDS=86400
 FIRST_RETRY_SECONDS=60
+LAST_RETRY_SECONDS=3600
 # A list on the LAN needs no default route.
 NETWORK_SECONDS=300
 
-lists='' downloader=''
+lists='' downloader='' routed_families=''
 
 # Anyone may create a name in /tmp, and would then choose what is blocked, or where we write.
 set_aside_if_foreign() {
@@ -46,40 +47,58 @@ prepare_list_folder() {
 	fi
 }
 
+# exec_download [OPTION]
 exec_download() {
 	# If this second JVM is one too many, the kernel must end it and not the daemon.
 	echo 1000 >/proc/self/oom_score_adj
 	# Outside the daemon's group, so that its lookups are steered to the daemon like everyone's.
-	cd / && exec_unprivileged 65534 '' /usr/sbin/gate64 update-lists --config "$RENDERED_CONFIG"
+	cd / && exec_unprivileged 65534 '' /usr/sbin/gate64 update-lists --config "$RENDERED_CONFIG" "$@"
 }
 
 # It waits for the daemon, since two JVMs should not start at once.
 # shellcheck disable=SC2154 # gate64-service sets `answering`
 follow_lists() {
 	[ -n "$answering" ] && [ "$(planned lists)" != "$lists" ] || return 0
-	lists=$(planned lists) retry_seconds=$FIRST_RETRY_SECONDS
+	lists=$(planned lists) retry_seconds=$FIRST_RETRY_SECONDS routed_families=''
 	after $NETWORK_SECONDS download
 	await_network
 }
 
-await_network() {
+# Sets `families` to the tables that have a default route.
+read_default_routes() {
 	local table second rest
 
+	families=''
 	# The second column is the destination for IPv4, and its length for IPv6. Loopback's route rejects.
-	for table in /proc/net/route /proc/net/ipv6_route; do
+	for table in route ipv6_route; do
+		[ -e /proc/net/$table ] || continue
 		while read -r _ second rest; do
-			is_among "$second" '00000000 00' && [ "${rest##* }" != lo ] && download && return
-		done <"$table"
+			is_among "$second" '00000000 00' && [ "${rest##* }" != lo ] && families="$families $table" && break
+		done </proc/net/$table
+	done
+}
+
+# Downloads once a family has a default route that had none at the last download. Some lists' hosts lack IPv6.
+await_network() {
+	local families family
+
+	read_default_routes
+	for family in $families; do
+		is_among "$family" "$routed_families" || { download && return; }
 	done
 	after 2 await_network
 }
 
 download() {
+	local families
+
 	cancel await_network
 	cancel download
 	[ -n "$lists" ] || return 0
 	[ -z "$downloader" ] || ! kill -0 "$downloader" 2>/dev/null || { after 5 download && return; }
-	{ (exec_download); tell_service downloaded $?; } 9>&- &
+	read_default_routes
+	routed_families=$families
+	{ (exec_download --due); tell_service downloaded $?; } 9>&- &
 	downloader=$!
 }
 
@@ -90,8 +109,11 @@ on_downloaded() {
 	[ -n "$lists" ] && ! is_pending download || return 0
 	if [ "$1" = 0 ]; then
 		retry_seconds=$FIRST_RETRY_SECONDS
-	elif [ "$retry_seconds" -lt $DAY_SECONDS ]; then
-		seconds=$retry_seconds retry_seconds=$((retry_seconds * 2))
+	else
+		seconds=$retry_seconds
+		retry_seconds=$((2 * seconds < LAST_RETRY_SECONDS ? 2 * seconds : LAST_RETRY_SECONDS))
+		# After an hour without IPv4, the line is taken to have none.
+		is_among route "$routed_families" || [ "$seconds" = $LAST_RETRY_SECONDS ] || after 1 await_network
 	fi
 	log info "the next download of the block lists is in $seconds s"
 	after "$seconds" download

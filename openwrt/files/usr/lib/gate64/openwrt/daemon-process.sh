@@ -1,7 +1,7 @@
 # Starts, reloads, replaces and stops the daemon, for gate64-service.
 # shellcheck shell=dash disable=SC2034,SC2154 # gate64-service shares these variables
 
-# A start waits for dnsmasq's lists, which may have millions of lines.
+# A start waits for the block lists, which may have millions of lines.
 START_SECONDS=180
 STOP_SECONDS=8
 STEADY_SECONDS=60

@@ -12,7 +12,13 @@ has_encrypted_server() {
 }
 
 has_group_with_rules() {
-	! is_false "$(own enabled blocking)" && [ -n "$(own deny group)$(own group domain_list)" ]
+	local flag
+
+	! is_false "$(own enabled blocking)" || return 1
+	for flag in $(own group_safe_search | lower_case); do
+		! is_true "$flag" || return 0
+	done
+	[ -n "$(own deny group)$(own bedtime)$(own group domain_list)" ]
 }
 
 forbids_fallback() {

@@ -4,6 +4,8 @@
 OWN_FILE=/etc/config/gate64
 # The options that several types of section have. As for the daemon, any other counts wherever it stands.
 SHARED_OPTIONS=' enabled allow deny file url prefix '
+# These are a group's own within a group, and everyone's anywhere else. A group's are called group_OPTION.
+GROUP_OPTIONS=' interface safe_search '
 
 is_true() {
 	case $1 in 1 | on | true | yes | enabled) return 0 ;; esac
@@ -47,14 +49,15 @@ has_mistyped_switch() {
 # take_own_config TEXT: sets OWN_CONFIG, and OWN_VALUES to a line "[TYPE.]OPTION VALUE" for each value that counts.
 take_own_config() {
 	OWN_CONFIG=$1
-	OWN_VALUES=$(printf '%s\n' "$OWN_CONFIG" | awk -v q="'" -v shared="$SHARED_OPTIONS" '
+	OWN_VALUES=$(printf '%s\n' "$OWN_CONFIG" | awk -v q="'" -v shared="$SHARED_OPTIONS" -v grouped="$GROUP_OPTIONS" '
 		$1 == "config" { type = $2 }
 		($1 == "option" || $1 == "list") && type ~ /^(gate64|local_zones|blocking|domain_list|group|dns64|dns64_range)$/ {
 			key = (index(shared, " " $2 " ") ? type "." : "") $2
+			if (type == "group" && index(grouped, " " $2 " ")) key = "group_" $2
 			value = substr($0, index($0, q) + 1)
 			value = substr(value, 1, length(value) - 1)
 			gsub(q "\\\\" q q, q, value)
-			lines[key] = ($1 == "list" || $2 == "server" || type == "domain_list" ? lines[key] : "") key " " value "\n"
+			lines[key] = ($1 == "list" || $2 == "server" || type ~ /^(domain_list|group)$/ ? lines[key] : "") key " " value "\n"
 		}
 		END { for (key in lines) printf "%s", lines[key] }')
 }

@@ -42,13 +42,30 @@ forwards_local_zones() {
 		[ -z "$(own disable local_zones)$(own nameserver local_zones)$(own contact local_zones)" ]
 }
 
+# Prints NAME=DEVICE for each network of a group.
+print_group_devices() {
+	local name -
+
+	set -f
+	for name in $(own group_interface); do
+		printf '%s=%s ' "$name" "$(device_of "$name")"
+	done
+}
+
 print_own_config() {
 	local dropped
 
 	dropped=" $(replaced_options | tr '\n' ' ')"
 	! forwards_local_zones || dropped="${dropped}local_zones.enabled "
-	printf '%s\n' "$OWN_CONFIG" | awk -v dropped="$dropped" -v hosts="${FOLLOWED:+addnhosts '$SHIPPED_HOSTS'}" '
+	printf '%s\n' "$OWN_CONFIG" | awk -v dropped="$dropped" -v hosts="${FOLLOWED:+addnhosts '$SHIPPED_HOSTS'}" \
+		-v devices="$(print_group_devices)" -v q="'" '
+		BEGIN { for (i = split(devices, pairs, " "); i > 0; i--) { split(pairs[i], pair, "="); device[pair[1]] = pair[2] } }
 		$1 == "config" { type = $2 }
+		type == "group" && $1 != "config" && $2 == "interface" {
+			gsub(q, "")
+			for (i = 3; i <= NF; i++) print "\tlist interface " q ($i in device ? device[$i] : $i) q
+			next
+		}
 		!index(dropped, " " type "." $2 " ") && !($1 != "config" && index(dropped, " " $2 " ")) && $2 " " $3 != hosts'
 	! forwards_local_zones || printf "\nconfig local_zones\n\toption enabled '0'\n"
 }

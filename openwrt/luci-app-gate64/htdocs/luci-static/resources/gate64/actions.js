@@ -31,9 +31,6 @@ const refuse = (/** @type {string} */ text) => widgets.tell(_('Not blocked'), te
 
 /** @param {string} name @param {string} group */
 function block(name, group) {
-	const parent = config.allowedParent(uci, name, group);
-	if (parent)
-		return refuse(_('%s cannot be blocked, because %s is always allowed. Change that on the Blocking page.').format(name, parent));
 	if (config.read(uci, options.find('blocking.enabled')) === '0' || (group && config.read(uci, options.find('group.blocking'), [ group ]) === '0'))
 		return refuse(_('Blocking is off. Switch it on first, on the Blocking page.'));
 	return change(() => config.judge(uci, name, 'deny', group));

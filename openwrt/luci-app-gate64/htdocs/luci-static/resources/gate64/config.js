@@ -9,7 +9,7 @@
  * @typedef {object} Key
  * @property {string} section the section's type
  * @property {string} name
- * @property {'flag' | 'choice' | 'text' | 'list' | 'paths'} kind
+ * @property {'flag' | 'choice' | 'text' | 'list' | 'lines'} kind
  * @property {boolean} [readByScripts] they know a flag's words in lower case only
  */
 /** @typedef {string | string[]} Value empty where the file sets nothing */
@@ -40,7 +40,7 @@ function normalize(key, raw) {
 	case 'list':
 		// Spaces separate items, except around the comma of an alias.
 		return [ ...new Set(values.flatMap(value => value.replace(/\s*,\s*/g, ',').split(/\s+/))) ];
-	case 'paths':
+	case 'lines':
 		return [ ...new Set(values) ];
 	case 'flag':
 		return TRUE.includes(word) ? '1' : FALSE.includes(word) ? '0' : '';
@@ -81,11 +81,6 @@ function domains(store, verdict, group) {
 	return [ read(store, VERDICTS[verdict], idsOf(group)) ].flat();
 }
 
-/** The allowed domain above the name, which no denial would beat. @param {Store} store @param {string} name */
-function allowedParent(store, name, group = '') {
-	return domains(store, 'allow', group).map(bare).find(domain => bare(name).endsWith(`.${domain}`));
-}
-
 /**
  * Puts the name on one list, and takes it off the other.
  * @param {Store} store @param {string} name @param {'allow' | 'deny'} verdict
@@ -99,4 +94,4 @@ function judge(store, name, verdict, group = '') {
 		write(store, VERDICTS[verdict], [ ...domains(store, verdict, group), bare(name) ], idsOf(group));
 }
 
-return baseclass.extend({ FILE, sectionIds, normalize, read, write, allowedParent, judge });
+return baseclass.extend({ FILE, sectionIds, normalize, read, write, judge });

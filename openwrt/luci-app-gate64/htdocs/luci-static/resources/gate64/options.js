@@ -110,9 +110,11 @@ const blocking = [
 		{ syntax: syntax.network, example: '192.168.1.16/28' }),
 	option('blocking.answer', 'choice', _('Answer'), _('Choose addresses if a wildcard of yours catches blocked names through the search domain.'),
 		{ fallback: 'nxdomain', choices: [ [ 'nxdomain', _('The name does not exist') ], [ 'null', _('The addresses 0.0.0.0 and ::') ] ] }),
+	option('blocking.safe_search', 'flag', _('Safe search'), _('Have Google, YouTube, Bing and DuckDuckGo filter their results.'), { fallback: '0' }),
 	option('blocking.canaries', 'flag', _('Discourage bypassing'),
-		_('Block the names by which browsers and phones decide to use a DNS service of their own.'), { fallback: '0' }),
-	option('blocking.file', 'paths', _('Lists on this router'), _('Files, or folders of them.'),
+		_('Block the names by which browsers and phones decide to use a DNS service of their own.'),
+		{ choices: [ [ '', _('For groups with rules') ], [ '1', _('For everyone') ], [ '0', _('Off') ] ] }),
+	option('blocking.file', 'lines', _('Lists on this router'), _('Files, or folders of them.'),
 		{ syntax: syntax.path, example: '/etc/gate64/lists' }),
 	option('blocking.folder', 'text', _('Folder for downloads'), _('The default is in RAM, which spares the flash.'),
 		{ syntax: syntax.path, fallback: '/tmp/gate64-lists' })
@@ -125,14 +127,19 @@ const domainList = [
 	option('domain_list.action', 'choice', _('Its names are'), '',
 		{ fallback: 'block', choices: [ [ 'block', _('Blocked') ], [ 'allow', _('Allowed, whatever other lists say') ] ] }),
 	option('domain_list.exact', 'flag', _('Exact'), _('A plain name covers only itself, as in Pi-hole.'), { fallback: '0' }),
-	option('domain_list.group', 'list', _('Only for these groups'), _('Leave empty for everyone.'), { syntax: syntax.sectionName, example: 'kids' })
+	option('domain_list.group', 'list', _('Only for these groups'), _('Leave empty for everyone.'), { syntax: syntax.sectionName, example: 'kids' }),
+	option('domain_list.schedule', 'lines', _('Only at these times'), _('Leave empty for always.'), { syntax: syntax.span, example: 'mon-fri 08:00-16:00' })
 ];
 
 const group = [
 	option('group.device', 'list', _('Devices'), _('Each is followed to all its addresses.'), { syntax: syntax.client, example: '02:00:00:00:00:21' }),
+	option('group.interface', 'list', _('Networks'), _('Every device on these belongs to the group.'), { syntax: syntax.device, example: 'guest' }),
 	option('group.blocking', 'flag', _('Block listed names'), '', { fallback: '1' }),
 	option('group.allow', 'list', _('Always allow'), '', { syntax: syntax.listedDomain, example: 'school.example' }),
-	option('group.deny', 'list', _('Always block'), '', { syntax: syntax.listedDomain, example: 'games.example' })
+	option('group.deny', 'list', _('Always block'), '', { syntax: syntax.listedDomain, example: 'games.example' }),
+	option('group.safe_search', 'flag', _('Safe search'), '', { choices: [ [ '', _('As for everyone') ], [ '1', _('On') ], [ '0', _('Off') ] ] }),
+	option('group.bedtime', 'lines', _('Bedtime'), _('At these times, only what the group always allows resolves.'),
+		{ syntax: syntax.span, example: 'sun-thu 21:00-07:00' })
 ];
 
 const names = [
@@ -194,13 +201,13 @@ const path = syntax.path;
 const files = [
 	option('gate64.resolvfile', 'text', _('Resolver file'), _("Lists the provider's servers."), { syntax: path, hint: _('As dnsmasq') }),
 	option('gate64.leasefile', 'text', _('Lease file'), _("dnsmasq's DHCP leases, for the names of hosts."), { syntax: path, hint: _('As dnsmasq') }),
-	option('gate64.addnhosts', 'paths', _('Hosts files'), _('Files, or folders of them.'), { syntax: path, example: '/tmp/hosts' }),
+	option('gate64.addnhosts', 'lines', _('Hosts files'), _('Files, or folders of them.'), { syntax: path, example: '/tmp/hosts' }),
 	option('gate64.ca_file', 'text', _('Certificate authorities'), _('For tls:// and https:// servers, in PEM.'),
 		{ syntax: path, fallback: '/etc/ssl/certs/ca-certificates.crt' }),
 	option('gate64.dnsmasq_conf', 'text', _("dnsmasq's configuration"), _('The file to follow. The service sets this.'), { syntax: path }),
 	option('gate64.dnsmasq_copies', 'text', _("Copies of dnsmasq's files"), _('A folder for those that only root may read. The service sets this.'),
 		{ syntax: path }),
-	option('dns64.tayga_conf', 'paths', _("tayga's configuration"), _('Leave empty for the usual places.'),
+	option('dns64.tayga_conf', 'lines', _("tayga's configuration"), _('Leave empty for the usual places.'),
 		{ syntax: path, example: '/etc/tayga.conf' }),
 	option('dns64.jool_report', 'text', _('Report on Jool'), _('Where the service says what Jool is doing.'),
 		{ syntax: path, fallback: '/var/run/gate64-jool/report' }),

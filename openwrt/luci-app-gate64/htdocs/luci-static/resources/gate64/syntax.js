@@ -131,6 +131,18 @@ function isUrl(text) {
 	}
 }
 
+const DAYS = [ 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday' ];
+
+/** Days, two times, or both. @param {string} text */
+function isSpan(text) {
+	const tidy = text.toLowerCase().replace(/\u2013/g, '-').replace(/\s*([,-])\s*/g, '$1');
+	const [ whole, days, start = '0:00', end = '24:00' ] = /^(?:([a-z,-]+)(?:\s+(?=\d)|$))?(?:(\d+:[0-5]\d)-(\d+:[0-5]\d))?$/.exec(tidy) ?? [];
+	const [ from, to ] = [ start, end ].map(time => Number(time.replace(':', '')));
+	const isDay = (/** @type {string} */ word) => word.length >= 3 && DAYS.some(day => day.startsWith(word));
+	const isRange = (/** @type {string} */ range) => range.split('-').length <= 2 && range.split('-').every(isDay);
+	return Boolean(whole) && (!days || days.split(',').every(isRange)) && from < 2400 && to <= 2400 && from !== to;
+}
+
 /** @param {string} expected @param {Syntax['accepts']} accepts @returns {Syntax} */
 function syntax(expected, accepts) {
 	return { expected, accepts };
@@ -158,6 +170,7 @@ return baseclass.extend({
 	addressRule: syntax(_('/DOMAIN/ADDRESS, /DOMAIN/# or /DOMAIN/'), isAddressRule),
 	aliasRule: { ...syntax(_('ALIAS,TARGET'), isAliasRule), conflict: aliasConflict },
 	client: syntax(_("a MAC address such as 02:00:00:00:00:21, a host's name, an address or a network"), isClient),
+	span: syntax(_('days and two different times of 24 hours, such as sun-thu 21:00-07:00'), isSpan),
 	sectionName: syntax(_('a name of letters, digits and _'), text => /^\w+$/.test(text)),
 	url: syntax(_('a URL that starts with https:// or http://, in ASCII'), isUrl)
 });

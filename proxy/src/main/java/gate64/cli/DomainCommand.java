@@ -27,7 +27,7 @@ final class DomainCommand {
 
   static int run(boolean allows, List<String> options, PrintStream out)
       throws UsageException, ConfigException, IOException {
-    Arguments arguments = new Arguments(options, 1, "--config=", "--group=");
+    Arguments arguments = new Arguments(options, 1, "--config=", "--group=", "--remove");
     if (arguments.operands().isEmpty()) {
       throw new UsageException((allows ? "allow" : "deny") + " needs a domain");
     }
@@ -40,10 +40,13 @@ final class DomainCommand {
                         "bad domain '" + word + "': expected a name such as example.org"));
     DomainEdit edit =
         new DomainEdit(
-            allows, domain, arguments.one("--group", "a group", Optional::of).orElse(""));
+            allows,
+            arguments.has("--remove"),
+            domain,
+            arguments.one("--group", "a group", Optional::of).orElse(""));
     File file = arguments.configFile();
     Settings settings = SettingsReader.read(file);
-    if (!allows) {
+    if (!allows && !edit.removes()) {
       requireEffect(edit, settings);
     }
 
@@ -54,7 +57,9 @@ final class DomainCommand {
             + " '"
             + domain
             + "' "
-            + (changed ? "is now" : "was already")
+            + (edit.removes()
+                ? changed ? "is no longer" : "was not"
+                : changed ? "is now" : "was already")
             + " in "
             + file;
     RunningDaemon daemon = new RunningDaemon(settings.get(Options.STATUS_FILE));
@@ -66,11 +71,14 @@ final class DomainCommand {
     List<String> notes;
     try {
       reload(daemon, file);
-      notes = notes(edit, daemon.ask("explain " + domain));
+      JsonValue status = daemon.ask("explain " + domain);
+      notes = edit.removes() ? outcomeAfter(edit, status) : notes(edit, status);
     } catch (IOException e) {
       throw new IOException(saved + ", but is not in force: " + Text.reason(e), e);
     }
-    out.println(Text.printable(saved + ", and in force"));
+    out.println(
+        Text.printable(
+            saved + (edit.removes() ? ", and the change is in force" : ", and in force")));
     notes.forEach(note -> out.println(Text.printable(note)));
     return Main.SUCCESS;
   }
@@ -94,29 +102,34 @@ final class DomainCommand {
   /** Refuses a denial that the file itself contradicts, before it is written. */
   private static void requireEffect(DomainEdit edit, Settings settings) throws IOException {
     BlockingRules rules = settings.blocking();
-    List<Name> allowed = new ArrayList<>(edit.group().isEmpty() ? rules.allow() : List.of());
     boolean isOn = rules.enabled();
     for (Group group : rules.groups()) {
-      if (group.name().equals(edit.group())) {
-        allowed.addAll(group.allow());
-        isOn &= group.blocking();
-      }
+      isOn &= group.blocking() || !group.name().equals(edit.group());
     }
-    allowed.remove(edit.domain());
-    Name parent = SuffixMap.of(allowed).find(edit.domain());
     Name never =
         SuffixMap.of(settings.neverBlocked(settings.get(Options.DOMAIN).orElse(null)))
             .find(edit.domain());
-    if (parent != null || never != null || !isOn) {
+    if (never != null || !isOn) {
       throw new IOException(
           edit.domain()
               + " cannot be blocked, because "
-              + (parent != null
-                  ? "allow '" + parent + "' covers it"
-                  : never != null
-                      ? "nothing under " + never + " ever is"
-                      : "blocking is switched off"));
+              + (never != null
+                  ? "nothing under " + never + " ever is"
+                  : "blocking is switched off"));
     }
+  }
+
+  private static List<String> outcomeAfter(DomainEdit removal, JsonValue status) {
+    List<String> notes = new ArrayList<>();
+    for (JsonValue outcome : status.get("outcomes").items()) {
+      if (outcome.get("group").text().equals(removal.group())) {
+        notes.add(
+            removal.domain()
+                + (outcome.get("blocked").isTrue() ? " is blocked: " : " resolves: ")
+                + outcome.get("reason").text());
+      }
+    }
+    return notes;
   }
 
   /**
@@ -146,11 +159,17 @@ final class DomainCommand {
       notes.addAll(RunningDaemon.blocksOutOfReach(status));
       return notes;
     }
-    status
-        .get("exceptions")
-        .texts()
-        .forEach(name -> notes.add(name + " still resolves, by a rule of its own"));
-    if (status.get("blocking.paused_until").isNumber()) {
+    if (edit.group().isEmpty()) {
+      status
+          .get("exceptions")
+          .texts()
+          .forEach(name -> notes.add(name + " still resolves, by an allow of its own"));
+    }
+    JsonValue scope = status.get("blocking");
+    for (JsonValue group : scope.get("groups").items()) {
+      scope = group.get("name").text().equals(edit.group()) ? group : scope;
+    }
+    if (scope.get("paused_until").isNumber()) {
       notes.add("blocking is paused; gate64 resume ends that");
     }
     return notes;

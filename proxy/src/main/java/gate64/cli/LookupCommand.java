@@ -12,12 +12,15 @@ import gate64.dns.text.Spelling;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
+import gate64.lan.devices.DeviceId;
 import gate64.status.JsonText;
+import gate64.status.JsonValue;
 import gate64.system.net.Interfaces;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -30,7 +33,8 @@ final class LookupCommand {
 
   static int run(List<String> options, PrintStream out, PrintStream err)
       throws UsageException, ConfigException, IOException {
-    Arguments arguments = new Arguments(options, 2, "--server=", "--config=", "--json");
+    Arguments arguments =
+        new Arguments(options, 2, "--server=", "--device=", "--config=", "--json");
     List<String> words = arguments.operands();
     if (words.isEmpty()) {
       throw new UsageException("lookup needs a name");
@@ -44,17 +48,42 @@ final class LookupCommand {
     int type = words.size() > 1 ? type(words.get(1)) : reverse.isPresent() ? Types.PTR : Types.A;
     Optional<Endpoint> given =
         arguments.one("--server", "ADDRESS[%DEVICE][#PORT]", LookupCommand::endpoint);
-    Endpoint server = given.isPresent() ? given.get() : listener(arguments, err);
-
+    Optional<DeviceId> device =
+        arguments.one(
+            "--device",
+            "a MAC address, a host's name or an address",
+            text -> DeviceId.parse(text).filter(DeviceId::isOneDevice));
+    if (given.isPresent() && device.isPresent()) {
+      throw new UsageException("give either --server or --device");
+    }
+    Endpoint server =
+        given.isPresent() || device.isPresent() ? given.orElse(null) : listener(arguments, err);
     Map<String, Object> result = new LinkedHashMap<>(Map.of("name", name.toString()));
     result.put("type", RecordText.typeName(type));
-    result.put("server", server.toString());
+    result.put("server", server == null ? "gate64" : server.toString());
     List<String> lines = new ArrayList<>();
     try {
-      ask(server, name, type, result, lines);
+      Reply reply =
+          server == null
+              ? askAs(device.orElseThrow(), arguments.daemon(), name, type, result, lines)
+              : DnsClient.ask(server, name, type);
+      result.put("outcome", reply.outcome());
+      result.putAll(reply.fields());
+      lines.add(
+          0,
+          name
+              + " "
+              + result.get("type")
+              + " from "
+              + result.get("server")
+              + ": "
+              + reply.summary());
+      lines.addAll(reply.lines());
     } catch (IOException e) {
       if (!arguments.has("--json")) {
-        throw new IOException("no usable reply from " + server + ": " + Text.reason(e), e);
+        throw server == null
+            ? e
+            : new IOException("no usable reply from " + server + ": " + Text.reason(e), e);
       }
       result.put("outcome", "NO REPLY");
       result.put("problem", Text.reason(e));
@@ -63,14 +92,38 @@ final class LookupCommand {
     return "NOERROR".equals(result.get("outcome")) ? Main.SUCCESS : Main.FAILURE;
   }
 
-  private static void ask(
-      Endpoint server, Name name, int type, Map<String, Object> result, List<String> lines)
+  /** Also notes the device's group, and the rule that has decided. */
+  private static Reply askAs(
+      DeviceId device,
+      RunningDaemon daemon,
+      Name name,
+      int type,
+      Map<String, Object> result,
+      List<String> lines)
       throws IOException {
-    Reply reply = DnsClient.ask(server, name, type);
-    result.put("outcome", reply.outcome());
-    result.putAll(reply.fields());
-    lines.add(name + " " + result.get("type") + " from " + server + ": " + reply.summary());
-    lines.addAll(reply.lines());
+    long start = System.nanoTime();
+    JsonValue status = daemon.ask("lookup " + name + " " + type + " " + device);
+    if (status.get("error").exists()) {
+      throw new IOException(status.get("error").text());
+    }
+    String address = status.get("lookup.address").text();
+    String group = status.get("lookup.group").text();
+    String rule = status.get("lookup.rule").text();
+    result.put("device", device.toString());
+    result.put("address", address);
+    result.put("group", group);
+    result.put("rule", rule);
+    lines.add(
+        "device "
+            + device
+            + (address.isEmpty()
+                ? " (not seen now)"
+                : address.equals(device.toString()) ? "" : " at " + address)
+            + (group.isEmpty() ? ", in no group" : ", in the group " + group));
+    lines.add(Text.printable("rule: " + (rule.isEmpty() ? "none" : rule)));
+    return Reply.fromControlSocket(
+        HexFormat.of().parseHex(status.get("lookup.reply").text()),
+        (System.nanoTime() - start) / 1_000_000);
   }
 
   private static int type(String word) throws UsageException {

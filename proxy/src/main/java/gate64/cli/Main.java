@@ -46,15 +46,21 @@ public final class Main {
           --prometheus          print it as metrics
       gate64 doctor [--config FILE] [--json]  test the whole set-up, and say what to mend
       gate64 lookup NAME [TYPE] [OPTION]...   ask the running daemon, and explain its reply
+          --device DEVICE       answer as for this MAC address, name or address
           --server ADDR[#PORT]  ask this server instead
           --config FILE         find the daemon through this file
           --json                print the result as JSON
-      gate64 update-lists [--config FILE]     download the block lists
-      gate64 pause [MINUTES] [--config FILE]  lift all blocking, for 10 minutes unless given
-      gate64 resume [--config FILE]           end the pause
+      gate64 update-lists [--config FILE]     download the block lists that have changed
+          --due                 ask only for those that are new, old or have failed
+      gate64 pause [MINUTES] [--config FILE]  lift the rules for everyone; 10 minutes unless given
+          --group NAME          lift all blocking for this group instead
+          --all                 lift the groups' own rules too
+      gate64 resume [--config FILE]           end every pause
+          --group NAME          end only this group's
       gate64 allow DOMAIN [OPTION]...         never block the domain; edits and applies FILE
       gate64 deny DOMAIN [OPTION]...          block the domain; edits and applies FILE
           --group NAME          only for this group of devices
+          --remove              take the entry out again
           --config FILE         edit this file
       gate64 queries [TEXT] [OPTION]...       show the kept queries that mention the text
           --follow              go on showing new ones

@@ -3,10 +3,12 @@ package gate64.cli;
 import gate64.cli.control.RunningDaemon;
 import gate64.config.ConfigException;
 import gate64.dns.text.Text;
+import gate64.dns.wire.Name;
 import gate64.status.JsonValue;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.List;
+import java.util.Optional;
 
 /** gate64 pause and gate64 resume. */
 final class PauseCommand {
@@ -17,12 +19,35 @@ final class PauseCommand {
 
   static int run(boolean pauses, List<String> options, PrintStream out)
       throws UsageException, ConfigException, IOException {
-    Arguments arguments = new Arguments(options, pauses ? 1 : 0, "--config=");
+    Arguments arguments = new Arguments(options, pauses ? 1 : 0, "--config=", "--group=", "--all");
     long minutes = pauses ? minutes(arguments.operands()) : 0;
-    JsonValue status = arguments.daemon().ask("pause " + 60 * minutes);
-    out.println(pauses ? "blocking is paused for " + minutes + " min" : "blocking is not paused");
+    String group = arguments.one("--group", "a group's name", PauseCommand::groupName).orElse("");
+    if (arguments.has("--all") && !group.isEmpty()) {
+      throw new UsageException("give either --group or --all");
+    }
+    boolean isAll = arguments.has("--all") || (!pauses && group.isEmpty());
+    JsonValue status =
+        arguments.daemon().ask("pause " + 60 * minutes + " " + (isAll ? "*" : group));
+    if (status.get("error").exists()) {
+      throw new UsageException(status.get("error").text());
+    }
+    String what = group.isEmpty() ? "blocking" : "blocking for the group " + group;
+    out.println(what + (pauses ? " is paused for " + minutes + " min" : " is not paused"));
+    for (JsonValue each : status.get("blocking.groups").items()) {
+      if (pauses
+          && group.isEmpty()
+          && each.get("has_rules").isTrue()
+          && !each.get("paused_until").isNumber()) {
+        out.println(
+            "the group "
+                + each.get("name").text()
+                + " keeps its own rules; --group or --all lifts those too");
+      }
+    }
     if (pauses) {
       RunningDaemon.blocksOutOfReach(status).forEach(out::println);
+    } else if (status.get("blocking.paused_until").isNumber()) {
+      out.println("the rules for everyone are still paused; gate64 resume ends that");
     }
     return Main.SUCCESS;
   }
@@ -34,5 +59,10 @@ final class PauseCommand {
           "bad minutes '" + words.get(0) + "': expected a number from 1 to " + MAX_MINUTES);
     }
     return minutes;
+  }
+
+  /** As UCI allows for a section, so it is one word of a request. */
+  private static Optional<String> groupName(String text) {
+    return Optional.of(text).filter(name -> Name.parse(name).isPresent());
   }
 }

@@ -149,10 +149,13 @@ final class StatusCommand {
 
   private void describeBlocking(JsonValue blocking) {
     if (blocking.get("paused_until").isNumber()) {
-      long seconds = blocking.get("paused_until").number() - status.get("updated").number();
-      row(
-          "blocking",
-          "paused for " + Math.max(1, (seconds + 59) / 60) + " more min; gate64 resume ends that");
+      row("blocking", pause(blocking));
+    }
+    if (blocking.get("safe_search").isTrue()) {
+      row("blocking", "safe search for everyone");
+    }
+    if (blocking.get("next_change").isNumber()) {
+      row("blocking", fill("the next change is due at {next_change_local}", blocking));
     }
     for (JsonValue list : blocking.get("lists").items()) {
       JsonValue age = list.get("age_seconds");
@@ -161,16 +164,36 @@ final class StatusCommand {
           fill("{name}: {names} names", list)
               + (list.get("action").text().equals("allow") ? " allowed" : "")
               + fillIf("groups", " for {groups}", list)
+              + fillIf(
+                  "next_change_local",
+                  list.get("active").isTrue()
+                      ? ", until {next_change_local}"
+                      : ", off until {next_change_local}",
+                  list)
               + fill(", {skipped} lines skipped", list)
               + (age.isNumber() ? ", " + age.number() / 3600 + " h old" : "")
               + fillIf("problem", " ({problem})", list));
+      list.get("skipped_lines")
+          .items()
+          .forEach(line -> row("", fill("skipped line {line}, '{text}': {reason}", line)));
     }
     for (JsonValue group : blocking.get("groups").items()) {
       row(
           "group",
           fill("{name}: {devices} devices", group)
-              + (group.get("blocking").isTrue() ? "" : ", no blocking"));
+              + fillIf("interfaces", " and all on {interfaces}", group)
+              + (group.get("blocking").isTrue() ? "" : ", no blocking")
+              + (group.get("safe_search").isTrue() ? ", safe search" : "")
+              + (group.get("bedtime").isTrue()
+                  ? ", bedtime" + fillIf("next_change_local", " until {next_change_local}", group)
+                  : fillIf("next_change_local", ", next bedtime at {next_change_local}", group))
+              + (group.get("paused_until").isNumber() ? ", " + pause(group) : ""));
     }
+  }
+
+  private String pause(JsonValue scope) {
+    long seconds = scope.get("paused_until").number() - status.get("updated").number();
+    return "paused for " + Math.max(1, (seconds + 59) / 60) + " more min; gate64 resume ends that";
   }
 
   private void describeDnsmasq(JsonValue dnsmasq) {

@@ -9,6 +9,7 @@ import gate64.lists.BlockingRules;
 import gate64.lists.ListSource;
 import gate64.lists.download.DownloadTool;
 import gate64.lists.download.Downloads;
+import gate64.lists.format.BlockList;
 import gate64.system.Users;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -21,7 +22,7 @@ final class UpdateListsCommand {
 
   static int run(List<String> options, PrintStream out, PrintStream err)
       throws UsageException, ConfigException, IOException {
-    Arguments arguments = new Arguments(options, "--config=");
+    Arguments arguments = new Arguments(options, "--config=", "--due");
     Settings settings = SettingsReader.read(arguments.configFile());
     BlockingRules rules = settings.blocking();
     if (rules.downloads().isEmpty()) {
@@ -36,9 +37,15 @@ final class UpdateListsCommand {
     int status = Main.SUCCESS;
     for (String url : rules.downloads()) {
       ListSource shown = ListSource.downloaded(url, rules.folder());
+      if (arguments.has("--due") && !downloads.isDue(url, System.currentTimeMillis() / 1000)) {
+        out.println(shown + ": not due");
+        continue;
+      }
       try {
         List<DownloadTool> tools = DownloadTool.findAll(path, () -> System.nanoTime() / 1_000_000);
-        out.println(shown + ": " + downloads.update(url, tools));
+        BlockList list = downloads.update(url, tools);
+        out.println(shown + ": " + list.summary());
+        list.skipped().first().forEach(line -> out.println(shown + ": skipped " + line));
       } catch (IOException e) {
         err.println(Text.printable("gate64: " + shown + ": " + Text.reason(e)));
         status = Main.FAILURE;

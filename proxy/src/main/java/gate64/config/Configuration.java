@@ -115,7 +115,7 @@ public final class Configuration {
         rules);
   }
 
-  private boolean isLanDomain(Name domain) {
+  public boolean isLanDomain(Name domain) {
     return domain.equals(lanDomain())
         || dnsmasq.hosts().isLanDomain(domain)
         || domain.isAtOrBelow(BuiltInZones.ARPA)

@@ -1,13 +1,14 @@
 package gate64.config;
 
 import gate64.dns.address.Nat64Prefix;
-import gate64.dns.domains.SuffixMap;
 import gate64.dns.text.Spelling;
 import gate64.dns.wire.Name;
 import gate64.lan.devices.Group;
 import gate64.nat64.Nat64Mode;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** Finds the options that are each valid, but contradict each other or do nothing. */
 final class Consistency {
@@ -15,10 +16,12 @@ final class Consistency {
 
   static void check(List<SectionReader> sections) {
     List<String> groups = new ArrayList<>();
+    Map<String, String> homes = new HashMap<>();
     for (SectionReader reader : sections) {
       if (reader.section.type == SectionType.GROUP) {
         groups.add(Settings.groupName(reader.section, groups.size()));
         checkGroup(reader, groups);
+        checkMembers(reader, groups.get(groups.size() - 1), homes);
       }
     }
     for (SectionReader reader : sections) {
@@ -47,12 +50,33 @@ final class Consistency {
 
   private static void checkDenials(
       SectionReader reader, Option<List<Name>> allow, Option<List<Name>> deny) {
-    SuffixMap<Name> allowed = SuffixMap.of(reader.get(allow));
     for (Name denied : reader.get(deny)) {
-      if (allowed.covers(denied)) {
+      if (reader.get(allow).contains(denied)) {
         reader.diagnostics.warn(
             reader.lineOf(deny),
-            "deny '" + denied + "' does nothing, as allow '" + allowed.find(denied) + "' beats it");
+            "deny '" + denied + "' does nothing, as allow '" + denied + "' beats it");
+      }
+    }
+  }
+
+  /** Takes the group of each device and network so far. */
+  private static void checkMembers(SectionReader group, String name, Map<String, String> homes) {
+    for (Option<? extends List<?>> option :
+        List.of(Options.GROUP_DEVICE, Options.GROUP_INTERFACE)) {
+      for (Object member : group.get(option)) {
+        String first = homes.putIfAbsent(option.name + " " + member, name);
+        if (first != null) {
+          group.diagnostics.warn(
+              group.lineOf(option),
+              member
+                  + " stands in the groups "
+                  + first
+                  + " and "
+                  + name
+                  + ", and only "
+                  + first
+                  + " counts");
+        }
       }
     }
   }
@@ -62,7 +86,8 @@ final class Consistency {
     if (names.size() == Group.MAX_GROUPS + 1) {
       group.diagnostics.error(group.firstLine, "more than " + Group.MAX_GROUPS + " groups");
     }
-    if (!group.section.isGiven(Options.GROUP_DEVICE)) {
+    if (!group.section.isGiven(Options.GROUP_DEVICE)
+        && !group.section.isGiven(Options.GROUP_INTERFACE)) {
       group.diagnostics.warn(
           group.firstLine,
           "the group " + names.get(names.size() - 1) + " has no device, so it applies to nobody");

@@ -10,12 +10,12 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Puts a domain under allow or deny, and takes it off the other. All else in the file stays as it
- * is written.
+ * Puts a domain under allow or deny, and takes it off the other; or only removes it. All else in
+ * the file stays as it is written.
  *
  * @param group the name of a group's section; empty for the blocking section
  */
-public record DomainEdit(boolean allows, Name domain, String group) {
+public record DomainEdit(boolean allows, boolean removes, Name domain, String group) {
   /** Takes what the options take, and names in other alphabets. */
   public static Optional<Name> parseDomain(String text) {
     return Syntax.DOMAIN.parser().apply(Punycode.toAscii(text));
@@ -25,21 +25,28 @@ public record DomainEdit(boolean allows, Name domain, String group) {
     return allows ? "allow" : "deny";
   }
 
-  /** The same text if the domain stands there already. */
+  /** The same text if there is nothing to do. */
   String applyTo(String fileName, String original) throws ConfigException {
     String text = original;
     for (UciSection.Value rival;
-        (rival = statementOf(allows ? "deny" : "allow", fileName, text)) != null; ) {
+        (rival = statementOf(allows == removes ? "allow" : "deny", fileName, text)) != null; ) {
       text = without(rival, text);
     }
+    if (removes && !group.isEmpty() && parse(fileName, text).stream().noneMatch(this::isTarget)) {
+      throw noSuchGroup(fileName);
+    }
     String edited =
-        statementOf(option(), fileName, text) == null ? withStatement(fileName, text) : text;
+        !removes && statementOf(option(), fileName, text) == null
+            ? withStatement(fileName, text)
+            : text;
     // Statements that share a line, or replace each other, can make an edit mean something else.
     if (!meaningBesideDomain(fileName, edited).equals(meaningBesideDomain(fileName, original))
-        || statementOf(option(), fileName, edited) == null) {
+        || (statementOf(option(), fileName, edited) == null) != removes) {
       throw Diagnostics.refusal(
           fileName
-              + ": the edit would change other options; add list "
+              + ": the edit would change other options; "
+              + (removes ? "remove" : "add")
+              + " list "
               + option()
               + " '"
               + domain
@@ -109,7 +116,7 @@ public record DomainEdit(boolean allows, Name domain, String group) {
       }
     }
     if (at < 0 && !group.isEmpty()) {
-      throw Diagnostics.refusal(fileName + ": there is no group " + Diagnostics.quote(group));
+      throw noSuchGroup(fileName);
     }
     String ending = lineEnding(text);
     String before = at < 0 ? text : text.substring(0, afterLine(text, at));
@@ -125,6 +132,10 @@ public record DomainEdit(boolean allows, Name domain, String group) {
         + "'"
         + ending
         + text.substring(before.length());
+  }
+
+  private ConfigException noSuchGroup(String fileName) {
+    return Diagnostics.refusal(fileName + ": there is no group " + Diagnostics.quote(group));
   }
 
   private static String lineEnding(String text) {

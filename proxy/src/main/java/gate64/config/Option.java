@@ -67,10 +67,11 @@ public final class Option<T> {
     if (value instanceof Optional<?> optional) {
       return optional.map(present -> line("option", present)).orElse("");
     }
-    return line("option", value instanceof Boolean flag ? (flag ? "1" : "0") : value);
+    return line("option", value);
   }
 
   private String line(String keyword, Object value) {
-    return "\t" + keyword + " " + name + " '" + value.toString().replace("'", "'\\''") + "'\n";
+    String text = value instanceof Boolean flag ? (flag ? "1" : "0") : value.toString();
+    return "\t" + keyword + " " + name + " '" + text.replace("'", "'\\''") + "'\n";
   }
 }

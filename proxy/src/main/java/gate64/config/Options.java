@@ -18,6 +18,7 @@ import gate64.dns.wire.ResourceRecord;
 import gate64.lan.devices.DeviceId;
 import gate64.nat64.Nat64Mode;
 import gate64.system.Distribution;
+import gate64.system.time.Span;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
@@ -117,7 +118,8 @@ public final class Options {
   static final Option<List<Name>> ALLOW = list(BLOCKING, "allow", Syntax.DOMAIN);
   static final Option<List<Name>> DENY = list(BLOCKING, "deny", Syntax.DOMAIN);
   static final Option<List<Prefix>> EXEMPT_CLIENT = list(BLOCKING, "exempt_client", Syntax.NETWORK);
-  static final Option<Boolean> CANARIES = flag(BLOCKING, "canaries", false);
+  static final Option<String> CANARIES = single(BLOCKING, "canaries", Syntax.AUTO_OR_FLAG, "auto");
+  static final Option<Boolean> SAFE_SEARCH = flag(BLOCKING, "safe_search", false).rare();
   static final Option<String> ANSWER =
       single(BLOCKING, "answer", Syntax.oneOf(List.of("nxdomain", "null")), "nxdomain").rare();
 
@@ -128,11 +130,16 @@ public final class Options {
       single(DOMAIN_LIST, "action", Syntax.oneOf(List.of("block", "allow")), "block");
   static final Option<Boolean> LIST_EXACT = flag(DOMAIN_LIST, "exact", false);
   static final Option<List<String>> LIST_GROUP = list(DOMAIN_LIST, "group", Syntax.GROUP_NAME);
+  static final Option<List<Span>> LIST_SCHEDULE = list(DOMAIN_LIST, "schedule", Syntax.SPAN);
 
   static final Option<List<DeviceId>> GROUP_DEVICE = list(GROUP, "device", Syntax.DEVICE_ID);
+  static final Option<List<String>> GROUP_INTERFACE = list(GROUP, "interface", Syntax.DEVICE);
   static final Option<Boolean> GROUP_BLOCKING = flag(GROUP, "blocking", true);
   static final Option<List<Name>> GROUP_ALLOW = list(GROUP, "allow", Syntax.DOMAIN);
   static final Option<List<Name>> GROUP_DENY = list(GROUP, "deny", Syntax.DOMAIN);
+  static final Option<Optional<Boolean>> GROUP_SAFE_SEARCH =
+      optional(GROUP, "safe_search", Syntax.FLAG);
+  static final Option<List<Span>> GROUP_BEDTIME = list(GROUP, "bedtime", Syntax.SPAN);
 
   public static final Option<Nat64Mode> MODE =
       single(DNS64, "mode", Syntax.oneOf(List.of(Nat64Mode.values())), Nat64Mode.AUTO);

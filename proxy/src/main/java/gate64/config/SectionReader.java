@@ -92,10 +92,12 @@ final class SectionReader {
 
   @SuppressWarnings("ReferenceEquality") // The two kinds of path differ in nothing else.
   <T> List<T> list(String name, Syntax<T> syntax) {
-    // A path may hold spaces.
-    boolean isPath = syntax == (Object) Syntax.PATH || syntax == (Object) Syntax.NEARBY_PATH;
+    boolean mayHoldSpaces =
+        syntax == (Object) Syntax.PATH
+            || syntax == (Object) Syntax.NEARBY_PATH
+            || syntax == (Object) Syntax.SPAN;
     Set<T> parsed = new LinkedHashSet<>();
-    for (UciSection.Value item : isPath ? values(name) : items(name, false)) {
+    for (UciSection.Value item : mayHoldSpaces ? values(name) : items(name, false)) {
       parse(name, item, syntax).ifPresent(parsed::add);
     }
     return List.copyOf(parsed);

@@ -12,6 +12,7 @@ import gate64.status.Problem;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** A validated configuration: the value of each of the {@link Options}, and the stages' rules. */
@@ -46,7 +47,9 @@ public final class Settings {
             get(Options.DENY),
             get(Options.EXEMPT_CLIENT),
             groups(),
-            get(Options.CANARIES),
+            get(Options.CANARIES).equals("1"),
+            !get(Options.CANARIES).equals("0"),
+            get(Options.SAFE_SEARCH),
             get(Options.ANSWER).equals("null"));
     dns64 =
         new Dns64Rules(
@@ -84,7 +87,8 @@ public final class Settings {
               list.get(Options.LIST_ENABLED),
               list.get(Options.LIST_ACTION).equals("allow"),
               list.get(Options.LIST_EXACT),
-              list.get(Options.LIST_GROUP)));
+              list.get(Options.LIST_GROUP),
+              list.get(Options.LIST_SCHEDULE)));
     }
     return lists;
   }
@@ -92,13 +96,24 @@ public final class Settings {
   private List<Group> groups() {
     List<Group> groups = new ArrayList<>();
     for (Section group : sectionsOf(SectionType.GROUP)) {
+      String name = groupName(group, groups.size());
+      boolean blocks =
+          !group.get(Options.GROUP_DENY).isEmpty() || group.isGiven(Options.GROUP_BEDTIME);
+      for (ListSetting list : lists()) {
+        blocks |= list.enabled() && !list.allows() && list.groups().contains(name);
+      }
+      Boolean safeSearch = group.get(Options.GROUP_SAFE_SEARCH).orElse(null);
       groups.add(
           new Group(
-              groupName(group, groups.size()),
+              name,
               group.get(Options.GROUP_DEVICE),
+              group.get(Options.GROUP_INTERFACE),
               group.get(Options.GROUP_BLOCKING),
               group.get(Options.GROUP_ALLOW),
-              group.get(Options.GROUP_DENY)));
+              group.get(Options.GROUP_DENY),
+              safeSearch,
+              group.get(Options.GROUP_BEDTIME),
+              (blocks && group.get(Options.GROUP_BLOCKING)) || Objects.equals(safeSearch, true)));
     }
     return groups;
   }

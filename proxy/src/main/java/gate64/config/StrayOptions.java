@@ -66,6 +66,11 @@ final class StrayOptions {
   private static @Nullable UciSection movedHome(
       UciSection section, String name, List<UciSection.Value> values) {
     List<SectionType> homes = homesOf(name);
+    // Outside a group, the networks to serve and safe search are everyone's.
+    if (!section.type().equals(SectionType.GROUP.word)
+        && List.of(Options.INTERFACE.name, Options.SAFE_SEARCH.name).contains(name)) {
+      homes.remove(SectionType.GROUP);
+    }
     if (homes.size() != 1
         || homes.get(0).usualName.isEmpty()
         || homes.get(0).word.equals(section.type())

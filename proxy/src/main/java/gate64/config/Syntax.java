@@ -11,6 +11,7 @@ import gate64.lan.devices.DeviceId;
 import gate64.lists.ListSource;
 import gate64.resolve.cache.AnswerStore;
 import gate64.system.files.TextFile;
+import gate64.system.time.Span;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
@@ -51,6 +52,10 @@ record Syntax<T>(String expected, Function<String, Optional<T>> parser, List<?> 
       new Syntax<>(
           "a MAC address such as 02:00:00:00:00:21, a host's name, an address or a network",
           DeviceId::parse);
+  static final Syntax<Span> SPAN =
+      new Syntax<>(
+          "days and two different times of 24 hours, such as 'sun-thu 21:00-07:00' or 'sat,sun 22:00-08:00'",
+          Span::parse);
   static final Syntax<String> GROUP_NAME = new Syntax<>("a group's name", Optional::of);
   static final int MAX_CACHE_SIZE = maxCacheSize();
   static final Syntax<Integer> CACHE_SIZE =

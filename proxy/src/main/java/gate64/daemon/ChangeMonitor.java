@@ -4,7 +4,6 @@ import gate64.config.ConfigException;
 import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.config.SettingsReader;
-import gate64.lists.BlockLists;
 import gate64.server.ListenException;
 import gate64.status.Problem;
 import gate64.status.control.SocketPath;
@@ -71,7 +70,7 @@ final class ChangeMonitor {
             this::refresh);
     network = new NetworkPoller(new File(platform.root(), "proc/net"));
     network.poll();
-    inForce = new SnapshotReader(settings, BlockLists.NONE, watcher, network, service, platform);
+    inForce = new SnapshotReader(settings, null, watcher, network, service, platform);
     readers.add(inForce);
   }
 
@@ -168,8 +167,7 @@ final class ChangeMonitor {
     network.poll();
     watcher.checkForReload();
     SnapshotReader reader =
-        new SnapshotReader(
-            settings, readers.get(0).latest().lists(), watcher, network, service, platform);
+        new SnapshotReader(settings, readers.get(0).latest(), watcher, network, service, platform);
     Snapshot snapshot = reader.latest();
     readers.add(reader);
     tell(

@@ -24,43 +24,54 @@ import java.util.function.Consumer;
  * Finds out whether a domain is blocked for each group, outside a pause. Its queries pass the real
  * stages down to the blocking one, and go to no upstream server.
  */
-final class Explanation {
+final class Explanation implements Query.QueryWatch {
   private final Pipeline pipeline;
   private final Name domain;
   private final Consumer<JsonObject> onEnd;
-  private final Blocking blocking;
+
   private final Resolver stages;
   private final List<JsonObject> outcomes = new ArrayList<>();
+  private String rule = "";
 
   /**
    * The result has "outcomes", each with "group", "blocked" and "reason". The first is for the
-   * devices in no group. "exceptions" has the names below the domain that have a rule of their own.
+   * devices in no group. "exceptions" has the allowed domains below this one.
    */
   Explanation(Pipeline pipeline, Name domain, Consumer<JsonObject> onEnd) {
     this.pipeline = pipeline;
     this.domain = domain;
     this.onEnd = onEnd;
-    blocking =
-        pipeline.blocking(
-            false,
+    stages =
+        pipeline.withoutPausesAbove(
             (query, callback) ->
                 callback.accept(Answer.of(query, Rcodes.NOERROR, Sections.EMPTY, Source.UPSTREAM)));
-    stages = pipeline.ownNames(blocking);
+  }
+
+  @Override
+  public void onClientRead() {
+    // Nothing is kept, so no answer can reach another client.
+  }
+
+  @Override
+  public void onRule(String latest) {
+    rule = latest;
   }
 
   void start() {
     List<Group> groups = pipeline.snapshot.settings().blocking().groups();
     int index = outcomes.size() - 1;
     if (index == groups.size()) {
-      List<Name> below = pipeline.snapshot.configuration().recordOwners();
+      List<Name> below = new ArrayList<>(pipeline.grounds.rules().allow());
       below.removeIf(name -> name.equals(domain) || !name.isAtOrBelow(domain));
       onEnd.accept(
           new JsonObject(
               Map.of("outcomes", outcomes, "exceptions", Text.ofEach(new LinkedHashSet<>(below)))));
       return;
     }
+    rule = "";
     Query a =
         Query.own(domain, Types.A, false, 0)
+            .watchedBy(this)
             .inGroup(index < 0 ? Devices.NO_GROUP : Devices.FIRST_GROUP + index);
     stages.resolve(
         a,
@@ -77,7 +88,7 @@ final class Explanation {
                               "blocked",
                               isDeadEnd(open),
                               "reason",
-                              reasonFor(a, open))));
+                              reasonFor(open))));
                   start();
                 }));
   }
@@ -90,17 +101,15 @@ final class Explanation {
                 .allMatch(record -> !record.is(Types.CNAME) && record.address().isUnspecified()));
   }
 
-  private String reasonFor(Query query, Answer answer) {
+  private String reasonFor(Answer answer) {
     if (answer.source() == Source.BLOCKED) {
       return "it is " + ExtendedError.textOf(answer.errors());
     }
-    if (answer.sections().answer().stream().anyMatch(record -> record.is(Types.CNAME))) {
-      return "a cname rule answers for it";
+    if (rule.startsWith(Blocking.ALLOWED_BY) && !isDeadEnd(answer)) {
+      return "it is " + rule;
     }
-    if (answer.source() == Source.LOCAL) {
-      return "an address rule, a host or a local domain answers for it";
-    }
-    String origin = blocking.allowedBy(query);
-    return origin.isEmpty() ? "no blocking applies to it" : "it is allowed by " + origin;
+    return answer.source() == Source.LOCAL
+        ? "an address rule, a host or a local domain answers for it"
+        : "no blocking applies to it";
   }
 }

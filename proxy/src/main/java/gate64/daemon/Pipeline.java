@@ -11,8 +11,10 @@ import gate64.lan.hosts.LanHosts;
 import gate64.nat64.Nat64Mode;
 import gate64.nat64.Prefixes;
 import gate64.resolve.aliases.Aliases;
-import gate64.resolve.blocking.AddOnBlocks;
 import gate64.resolve.blocking.Blocking;
+import gate64.resolve.blocking.FileBlocks;
+import gate64.resolve.blocking.Grounds;
+import gate64.resolve.blocking.LanNames;
 import gate64.resolve.dns64.Dns64;
 import gate64.resolve.dns64.Site;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
@@ -31,7 +33,9 @@ import gate64.system.Platform;
 import gate64.system.log.Log;
 import gate64.system.net.Interfaces;
 import gate64.system.time.Clock;
+import gate64.system.time.Moment;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The way of a query, for one snapshot. Queries in flight finish on the one that they began on. */
@@ -42,11 +46,12 @@ final class Pipeline {
 
   final DnsmasqRoute route;
   final Forwarding forwarding;
-  private final AddOnBlocks addOns;
+  final Grounds grounds;
+  final Blocking blocking;
   private final Clock clock;
 
   /** What decides how a client is treated, beside the snapshot. */
-  record Clients(Arrivals arrivals, Devices devices, boolean blockingIsPaused) {}
+  record Clients(Arrivals arrivals, Devices devices, Moment moment, Map<String, Long> pauses) {}
 
   /** Builds the stages from the last to the first; Reception stands before them all. */
   Pipeline(
@@ -73,16 +78,31 @@ final class Pipeline {
         rebinding.filterUpstream(
             AnswerEdits.before(
                 forwarding.upstream, config.dnsmasq.bogus(), config.dnsmasq.number("max-ttl", 0)));
-    addOns = new AddOnBlocks(rules, hosts.blockLists(false));
+    FileBlocks ofDnsmasq = new FileBlocks(rules, hosts.blockListsOfDnsmasq());
     route =
         new DnsmasqRoute(
             config.dnsmasq.scope(),
             rules,
             hosts,
-            addOns::cover,
+            query -> !ofDnsmasq.fileOf(query.name()).isEmpty(),
             rebinding.filterDnsmasq(forwarding.toDnsmasq),
             filtered);
-    Blocking blocking = blocking(clients.blockingIsPaused(), route);
+    grounds =
+        new Grounds(
+            settings.blocking(),
+            snapshot.lists(),
+            new FileBlocks(rules, hosts.blockLists()),
+            new LanNames(
+                config.neverBlocked(),
+                config::isLanDomain,
+                rules,
+                hosts,
+                snapshot.interfaces(),
+                clock),
+            config.aliases,
+            clients.moment(),
+            clients.pauses());
+    blocking = new Blocking(grounds, clock, ownNames(route));
     Dns64 dns64 =
         new Dns64(
             settings.dns64(),
@@ -90,7 +110,7 @@ final class Pipeline {
             site(snapshot, inForce),
             forwarding::asksEarly,
             clock,
-            ownNames(blocking));
+            blocking);
     replies = new FinishedReplies(repliesKept, clock, dns64);
     Resolver first =
         snapshot.service().hasClosedDnsmasq() ? new RelayedClients(dns64, replies) : replies;
@@ -102,10 +122,7 @@ final class Pipeline {
             clients.arrivals());
     QueryRecorder recorder =
         new QueryRecorder(
-            settings.get(Options.KEEP_QUERIES),
-            config.isOn(Options.LOGQUERIES),
-            clients.devices(),
-            blocking::allowedBy);
+            settings.get(Options.KEEP_QUERIES), config.isOn(Options.LOGQUERIES), clients.devices());
     service =
         new Reception.Service(
             access,
@@ -116,19 +133,13 @@ final class Pipeline {
             recorder);
   }
 
-  Blocking blocking(boolean isPaused, Resolver next) {
-    return new Blocking(
-        snapshot.settings().blocking(),
-        snapshot.lists(),
-        snapshot.hosts().blockLists(true),
-        addOns,
-        snapshot.configuration().neverBlocked(),
-        isPaused,
-        next);
+  /** The stages from blocking down to the gateway's own names, as they are outside a pause. */
+  Resolver withoutPausesAbove(Resolver next) {
+    return new Blocking(grounds.withoutPauses(), clock, ownNames(next));
   }
 
   /** The stages that answer from the gateway's own names and rules. */
-  Resolver ownNames(Resolver next) {
+  private Resolver ownNames(Resolver next) {
     Configuration config = snapshot.configuration();
     Resolver localNames =
         new LocalNames(

@@ -6,6 +6,7 @@ import gate64.dns.servers.ServerAddress;
 import gate64.dns.text.Text;
 import gate64.lan.devices.Devices;
 import gate64.lan.devices.Neighbours;
+import gate64.lan.devices.Sightings;
 import gate64.lists.BlockingRules;
 import gate64.nat64.Prefixes;
 import gate64.resolve.admission.Admission;
@@ -14,6 +15,7 @@ import gate64.resolve.rebind.UpstreamPrefixes;
 import gate64.server.Arrivals;
 import gate64.status.StatusChanges;
 import gate64.system.Platform;
+import gate64.system.time.Moment;
 import gate64.upstream.ServerPaths;
 import gate64.upstream.UpstreamPool;
 import java.io.File;
@@ -36,6 +38,8 @@ final class PipelineBuilder {
   private final Admission.Ledger ledger;
   private final UpstreamPrefixes upstreamPrefixes;
   private final Pause pause;
+  private final ScheduleTimer schedules;
+  private final Sightings sightings;
   private @Nullable Neighbours neighbours;
   private Arrivals arrivals = new Arrivals();
   private AnswerStore store;
@@ -70,6 +74,8 @@ final class PipelineBuilder {
         new Admission.Ledger(platform.descriptors().querySockets().limit(), status::loadChanged);
     upstreamPrefixes = new UpstreamPrefixes(platform.clock(), later);
     pause = new Pause(later, platform);
+    schedules = new ScheduleTimer(later, platform.clock());
+    sightings = new Sightings(status::stateChanged);
     latest = first;
     store = newStore(first);
     pools = newPools(first);
@@ -119,12 +125,14 @@ final class PipelineBuilder {
               : Map.of());
     }
     arrivals = arrivals.next(read.interfaces(), read.routes());
+    Moment moment = Moment.now(platform.clock(), read.zone());
+    schedules.follow(settings.blocking().schedules(), moment);
     return new Pipeline(
         snapshot,
         forwarding,
         prefixes,
         upstreamPrefixes,
-        new Pipeline.Clients(arrivals, devices(read), pause.isActive()),
+        new Pipeline.Clients(arrivals, devices(read), moment, pause.ends()),
         keepsReplies ? store.capacity() : 0,
         platform);
   }
@@ -132,20 +140,26 @@ final class PipelineBuilder {
   private Devices devices(Snapshot snapshot) {
     BlockingRules rules = snapshot.settings().blocking();
     if (!Devices.needNeighbours(rules.groups())) {
-      close();
+      closeNeighbours();
     } else if (neighbours == null) {
       neighbours = new Neighbours(status::stateChanged, platform);
     }
     return new Devices(
         rules.groups(),
         rules.exemptClients(),
-        snapshot.hosts(),
-        snapshot.interfaces(),
+        new Devices.Lan(
+            snapshot.hosts(), snapshot.nameHolders(), snapshot.interfaces(), arrivals::deviceOf),
         neighbours,
+        sightings,
         platform.clock());
   }
 
   void close() {
+    schedules.cancel();
+    closeNeighbours();
+  }
+
+  private void closeNeighbours() {
     if (neighbours != null) {
       neighbours.close();
     }

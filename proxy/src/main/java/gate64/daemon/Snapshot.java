@@ -5,6 +5,7 @@ import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.servers.ServerAddress;
+import gate64.lan.devices.NameHolders;
 import gate64.lan.hosts.LanHosts;
 import gate64.lists.BlockLists;
 import gate64.nat64.Nat64Mode;
@@ -15,6 +16,7 @@ import gate64.status.Problem;
 import gate64.status.service.ServiceReport;
 import gate64.system.net.Interfaces;
 import gate64.system.net.RouteTable;
+import gate64.system.time.LocalZone;
 import gate64.upstream.ServerPaths;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,6 +25,7 @@ import java.util.List;
  * All that the stages are built from. A part that has not changed is the same object as before.
  *
  * @param resolvers the servers that the network has named
+ * @param zone UTC unless something has a schedule
  * @param nat64 the prefixes in force, and why
  * @param unreadable about the files whose readers have no problems of their own
  */
@@ -32,7 +35,9 @@ record Snapshot(
     RouteTable routes,
     List<ServerAddress> resolvers,
     LanHosts hosts,
+    NameHolders nameHolders,
     BlockLists lists,
+    LocalZone zone,
     Nat64State nat64,
     ServiceReport service,
     List<Problem> unreadable) {
@@ -42,7 +47,17 @@ record Snapshot(
 
   Snapshot withNat64(Nat64State inForce) {
     return new Snapshot(
-        configuration, interfaces, routes, resolvers, hosts, lists, inForce, service, unreadable);
+        configuration,
+        interfaces,
+        routes,
+        resolvers,
+        hosts,
+        nameHolders,
+        lists,
+        zone,
+        inForce,
+        service,
+        unreadable);
   }
 
   Pref64Status pref64Status() {
@@ -109,6 +124,7 @@ record Snapshot(
         && routes == other.routes
         && hosts == other.hosts
         && lists == other.lists
+        && zone == other.zone
         && nat64.sameAs(other.nat64)
         && service == other.service
         && unreadable.equals(other.unreadable);

@@ -4,6 +4,8 @@ import gate64.config.Configuration;
 import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.dns.servers.ServerAddress;
+import gate64.lan.devices.Group;
+import gate64.lan.devices.NameHolders;
 import gate64.lan.hosts.LanFiles;
 import gate64.lan.hosts.LanHosts;
 import gate64.lists.BlockLists;
@@ -14,6 +16,7 @@ import gate64.nat64.translator.TranslatorFiles;
 import gate64.nat64.translator.Translators;
 import gate64.nat64.translator.Uplink;
 import gate64.status.Problem;
+import gate64.status.StatusFile;
 import gate64.status.service.ServiceLink;
 import gate64.status.service.ServiceReport;
 import gate64.system.Platform;
@@ -24,6 +27,9 @@ import gate64.system.files.FileWatcher;
 import gate64.system.log.Log;
 import gate64.system.net.Interfaces;
 import gate64.system.net.NetworkPoller;
+import gate64.system.time.Clock;
+import gate64.system.time.LocalZone;
+import gate64.system.zone.ZoneFiles;
 import gate64.upstream.ResolvConf;
 import java.io.File;
 import java.util.ArrayList;
@@ -39,12 +45,14 @@ final class SnapshotReader {
   private final FileWatcher watcher;
   private final NetworkPoller network;
   private final Log log;
+  private final Clock clock;
   private final File root;
   private final Translators translators;
   private final Derived<Configuration> configuration = new Derived<>();
   private final Derived<List<ServerAddress>> resolvers = new Derived<>();
   private final Derived<LanHosts> hosts = new Derived<>();
   private final Derived<BlockLists> lists = new Derived<>();
+  private final Derived<LocalZone> zone = new Derived<>();
   private final Derived<TranslatorFiles> translatorFiles = new Derived<>();
   private final Derived<ServiceReport> report = new Derived<>();
   private final Derived<Object> watchedForService = new Derived<>();
@@ -53,10 +61,10 @@ final class SnapshotReader {
   private boolean mayDiscover;
   private Snapshot latest;
 
-  /** The earlier lists are those of the settings that these replace. */
+  /** The replaced snapshot is the last one of the settings before these. */
   SnapshotReader(
       Settings settings,
-      BlockLists earlierLists,
+      @Nullable Snapshot replaced,
       FileWatcher watcher,
       NetworkPoller network,
       ServiceLink service,
@@ -66,9 +74,10 @@ final class SnapshotReader {
     this.watcher = watcher;
     this.network = network;
     log = platform.log();
+    clock = platform.filesClock();
     root = platform.root();
     translators = new Translators(root);
-    latest = read(null, earlierLists);
+    latest = read(null, replaced);
   }
 
   Snapshot latest() {
@@ -78,7 +87,7 @@ final class SnapshotReader {
   /** Whether there is a new snapshot. */
   boolean refresh() {
     Snapshot earlier = latest;
-    latest = read(earlier, earlier.lists());
+    latest = read(earlier, earlier);
     return !latest.sameAs(earlier);
   }
 
@@ -90,14 +99,23 @@ final class SnapshotReader {
   void addFilesTo(List<FileSet> sets) {
     for (Derived<?> part :
         List.of(
-            configuration, resolvers, hosts, lists, translatorFiles, report, watchedForService)) {
+            configuration,
+            resolvers,
+            hosts,
+            lists,
+            zone,
+            translatorFiles,
+            report,
+            watchedForService)) {
       if (part.files != null) {
         sets.add(part.files);
       }
     }
   }
 
-  private Snapshot read(@Nullable Snapshot earlier, BlockLists earlierLists) {
+  /** The earlier snapshot is of these settings; the last one may be of others. */
+  private Snapshot read(@Nullable Snapshot earlier, @Nullable Snapshot last) {
+    BlockLists earlierLists = last == null ? BlockLists.NONE : last.lists();
     Configuration merged = configuration.get(false, files -> Configuration.read(settings, files));
     Interfaces interfaces = network.interfaces();
     boolean reconfigured = earlier == null || merged != earlier.configuration();
@@ -107,17 +125,37 @@ final class SnapshotReader {
     mayDiscover =
         mode == Nat64Mode.DISCOVER
             || (mode == Nat64Mode.AUTO && Uplink.lacksOwnIpv4(network.routes(), interfaces));
+    LanHosts lan =
+        hosts.get(reconfigured || renumbered, files -> readHosts(merged, interfaces, files));
     return new Snapshot(
         merged,
         interfaces,
         network.routes(),
         resolvers.get(
             reconfigured || mayDiscover != mightDiscover, files -> readResolvers(merged, files)),
-        hosts.get(reconfigured || renumbered, files -> readHosts(merged, interfaces, files)),
+        lan,
+        earlier != null && lan == earlier.hosts() ? earlier.nameHolders() : nameHolders(lan, last),
         lists.get(false, files -> ListFiles.read(settings.blocking(), earlierLists, files, log)),
+        zone.get(false, this::readZone),
         detectTranslator(),
         followService(earlier),
         unreadable());
+  }
+
+  private NameHolders nameHolders(LanHosts lan, @Nullable Snapshot last) {
+    List<Group> groups = settings.blocking().groups();
+    File file = StatusFile.nameHoldersBeside(settings.get(Options.STATUS_FILE));
+    NameHolders earlier =
+        last != null
+            ? last.nameHolders()
+            : groups.isEmpty() ? NameHolders.NONE : NameHolders.read(file);
+    return earlier.next(groups, lan, clock.epochSeconds(), file);
+  }
+
+  private LocalZone readZone(FileSource files) {
+    return settings.blocking().schedules().isEmpty()
+        ? LocalZone.UTC
+        : ZoneFiles.read(root, Objects.toString(System.getenv("TZ"), ""), files);
   }
 
   /** Reads the report of OpenWrt's service, and wakes the service if it has work. */
@@ -147,6 +185,7 @@ final class SnapshotReader {
     resolvers.addUnreadable("upstream", problems);
     translatorFiles.addUnreadable("translator", problems);
     report.addUnreadable("service", problems);
+    zone.addUnreadable("schedule", problems);
     if (!network.failure().isEmpty()) {
       problems.add(
           Problem.warning(

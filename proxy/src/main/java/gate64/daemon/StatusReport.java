@@ -8,7 +8,6 @@ import gate64.dns.address.Endpoint;
 import gate64.dns.query.Source;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Rcodes;
-import gate64.lists.ListsStatus;
 import gate64.nat64.Nat64Mode;
 import gate64.nat64.translator.Nat64State;
 import gate64.nat64.verify.PathVerdict;
@@ -22,11 +21,9 @@ import gate64.status.service.ServiceLink;
 import gate64.system.Platform;
 import java.io.File;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -66,7 +63,7 @@ final class StatusReport {
     addNat64();
     addUpstreams();
     addCache();
-    addBlocking();
+    fields.put("blocking", BlockingStatus.of(pipeline, platform.clock()));
     addDnsmasq();
   }
 
@@ -129,24 +126,6 @@ final class StatusReport {
     cache.put("finished_replies", pipeline.replies.entries());
     fields.put("in_flight", builder.queriesInFlight());
     fields.put("lan_names", snapshot.hosts().nameCount());
-  }
-
-  private void addBlocking() {
-    Map<File, Integer> otherFiles =
-        new LinkedHashMap<>(snapshot.configuration().dnsmasq.blockLists());
-    for (boolean own : new boolean[] {true, false}) {
-      snapshot
-          .hosts()
-          .blockLists(own)
-          .forEach(hosts -> otherFiles.put(hosts.file(), hosts.names().size()));
-    }
-    ListsStatus lists = new ListsStatus(snapshot.lists(), otherFiles, now);
-    JsonObject blocking = group(fields, "blocking");
-    blocking.put("enabled", settings.blocking().enabled());
-    blocking.put("names", lists.blockedNames());
-    blocking.put("lists", lists.entries());
-    blocking.put("paused_until", builder.pause().until());
-    blocking.put("groups", pipeline.service.devices().status());
   }
 
   private void addDnsmasq() {

@@ -14,12 +14,17 @@ public final class BlockLists {
   // The packages download daily, so by then two downloads have not taken place.
   private static final long OLD_DAYS = 3;
 
-  /** One list, and what is wrong with it, if anything. */
+  /**
+   * One list, and what is wrong with it, if anything.
+   *
+   * @param isAwaited whether no version is in force yet, or one whose last line is still left out
+   */
   public record ListInUse(
       ListSetting setting,
       ListSource source,
       BlockList list,
       long modifiedSeconds,
+      boolean isAwaited,
       @Nullable Problem problem) {
     /** A folder's files keep their own names. */
     public String name() {

@@ -3,6 +3,7 @@ package gate64.lists;
 import gate64.dns.address.Prefix;
 import gate64.dns.wire.Name;
 import gate64.lan.devices.Group;
+import gate64.system.time.Span;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -15,6 +16,7 @@ import java.util.Set;
  * @param paths lists, and folders of them
  * @param lists those that have a section of their own
  * @param folder where the downloads of the URLs are
+ * @param canariesForGroups for those that have rules
  */
 public record BlockingRules(
     boolean enabled,
@@ -26,7 +28,9 @@ public record BlockingRules(
     List<Name> deny,
     List<Prefix> exemptClients,
     List<Group> groups,
-    boolean canaries,
+    boolean canariesForAll,
+    boolean canariesForGroups,
+    boolean safeSearch,
     boolean answersNull) {
   /** All lists that are not switched off by their own option. */
   List<ListSetting> allLists() {
@@ -44,5 +48,14 @@ public record BlockingRules(
     allLists().forEach(list -> all.add(list.url()));
     all.remove("");
     return List.copyOf(all);
+  }
+
+  /** Each bedtime and each list's schedule. */
+  public List<List<Span>> schedules() {
+    List<List<Span>> all = new ArrayList<>();
+    groups.forEach(group -> all.add(group.blocking() ? group.bedtime() : List.of()));
+    allLists().forEach(list -> all.add(list.schedule()));
+    all.removeIf(schedule -> schedule.isEmpty() || !enabled);
+    return all;
   }
 }

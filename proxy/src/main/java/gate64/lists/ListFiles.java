@@ -28,9 +28,9 @@ public final class ListFiles {
       Text.words("# .bak .old .orig .swp .tmp .new .part -opkg .dpkg-old .dpkg-new .dpkg-dist");
 
   private static final FileFormat<BlockList> LIST =
-      new FileFormat<>("list", FileFormat.Writing.STREAMED, false, ListFiles::parse);
+      new FileFormat<>("list", FileFormat.Writing.STREAMED, ListFiles::parse);
   private static final FileFormat<BlockList> DOWNLOAD =
-      new FileFormat<>("download", FileFormat.Writing.ATOMIC, false, ListFiles::parseDownload);
+      new FileFormat<>("download", FileFormat.Writing.ATOMIC, ListFiles::parseDownload);
   private static final FileFormat<String> DOWNLOAD_PROBLEM =
       FileFormat.ofText("download's problem", FileFormat.Writing.ATOMIC, 4096, String::strip);
 
@@ -39,29 +39,25 @@ public final class ListFiles {
 
   private ListFiles() {}
 
-  /** The earlier lists that the rules no longer name stay in force until the new ones are. */
+  /** Logs the versions that are not among the earlier lists. */
   public static BlockLists read(
       BlockingRules rules, BlockLists earlier, FileSource files, Log log) {
     List<Use> uses = rules.enabled() ? find(rules, files) : List.of();
     int ignored = Math.max(0, uses.size() - BlockLists.MAX_LISTS);
     List<BlockLists.ListInUse> entries = new ArrayList<>();
-    Set<File> named = new HashSet<>();
-    boolean allRead = true;
     for (Use use : uses.subList(0, uses.size() - ignored)) {
-      allRead &= contentOf(use.source(), files).isRead();
       entries.add(entryOf(use, files));
-      named.add(use.source().file());
     }
     Set<BlockList> known = new HashSet<>(List.of(BlockList.NONE));
-    for (BlockLists.ListInUse old : earlier.entries()) {
-      known.add(old.list());
-      if (!allRead && old.list() != BlockList.NONE && !named.contains(old.source().file())) {
-        entries.add(entryOf(new Use(old.setting(), old.source()), files));
-      }
-    }
+    earlier.entries().forEach(old -> known.add(old.list()));
     for (BlockLists.ListInUse entry : entries) {
       if (known.add(entry.list())) {
         log.info(entry.source().describe(entry.list().summary()));
+        entry
+            .list()
+            .skipped()
+            .first()
+            .forEach(line -> log.info(entry.source().describe("skipped " + line)));
       }
     }
     return new BlockLists(entries, ignored);
@@ -72,7 +68,14 @@ public final class ListFiles {
     for (ListSetting setting : rules.allLists()) {
       File path = setting.path();
       String options =
-          setting.name() + " " + setting.allows() + " " + setting.exact() + " " + setting.groups();
+          setting.name()
+              + " "
+              + setting.allows()
+              + " "
+              + setting.exact()
+              + " "
+              + setting.groups()
+              + setting.schedule();
       for (ListSource source :
           path == null
               ? List.of(ListSource.downloaded(setting.url(), rules.folder()))
@@ -105,13 +108,10 @@ public final class ListFiles {
     return !FileStamp.of(inFolder).isFolder();
   }
 
-  private static FileContent<BlockList> contentOf(ListSource source, FileSource files) {
-    return files.read(source.file(), source.isDownload() ? DOWNLOAD : LIST);
-  }
-
   private static BlockLists.ListInUse entryOf(Use use, FileSource files) {
     ListSource source = use.source();
-    FileContent<BlockList> content = contentOf(source, files);
+    FileContent<BlockList> content =
+        files.read(source.file(), source.isDownload() ? DOWNLOAD : LIST);
     BlockList list = Objects.requireNonNullElse(content.value(), BlockList.NONE);
     String failure =
         source.isDownload() ? files.read(source.problemFile(), DOWNLOAD_PROBLEM).value() : null;
@@ -127,6 +127,15 @@ public final class ListFiles {
       cure = "run chown gate64 on it, and reload";
     } else if (content.version().stamp().exists()) {
       problem = content.value() == null ? "" : list.flawAfter(BlockList.NONE);
+      // Nobody can correct a public list, so there only gate64's own limits count.
+      String lost = list.skipped().lostPatterns(!source.isDownload());
+      if (!lost.isEmpty()) {
+        problem = lost;
+        cure =
+            source.isDownload()
+                ? "choose a list with fewer or simpler patterns"
+                : "correct or simplify those lines";
+      }
     } else {
       problem =
           source.isDownload()
@@ -138,6 +147,7 @@ public final class ListFiles {
         source,
         list,
         content.version().stamp().modifiedSeconds(),
+        content.value() == null || (list.endsInMidLine() && !content.version().isFinished()),
         problem.isEmpty() ? null : Problem.failure("list", problem, cure));
   }
 

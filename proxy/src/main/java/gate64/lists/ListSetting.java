@@ -1,6 +1,8 @@
 package gate64.lists;
 
 import gate64.lan.devices.Group;
+import gate64.system.time.Moment;
+import gate64.system.time.Span;
 import java.io.File;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param path a list or a folder of them; null for a download
  * @param url empty unless it is a download
  * @param groups those that it is for; empty for everyone
+ * @param schedule when it counts; empty for always
  */
 public record ListSetting(
     String name,
@@ -20,12 +23,17 @@ public record ListSetting(
     boolean enabled,
     boolean allows,
     boolean exact,
-    List<String> groups) {
+    List<String> groups,
+    List<Span> schedule) {
   static ListSetting plain(@Nullable File path, String url) {
-    return new ListSetting("", path, url, true, false, false, List.of());
+    return new ListSetting("", path, url, true, false, false, List.of(), List.of());
   }
 
   public boolean isFor(@Nullable Group group) {
     return groups.isEmpty() || (group != null && groups.contains(group.name()));
+  }
+
+  public boolean countsAt(Moment moment) {
+    return schedule.isEmpty() || moment.isIn(schedule);
   }
 }

@@ -156,4 +156,8 @@ public record ListSource(String name, File file, String url) {
   public File problemFile() {
     return hiddenFile("problem");
   }
+
+  public File validatorsFile() {
+    return hiddenFile("validators");
+  }
 }

@@ -2,7 +2,9 @@ package gate64.lists;
 
 import com.grack.nanojson.JsonObject;
 import gate64.lists.format.BlockList;
+import gate64.lists.format.SkippedLines;
 import gate64.status.Problem;
+import gate64.system.time.Moment;
 import java.io.File;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -16,10 +18,14 @@ public final class ListsStatus {
 
   private final Map<File, Integer> blockedNames = new HashMap<>();
 
+  private final Moment moment;
+
   /**
    * @param otherFiles how many names each hosts file and each of dnsmasq's files blocks
    */
-  public ListsStatus(BlockLists lists, Map<File, Integer> otherFiles, long epochSeconds) {
+  public ListsStatus(
+      BlockLists lists, Map<File, Integer> otherFiles, long epochSeconds, Moment moment) {
+    this.moment = moment;
     for (BlockLists.ListInUse entry : lists.entries()) {
       add(entry, entry.names(), entry.ageSeconds(epochSeconds));
     }
@@ -27,7 +33,12 @@ public final class ListsStatus {
         (file, names) ->
             add(
                 new BlockLists.ListInUse(
-                    ListSetting.plain(file, ""), ListSource.of(file), BlockList.NONE, 0, null),
+                    ListSetting.plain(file, ""),
+                    ListSource.of(file),
+                    BlockList.NONE,
+                    0,
+                    false,
+                    null),
                 names,
                 -1));
   }
@@ -39,11 +50,20 @@ public final class ListsStatus {
     entry.put("file", list.source().shownFile());
     entry.put("url", list.source().url());
     entry.put("names", names);
-    entry.put("skipped", list.list().skipped());
+    entry.put("skipped", list.list().skipped().count());
+    List<Object> skipped = new ArrayList<>();
+    for (SkippedLines.SkippedLine line : list.list().skipped().first()) {
+      skipped.add(
+          new JsonObject(
+              Map.of("line", line.number(), "text", line.text(), "reason", line.reason())));
+    }
+    entry.put("skipped_lines", skipped);
     entry.put("age_seconds", age < 0 ? null : age);
     entry.put("problem", problem == null ? "" : problem.text());
     entry.put("action", list.setting().allows() ? "allow" : "block");
     entry.put("groups", list.setting().groups());
+    entry.put("active", list.setting().countsAt(moment));
+    moment.addNextChange(List.of(list.setting().schedule()), entry);
     entries.add(entry);
     if (!list.setting().allows()) {
       blockedNames.put(list.source().file(), names);

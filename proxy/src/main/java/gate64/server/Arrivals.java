@@ -117,6 +117,15 @@ public final class Arrivals {
     return known.computeIfAbsent(client, key -> Optional.ofNullable(find(key))).orElse(null);
   }
 
+  /** The device of the way back, or empty. */
+  public String deviceOf(Address client, int scope, long now) {
+    Path path =
+        interfaces.isOwn(client)
+            ? new Path(Interfaces.LOOPBACK, false, false)
+            : of(client, scope, now);
+    return path == null ? "" : path.device();
+  }
+
   private @Nullable Path find(Address client) {
     RouteTable.Route route = table.to(client);
     Interfaces.Assignment source = client.isIpv4() ? sourceOfReplies(client) : null;

@@ -133,16 +133,10 @@ public record ListenRules(
 
   private static boolean anyMatches(List<String> patterns, String device) {
     for (int i = 0; i < patterns.size(); i++) {
-      if (matches(patterns.get(i), device)) {
+      if (Interfaces.matches(patterns.get(i), device)) {
         return true;
       }
     }
     return false;
-  }
-
-  static boolean matches(String pattern, String device) {
-    return pattern.endsWith("*")
-        ? device.regionMatches(0, pattern, 0, pattern.length() - 1)
-        : device.equals(pattern);
   }
 }

@@ -26,7 +26,7 @@ final class MissingDevices {
         awaited.add(endpoint.zone());
       }
     }
-    awaited.removeIf(pattern -> matchesAny(pattern, interfaces.devices()));
+    awaited.removeIf(pattern -> Interfaces.matchesAny(pattern, interfaces.devices()));
     if (rules.devices().containsAll(WIRED_OR_WIRELESS) && !awaited.containsAll(WIRED_OR_WIRELESS)) {
       awaited.removeAll(WIRED_OR_WIRELESS);
     }
@@ -42,7 +42,9 @@ final class MissingDevices {
                   "waiting for the device '"
                       + pattern
                       + "', which is missing or has no address"
-                      + (matchesAny(pattern, existing) ? "" : suggestion(pattern, existing)),
+                      + (Interfaces.matchesAny(pattern, existing)
+                          ? ""
+                          : suggestion(pattern, existing)),
                   "bring the device up, or correct its name")
               .about(pattern));
     }
@@ -51,7 +53,7 @@ final class MissingDevices {
       Set<String> others = new LinkedHashSet<>(existing);
       others.removeIf(device -> rules.excepts(device) || rules.names(device));
       String hint = Spelling.hint(pattern, others);
-      if (!matchesAny(pattern, existing) && !hint.isEmpty()) {
+      if (!Interfaces.matchesAny(pattern, existing) && !hint.isEmpty()) {
         problems.add(
             Problem.failure(
                     Listeners.CHECK,
@@ -61,15 +63,6 @@ final class MissingDevices {
       }
     }
     return problems;
-  }
-
-  private static boolean matchesAny(String pattern, Set<String> devices) {
-    for (String device : devices) {
-      if (ListenRules.matches(pattern, device)) {
-        return true;
-      }
-    }
-    return false;
   }
 
   private static String suggestion(String typed, Set<String> existing) {

@@ -17,6 +17,7 @@ import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
 import gate64.lan.devices.Devices;
+import gate64.resolve.blocking.Blocking;
 import gate64.resolve.dnsmasq.ReturnedQueries;
 import gate64.status.StatusChanges;
 import gate64.status.activity.Activity;
@@ -102,7 +103,7 @@ public final class Reception {
       // The client's own query has been counted, and has passed the stages above.
       returns.resolve(query, answer -> replies.accept(request.reply(answer, overTcp)));
     } else {
-      new PendingReply(request, query, overTcp, replies).start(scope);
+      new PendingReply(request, query, scope, overTcp, replies).start();
     }
     return true;
   }
@@ -129,7 +130,7 @@ public final class Reception {
                 source,
                 now,
                 (int) (now - query.receivedAt()));
-    service.recorder().record(answered, query, answer, activity, platform.log());
+    service.recorder().record(answered, answer, activity, platform.log());
   }
 
   /** Class CH asks about the server itself, so it is never forwarded. */
@@ -148,33 +149,35 @@ public final class Reception {
     return Answer.failure(query, Rcodes.REFUSED, ExtendedError.NOT_SUPPORTED, what);
   }
 
-  private final class PendingReply implements Consumer<Answer> {
+  private final class PendingReply implements Runnable, Consumer<Answer> {
     private final Request request;
 
+    private final int scope;
     private final boolean overTcp;
     private final Consumer<byte[]> replies;
     private Clock.Timer deadline = Clock.Timer.NONE;
     private Service service = inForce.get();
     private Query query;
+    private boolean isInDoubt;
     private boolean answered;
 
-    PendingReply(Request request, Query query, boolean overTcp, Consumer<byte[]> replies) {
+    PendingReply(
+        Request request, Query query, int scope, boolean overTcp, Consumer<byte[]> replies) {
+      this.scope = scope;
       this.request = request;
       this.query = query;
       this.overTcp = overTcp;
       this.replies = replies;
     }
 
-    void start(int scope) {
+    void start() {
       if (query.dnsClass() == Types.CLASS_CH) {
         accept(aboutServer(query));
       } else if (query.type() == Types.AXFR || query.type() == Types.IXFR) {
         accept(unsupported(query, "zone transfers"));
       } else if (request.isSigned()) {
         accept(unsupported(query, "signed queries"));
-      } else if (service.devices().knows(query.client(), query.receivedAt())) {
-        resolve();
-      } else if (!service.devices().lookUp(query.client(), scope, this::resolve)) {
+      } else if (!service.devices().whenKnown(query.client(), scope, query.receivedAt(), this)) {
         accept(
             Answer.failure(
                 query, Rcodes.REFUSED, ExtendedError.OTHER, "too many queries from new addresses"));
@@ -184,10 +187,14 @@ public final class Reception {
       }
     }
 
-    private void resolve() {
+    /** Hands the query to the stages, once its device is known. */
+    @Override
+    public void run() {
       service = inForce.get();
       try {
-        query = query.inGroup(service.devices().groupOf(query.client()));
+        Devices.Device device = service.devices().deviceAsking(query.client(), scope);
+        isInDoubt = service.devices().isInDoubt(query.client(), device);
+        query = query.inGroup(device.group());
         service.resolver().resolve(query, this);
       } catch (RuntimeException e) {
         platform.faults().accept(e);
@@ -209,9 +216,10 @@ public final class Reception {
       if (answer.source() == Source.SYNTHESIZED
           && !service.prefixes().equals(inForce.get().prefixes())) {
         // The translator has gone meanwhile, so these addresses would lead nowhere.
-        resolve();
+        run();
       } else {
-        byte[] reply = request.reply(answer, overTcp);
+        byte[] reply =
+            request.reply(isInDoubt ? answer.withTtlsAtMost(Blocking.SHORT_TTL) : answer, overTcp);
         answered = true;
         deadline.cancel();
         // With such a query, a command finds out whether the daemon answers.

@@ -49,6 +49,10 @@ public final class StatusFile {
     return beside(path, ".queries");
   }
 
+  public static File nameHoldersBeside(File path) {
+    return beside(path, ".names");
+  }
+
   /** Takes the lock, unless it holds it already. That also makes a folder that has been removed. */
   public void claim(File target) throws IOException {
     if (!target.equals(path) || !beside(target, ".lock").canWrite()) {

@@ -80,7 +80,9 @@ class DomainCommandTest {
       delimiterString = "->",
       quoteCharacter = '"',
       value = {
-        "list allow example -> deny x.example -> 1 -> because allow 'example' covers it",
+        "# -> deny --remove x.example --group kids -> 2 -> there is no group 'kids'",
+        "# -> pause --all --group kids -> 2 -> either --group or --all",
+        "# -> lookup x.example --device 10.0.0.0/8 -> 2 -> bad --device",
         "option enabled 0 -> deny x.example -> 1 -> blocking is switched off",
         "# -> deny nas.lan -> 1 -> nothing under lan ever is",
         "# -> allow x';reboot -> 2 -> bad domain",

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.APPEND;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.dns.domains.DomainSet;
@@ -13,13 +14,13 @@ import gate64.system.files.LineReaderTest;
 import gate64.testing.Dns;
 import gate64.testing.Json;
 import gate64.testing.Rig;
+import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -102,7 +103,7 @@ class ListChangesTest {
         Arguments.of("<html>\nnew0.example\n", "an HTML page"),
         Arguments.of("404: Not Found", "none of its lines"),
         Arguments.of("The server\nnew0.example\nis down.\n", "few of its lines"),
-        Arguments.of(names("new", 200) + "\0\0\0\0", "zero bytes"),
+        Arguments.of(names("new", 100) + "\0".repeat(2000), "its last line has no end"),
         Arguments.of(names("new", 90) + "new90.exa", "its last line has no end"),
         Arguments.of("# Entries: 1,000\n" + names("new", 500), "header counts 1000"),
         Arguments.of(Arrays.copyOf(packed, packed.length - 9), "gzip data is cut short"),
@@ -200,12 +201,9 @@ class ListChangesTest {
   }
 
   @Test
-  void whileAListIsBuiltTheOldOneAnswers() {
+  void whileAListIsBuiltTheOldOneAnswers() throws IOException {
     rig.hang(Worker.LISTS);
-    rig.reload(
-        Rig.server(rig.upstream),
-        "config blocking",
-        "list file " + rig.write("b", names("new", 30_000).strip()));
+    Files.writeString(file, names("new", 30_000));
     assertBlockedFor(9, LAST);
     assertFalse(isBlocked("other.example"));
   }
@@ -218,8 +216,9 @@ class ListChangesTest {
     rig.passSeconds(2);
     Map<String, Object> status = status();
     long age = (Long) status.get("updated") - Files.getLastModifiedTime(file).to(TimeUnit.SECONDS);
-    Map<String, Object> list =
-        Map.of(
+    Map<?, ?> blocking = (Map<?, ?>) status.get("blocking");
+    Map<?, ?> list = (Map<?, ?>) ((List<?>) blocking.get("lists")).get(0);
+    Map.of(
             "name",
             "list",
             "file",
@@ -237,12 +236,23 @@ class ListChangesTest {
             "action",
             "block",
             "groups",
-            List.of());
-    Map<String, Object> blocking =
-        new HashMap<>(
-            Map.of("enabled", true, "names", 200L, "lists", List.of(list), "groups", List.of()));
-    blocking.put("paused_until", null);
-    assertEquals(blocking, status.get("blocking"));
+            List.of(),
+            "active",
+            true)
+        .forEach((key, value) -> assertEquals(value, list.get(key), key));
+    assertEquals(
+        List.of(
+            Map.of(
+                "line",
+                201L,
+                "text",
+                "||x.example^$script",
+                "reason",
+                "it is for some kinds of request only")),
+        list.get("skipped_lines"));
+    Map.of("enabled", true, "names", 200L, "groups", List.of())
+        .forEach((key, value) -> assertEquals(value, blocking.get(key), key));
+    assertNull(blocking.get("paused_until"));
     assertEquals(1L, ((Map<?, ?>) status.get("counters")).get("blocked"));
   }
 }

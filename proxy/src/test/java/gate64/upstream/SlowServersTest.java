@@ -36,6 +36,7 @@ class SlowServersTest {
     for (long end = rig.clock.millis() + millis;
         ;
         rig.advance(Math.min(50, end - rig.clock.millis()))) {
+      rig.settle();
       List<FakeUpstream> servers = List.of(first, second);
       for (int i = 0; i < 2; i++) {
         for (FakeUpstream.Received asked : servers.get(i).drain()) {

@@ -83,7 +83,7 @@ function settings(devices) {
 	fields.addRows(map.section(form.TypedSection, 'domain_list', _('Lists with options'), _('To add a list of your own, type a name for it.')),
 		options.domainList);
 	fields.addRows(map.section(form.TypedSection, 'group', _('Groups'),
-		_('Give some devices rules of their own, or no blocking. A device belongs to the first group that names it. To add a group, type a name for it.')),
+		_('Give some devices rules of their own, or no blocking. A device belongs to the group that names it most exactly. To add a group, type a name for it.')),
 	options.group.map(option => option.name === 'device' && devices.length > 0 ? { ...option, suggestions: devices } : option));
 	const section = fields.wholeFile(map, _('For everyone'));
 	for (const option of options.blocking)

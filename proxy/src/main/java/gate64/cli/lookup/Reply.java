@@ -18,6 +18,7 @@ import io.netty.handler.codec.dns.DnsRecordType;
 import io.netty.handler.codec.dns.DnsResponse;
 import io.netty.handler.codec.dns.DnsSection;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -83,6 +84,11 @@ public final class Reply {
       throw new IOException("the reply is malformed", e);
     }
     fields.put("errors", errors);
+  }
+
+  public static Reply fromControlSocket(byte[] message, long millis) throws IOException {
+    return new Reply(
+        message, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), "socket", millis);
   }
 
   private void addSection(DnsResponse response, DnsSection section, ByteBuf message) {

@@ -30,7 +30,6 @@ final class ConfFile implements FileFormat.Sized {
       new FileFormat<>(
           "dnsmasq",
           FileFormat.Writing.IN_PLACE,
-          true,
           (file, earlier) -> file.stamp().isFile() ? read(file) : null);
 
   /** While it is gone, its last lines stay. */
@@ -38,7 +37,6 @@ final class ConfFile implements FileFormat.Sized {
       new FileFormat<>(
           "dnsmasq's main file",
           FileFormat.Writing.IN_PLACE,
-          true,
           (file, earlier) -> file.isAbsent() ? earlier : read(file));
 
   // Lines that differ only in their domains go into the compact set after so many domains.

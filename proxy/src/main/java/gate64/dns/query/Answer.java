@@ -26,17 +26,23 @@ public final class Answer {
   private final byte[] message;
   private final byte[] errors;
   private final Source source;
+  private final String rule;
   private long repeatableUntil = NOT_REPEATABLE;
   private int ttlLimit = Integer.MAX_VALUE;
   private boolean deliberate;
+
   private @Nullable Sections sections;
 
   /** Takes over a message that has been read before. */
   public Answer(byte[] message, byte[] errors, Source source) {
+    this(message, errors, source, "");
+  }
 
+  public Answer(byte[] message, byte[] errors, Source source, String rule) {
     this.message = message;
     this.errors = errors;
     this.source = source;
+    this.rule = rule;
   }
 
   /** Builds an answer; the flags are the rcode, with AA and AD where they apply. */
@@ -85,10 +91,11 @@ public final class Answer {
   }
 
   public Answer withErrors(byte[] options) {
-    Answer copy = new Answer(message, options, source);
+    Answer copy = new Answer(message, options, source, rule);
     copy.repeatableUntil = repeatableUntil;
     copy.ttlLimit = ttlLimit;
     copy.deliberate = deliberate;
+
     copy.sections = sections;
     return copy;
   }
@@ -117,6 +124,21 @@ public final class Answer {
                   - seconds));
     }
     return new Answer(aged, errors, source);
+  }
+
+  /** For a client whose answer rests on a state that ends. It stays as repeatable as it was. */
+  public Answer withTtlsAtMost(int seconds) {
+    Answer copy = new Answer(Arrays.copyOf(message, message.length), errors, source, rule);
+    for (RecordCursor record = new RecordCursor(copy.message); record.next(); ) {
+      record.setTtl(Math.min(record.ttl(), seconds));
+    }
+    copy.repeatableUntil = repeatableUntil;
+    return copy;
+  }
+
+  /** What a stage has told {@link Query#noteRule}, or empty. */
+  public String rule() {
+    return rule;
   }
 
   public int ttlLimit() {

@@ -25,10 +25,14 @@ public record Query(
     Address gateway,
     long receivedAt,
     int group,
-    @Nullable ClientWatch watch) {
-  /** Hears of every look at who has asked, since the answer may then be for that client alone. */
-  public interface ClientWatch {
+    @Nullable QueryWatch watch) {
+  /** Hears what the stages go by. */
+  public interface QueryWatch {
+    /** A stage has looked at who has asked, so the answer may be for that client alone. */
     void onClientRead();
+
+    /** Names a rule that has allowed the name, or has led it elsewhere. */
+    void onRule(String rule);
   }
 
   private static final Address SELF = Address.of("::");
@@ -63,7 +67,7 @@ public record Query(
             name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, number, watch);
   }
 
-  public Query watchedBy(ClientWatch other) {
+  public Query watchedBy(QueryWatch other) {
     return new Query(
         name, type, dnsClass, flags, dnssecOk, client, gateway, receivedAt, group, other);
   }
@@ -83,6 +87,12 @@ public record Query(
       watch.onClientRead();
     }
     return address;
+  }
+
+  public void noteRule(String rule) {
+    if (watch != null) {
+      watch.onRule(rule);
+    }
   }
 
   public boolean recursionDesired() {

@@ -67,25 +67,35 @@ public final class DomainRules {
     return decide(query, false);
   }
 
-  /** The add-on's block that would win in dnsmasq, if there is one. */
-  public @Nullable Verdict blockOf(Query query) {
-    Verdict verdict = isLanDomain == null ? null : decide(query, true);
-    return verdict != null && isBlock(verdict.rule(), verdict.apex(), verdict.rivals())
-        ? verdict
-        : null;
+  public boolean hasBlocks() {
+    return isLanDomain != null;
   }
 
-  /** Beside a real address, as for safe search, a denial only keeps the other types local. */
+  /** The add-on's list whose block would win in dnsmasq, or empty. */
+  public String blockListOf(Name name) {
+    Verdict verdict = hasBlocks() ? decide(Query.own(name, Types.A, false, 0), true) : null;
+    return verdict != null && isBlock(verdict.rule(), verdict.apex(), verdict.rivals())
+        ? verdict.rule().list()
+        : "";
+  }
+
+  /**
+   * Beside a real address, as for safe search, a denial only keeps the other types local. And ::
+   * alone only keeps a service off IPv6.
+   */
   private boolean isBlock(Rule rule, Name domain, List<Rule> rivals) {
     if (rule.list().isEmpty() || isLanDomain == null || isLanDomain.test(domain)) {
       return false;
     }
+    boolean coversIpv4 = false;
     for (Rule rival : rivals) {
-      if (rival.list().isEmpty() && (rival.address() != null || rival.kind() == Rule.Kind.DENIAL)) {
+      Address address = rival.address();
+      if (rival.list().isEmpty() && (address != null || rival.kind() == Rule.Kind.DENIAL)) {
         return false;
       }
+      coversIpv4 |= !rival.list().isEmpty() && (address == null || address.isIpv4());
     }
-    return true;
+    return coversIpv4;
   }
 
   private Verdict decide(Query query, boolean withBlocks) {

@@ -29,8 +29,8 @@ public record DeviceId(String mac, @Nullable Prefix network, @Nullable Name host
         .map(name -> new DeviceId("", null, name));
   }
 
-  /** Whether it stands for one device, on all its addresses. A network holds addresses only. */
-  boolean isOneDevice() {
+  /** False for a network of several addresses. */
+  public boolean isOneDevice() {
     return network == null || network.length() == 8 * network.network().length();
   }
 

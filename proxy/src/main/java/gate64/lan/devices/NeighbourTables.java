@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The kernel's ARP and NDP tables. An address that it is still asking for has an empty MAC. */
+/** The kernel's ARP and NDP tables. An address that has not answered has an empty MAC. */
 public final class NeighbourTables {
   private static final String NO_PROGRAM = "the program ip is not installed";
   private static final String NO_MAC = "00:00:00:00:00:00";
@@ -21,9 +21,12 @@ public final class NeighbourTables {
   public record Listing(Map<Address, String> macs, String problem) {}
 
   private final KernelTable arp;
+  private final KernelTable counters;
+  private long ndpMessages;
 
   public NeighbourTables(File root) {
     arp = new KernelTable(new File(root, "proc/net"), "arp");
+    counters = new KernelTable(new File(root, "proc/net"), "snmp6");
   }
 
   /** Null while it stays the same. Columns: address, type, flags, MAC address, mask, device. */
@@ -43,6 +46,22 @@ public final class NeighbourTables {
     return macs;
   }
 
+  /** Whether a message has come since the last call by which an IPv6 address can change its MAC. */
+  boolean hasHeardNdp() {
+    long earlier = ndpMessages;
+    if (counters.refresh()) {
+      String text = counters.text();
+      ndpMessages = 0;
+      for (String message :
+          List.of("NeighborSolicits", "NeighborAdvertisements", "RouterSolicits")) {
+        int at = text.indexOf("Icmp6In" + message);
+        List<String> words = Text.words(at < 0 ? "" : text.substring(at, text.indexOf('\n', at)));
+        ndpMessages += words.size() == 2 ? Text.number(words.get(1), Long.MAX_VALUE) : 0;
+      }
+    }
+    return ndpMessages != earlier;
+  }
+
   public String whyUnusable() {
     return Programs.find("ip") == null ? NO_PROGRAM : "";
   }
@@ -60,7 +79,7 @@ public final class NeighbourTables {
           line -> {
             List<String> words = Text.words(line);
             int mac = words.indexOf("lladdr") + 1;
-            if (!words.isEmpty() && !words.contains("FAILED")) {
+            if (!words.isEmpty()) {
               add(words.get(0), mac > 0 && mac < words.size() ? words.get(mac) : "", macs);
             }
           });
@@ -83,5 +102,6 @@ public final class NeighbourTables {
 
   public void close() {
     arp.close();
+    counters.close();
   }
 }

@@ -39,7 +39,6 @@ record HostsFile(
     return new FileFormat<>(
         (source.isLeases() ? "leases " : "hosts ") + source.naming(),
         FileFormat.Writing.IN_PLACE,
-        true,
         (file, earlier) -> parse(file, source, earlier == null ? EMPTY : earlier));
   }
 

@@ -97,10 +97,15 @@ public final class LanHosts {
     return lacksSomeOfDnsmasq;
   }
 
-  /** The names that hosts files block: gate64's own files, or else dnsmasq's. */
-  public List<Sinks> blockLists(boolean own) {
+  /** The names that hosts files block. */
+  public List<Sinks> blockLists() {
+    return sinks;
+  }
+
+  /** Those of them that dnsmasq knows. */
+  public List<Sinks> blockListsOfDnsmasq() {
     List<Sinks> lists = new ArrayList<>(sinks);
-    lists.removeIf(file -> file.naming().isOwn() != own);
+    lists.removeIf(file -> file.naming().isOwn());
     return lists;
   }
 
@@ -122,9 +127,20 @@ public final class LanHosts {
     return found;
   }
 
-  public boolean hasHost(Name name) {
+  public List<Host> called(Name name, long epochSeconds) {
+    List<Host> found = new ArrayList<>(0);
     for (Host host : all) {
-      if (host.isCalled(name)) {
+      if (host.expiresAt() > epochSeconds && host.isCalled(name)) {
+        found.add(host);
+      }
+    }
+    return found;
+  }
+
+  /** False for a lease that claims a name which a hosts file gives to another address. */
+  public boolean confirms(Host host) {
+    for (Host holder : byName.getOrDefault(host.names().get(0), List.of())) {
+      if (holder.address().equals(host.address())) {
         return true;
       }
     }

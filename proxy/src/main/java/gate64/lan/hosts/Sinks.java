@@ -2,9 +2,7 @@ package gate64.lan.hosts;
 
 import gate64.dns.address.Address;
 import gate64.dns.domains.DomainSet;
-import gate64.dns.wire.Name;
 import java.io.File;
-import java.util.ArrayList;
 import java.util.List;
 
 /** The names that one hosts file sends nowhere, as block lists do. */
@@ -17,17 +15,5 @@ public record Sinks(File file, Naming naming, DomainSet names) {
   static int markOf(Address address) {
     int index = ADDRESSES.indexOf(address);
     return index < 0 ? 0 : 1 << index;
-  }
-
-  /** The addresses that the file gives the name. */
-  public List<Address> addressesOf(Name name) {
-    int marks = names.marksOf(name);
-    List<Address> addresses = new ArrayList<>(0);
-    for (int i = 0; i < ADDRESSES.size(); i++) {
-      if ((marks & (1 << i)) != 0) {
-        addresses.add(ADDRESSES.get(i));
-      }
-    }
-    return addresses;
   }
 }

@@ -24,15 +24,14 @@ public final class DownloadTool {
   private static final int MAX_SILENT_SECONDS = 30;
   private static final int MAX_SECONDS = 180;
   private static final int MAX_REMARK = 200;
-  private static final int MAX_ERROR_OUTPUT = 16 * 1024;
 
-  // Each writes to its standard output.
+  // Each writes the list to its standard output, and the headers to its standard error if it can.
   // uclient-fetch does not follow a redirection with status 308, so curl comes first.
   private static final List<String> COMMANDS =
       List.of(
-          "curl --disable --fail --silent --show-error --globoff --location --proto =http,https",
+          "curl --disable --fail --silent --show-error --globoff --location --proto =http,https --dump-header /proc/self/fd/2",
           "uclient-fetch -O -",
-          "wget -t 1 -O -");
+          "wget -S -t 1 -O -");
   // These know no other way to get a URL than their command line.
   private static final List<String> SMALL_PROGRAMS = List.of("uclient-fetch", "busybox");
 
@@ -62,8 +61,11 @@ public final class DownloadTool {
     return List.copyOf(tools.values());
   }
 
-  void fetch(String url, OutputStream target, long maxBytes) throws IOException {
+  /** Writes nothing to the target if the server says that the conditions' version is the latest. */
+  ToolOutput fetch(String url, List<String> conditions, OutputStream target, long maxBytes)
+      throws IOException {
     List<String> words = new ArrayList<>(command);
+    conditions.forEach(header -> words.addAll(List.of("--header", header)));
     // Every user can see a command line, and a URL may hold a key.
     String input = "";
     File program = new File(command.get(0));
@@ -83,8 +85,15 @@ public final class DownloadTool {
       } catch (IOException hasEnded) {
         // Its exit status tells why.
       }
-      String remark = shown(copy(process, target, maxBytes));
-      if (process.exitValue() != 0) {
+      ToolOutput output = copy(process, target, maxBytes);
+      String remark = shown(output.lastLine());
+      // Up to OpenWrt 23.05, uclient-fetch ends like this on --header.
+      if (process.exitValue() == 1
+          && !conditions.isEmpty()
+          && program.getName().equals("uclient-fetch")) {
+        return fetch(url, List.of(), target, maxBytes);
+      }
+      if (process.exitValue() != 0 && !output.isNotModified()) {
         throw new Programs.FailedException(
             program.getName()
                 + " ended with status "
@@ -94,6 +103,7 @@ public final class DownloadTool {
                     ? "; install curl, which follows this redirection"
                     : ""));
       }
+      return output;
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("interrupted");
@@ -110,17 +120,16 @@ public final class DownloadTool {
     return text.substring(0, Math.min(text.length(), MAX_REMARK));
   }
 
-  /** Returns the last line of the program's standard error, once it has ended. */
-  private String copy(Process process, OutputStream target, long maxBytes)
+  /** Returns once the program has ended. */
+  private ToolOutput copy(Process process, OutputStream target, long maxBytes)
       throws IOException, InterruptedException {
     long startedAt = millis.getAsLong();
     long heardAt = startedAt;
     long total = 0;
-    String remarks = "";
+    ToolOutput output = new ToolOutput();
     while (true) {
       boolean ended = !process.isAlive();
-      remarks += new String(waiting(process.getErrorStream()), UTF_8);
-      remarks = remarks.substring(Math.max(0, remarks.length() - MAX_ERROR_OUTPUT));
+      output.add(new String(waiting(process.getErrorStream()), UTF_8));
       byte[] data = waiting(process.getInputStream());
       total += data.length;
       long now = millis.getAsLong();
@@ -130,8 +139,8 @@ public final class DownloadTool {
       }
       target.write(data);
       if (ended && data.length == 0) {
-        remarks = remarks.replace('\r', '\n').strip();
-        return remarks.substring(remarks.lastIndexOf('\n') + 1).strip();
+        output.add("\n");
+        return output;
       } else if (now - heardAt > 1000L * MAX_SILENT_SECONDS) {
         throw new IOException("nothing came for " + MAX_SILENT_SECONDS + " s");
       } else if (now - startedAt > 1000L * MAX_SECONDS) {

@@ -14,8 +14,10 @@ import gate64.system.Users;
 import gate64.system.files.FileStamp;
 import gate64.system.files.FileVersion;
 import gate64.system.files.TextFile;
+import io.netty.handler.codec.DateFormatter;
 import java.io.File;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
@@ -26,6 +28,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
+import java.util.Date;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
@@ -39,6 +42,10 @@ public final class Downloads {
   private static final String DRAFT = "draft";
   // Far longer than a download may take, so the run that made such a draft has died.
   private static final long STALE_SECONDS = 3600;
+  // Half a day, so that the daily run finds every list due, whenever a reload has come between.
+  private static final long DUE_SECONDS = 12 * 3600;
+  // A mirror may serve a version for some hours after a newer one was made.
+  private static final long MIRROR_LAG_MILLIS = 12 * 3_600_000;
 
   private final File folder;
 
@@ -46,44 +53,74 @@ public final class Downloads {
     this.folder = folder;
   }
 
-  /** Returns what the list holds, in words. After an exception the old file is still there. */
-  public String update(String url, List<DownloadTool> tools) throws IOException {
+  /** Whether the list is missing or old, or its last download has failed. */
+  public boolean isDue(String url, long epochSeconds) {
+    ListSource source = ListSource.downloaded(url, folder);
+    FileStamp stamp = FileStamp.of(source.file());
+    return !stamp.isFile()
+        || source.problemFile().exists()
+        || Math.abs(epochSeconds - stamp.modifiedSeconds()) >= DUE_SECONDS;
+  }
+
+  /** Returns the list, already freed. After an exception the old file is still there. */
+  public BlockList update(String url, List<DownloadTool> tools) throws IOException {
     ListSource.downloaded(url, folder).renameOldFiles();
     ListSource source = ListSource.downloaded(url, folder);
     Path draft = newDraft(source);
     try {
       makeFolder(folder.toPath().toAbsolutePath());
+      List<String> conditions = Validators.read(source);
       try (FileChannel file = create(draft)) {
-        fetch(url, tools, file);
+        ToolOutput output = fetch(url, conditions, tools, file);
+        if (output.isNotModified()) {
+          // A new file shows the list's new age, whoever has made the old one.
+          try (InputStream old = Files.newInputStream(source.file().toPath(), NOFOLLOW_LINKS)) {
+            old.transferTo(Channels.newOutputStream(file.truncate(0)));
+          }
+        } else {
+          conditions = output.hasShownHeaders() ? output.conditions() : conditionsByOwnClock();
+        }
         file.force(true);
       }
-      String summary = check(draft.toFile(), source.file());
+      BlockList list = check(draft.toFile(), source.file());
       Files.move(draft, source.file().toPath(), ATOMIC_MOVE);
+      note(source, source.validatorsFile(), Validators.text(source.file().length(), conditions));
       Files.deleteIfExists(source.problemFile().toPath());
-      return summary;
+      return list;
     } catch (IOException e) {
       String reason =
           explain(e)
               .replace(draft.toString(), folder.getPath())
               .replace(source.file().getPath(), source.shownFile());
       draft.toFile().delete();
-      report(source, reason);
+      // The old file may be what is wrong, so the next request is for the whole list.
+      source.validatorsFile().delete();
+      note(source, source.problemFile(), Text.printable(reason));
       throw new IOException(reason, e);
     }
   }
 
+  /** For a tool that does not show the server's own date. */
+  @SuppressWarnings("JavaUtilDate") // Netty's signature
+  private static List<String> conditionsByOwnClock() {
+    Date since = new Date(System.currentTimeMillis() - MIRROR_LAG_MILLIS);
+    return List.of("If-Modified-Since: " + DateFormatter.format(since));
+  }
+
   /** Where one program fails, the next is tried. The first one's failure is the one reported. */
-  private void fetch(String url, List<DownloadTool> tools, FileChannel file) throws IOException {
+  private ToolOutput fetch(
+      String url, List<String> conditions, List<DownloadTool> tools, FileChannel file)
+      throws IOException {
     // On a router the folder is RAM, which others need too.
     long room = folder.getUsableSpace();
     IOException firstFailure = null;
     for (DownloadTool tool : tools) {
       try {
-        tool.fetch(
+        return tool.fetch(
             url,
+            conditions,
             Channels.newOutputStream(file.truncate(0)),
             room > 0 ? Math.min(MAX_BYTES, room / 2) : MAX_BYTES);
-        return;
       } catch (Programs.FailedException e) {
         firstFailure = firstFailure == null ? e : firstFailure;
       }
@@ -122,14 +159,14 @@ public final class Downloads {
   }
 
   /** Judges it as the daemon would. A server that names no length can break off unnoticed. */
-  private static String check(File draft, File old) throws IOException {
+  private static BlockList check(File draft, File old) throws IOException {
     BlockList list = BlockList.read(FileVersion.of(draft, null));
     list.free();
     String flaw = list.flawAfter(outlineOf(old));
     if (!flaw.isEmpty() || list.isEmpty()) {
       throw new IOException(flaw.isEmpty() ? "it holds nothing but comments" : flaw);
     }
-    return list.summary();
+    return list;
   }
 
   private static BlockList outlineOf(File old) {
@@ -142,13 +179,13 @@ public final class Downloads {
     }
   }
 
-  private static void report(ListSource source, String reason) {
+  private static void note(ListSource source, File target, String text) {
     Path draft = newDraft(source);
     try (FileChannel file = create(draft)) {
-      file.write(ByteBuffer.wrap(Text.printable(reason).getBytes(US_ASCII)));
-      Files.move(draft, source.problemFile().toPath(), ATOMIC_MOVE);
+      file.write(ByteBuffer.wrap(text.getBytes(US_ASCII)));
+      Files.move(draft, target.toPath(), ATOMIC_MOVE);
     } catch (IOException e) {
-      // The command says why it failed, even where the daemon cannot be told.
+      // The command gives the result, even where nothing can be noted.
       draft.toFile().delete();
     }
   }
@@ -189,7 +226,7 @@ public final class Downloads {
     List<File> kept = new ArrayList<>();
     for (String url : urls) {
       ListSource source = ListSource.downloaded(url, folder);
-      kept.addAll(List.of(source.file(), source.problemFile()));
+      kept.addAll(List.of(source.file(), source.problemFile(), source.validatorsFile()));
     }
     for (File file : Objects.requireNonNullElse(TextFile.list(folder), List.<File>of())) {
       boolean inUse =

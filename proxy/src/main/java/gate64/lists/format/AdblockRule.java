@@ -4,6 +4,7 @@ import gate64.dns.domains.DomainPattern;
 import gate64.dns.domains.Punycode;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
+import java.text.ParseException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -11,9 +12,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a line of AdGuard's syntax, as far as the name alone decides whether it applies. */
 final class AdblockRule {
-  private static final List<String> WHOLE_SITE =
-      Text.words(
-          "all document doc dnsrewrite=nxdomain dnsrewrite=nxdomain;; dnsrewrite=refused dnsrewrite=refused;; dnsrewrite=noerror dnsrewrite=noerror;; dnsrewrite=0.0.0.0");
+  private static final List<String> WHOLE_SITE = List.of("all", "document", "doc");
+  private static final List<String> REWRITES_TO_NOTHING =
+      List.of("", "noerror", "nxdomain", "refused", "servfail");
   // Each adds a kind of request, so beside an option for the whole site it changes nothing.
   private static final List<String> KINDS_OF_REQUEST =
       Text.words(
@@ -25,6 +26,8 @@ final class AdblockRule {
   private final boolean isException;
   private boolean isImportant;
   private boolean isBadFilter;
+  private boolean isRewrite;
+  private SkippedLines.Cause failure = SkippedLines.Cause.unusable("it is no pattern for a name");
 
   private AdblockRule(boolean isException, List<ListRule> rules) {
     this.isException = isException;
@@ -43,14 +46,44 @@ final class AdblockRule {
         || bare.indexOf('*', bare.startsWith("*.") ? 1 : 0) >= 0;
   }
 
-  /** Adds the line's rules, and tells whether it could be used. */
-  static boolean read(String word, List<ListRule> rules) {
+  /**
+   * Whether a word is a regular expression as Pi-hole writes it, without slashes, and can be
+   * neither a name, nor a rule of AdGuard's, nor a stray word in brackets.
+   */
+  static boolean isBareExpression(String word) {
+    if (word.startsWith("|") || word.startsWith("@@") || hasAny(word, "/ #")) {
+      return false;
+    }
+    return (word.startsWith("^") && word.length() > 2 && !word.endsWith("^"))
+        || (word.endsWith("$") && hasAny(word, "[ ( | + ? .*"))
+        || (word.indexOf('(') >= 0 && word.indexOf('|') > word.indexOf('('))
+        || hasAny(word, "\\. \\- \\d \\w ]+ ]* ]? ]{ )+ )* )? ){");
+  }
+
+  private static boolean hasAny(String word, String marks) {
+    for (String mark : Text.words(marks)) {
+      if (word.contains(mark)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Adds the line's rules; or else tells why it cannot be used. */
+  static SkippedLines.@Nullable Cause read(String word, List<ListRule> rules) {
     AdblockRule reader = new AdblockRule(word.startsWith("@@"), rules);
     String rest = word.substring(reader.isException ? 2 : 0);
     int dollar = rest.lastIndexOf('$');
     boolean hasOptions = dollar > rest.lastIndexOf('/');
-    return (!hasOptions || reader.readOptions(rest.substring(dollar + 1).toLowerCase(Locale.ROOT)))
-        && reader.readPattern(hasOptions ? rest.substring(0, dollar) : rest);
+    boolean isRead =
+        (!hasOptions || reader.readOptions(rest.substring(dollar + 1).toLowerCase(Locale.ROOT)))
+            && reader.readPattern(hasOptions ? rest.substring(0, dollar) : rest);
+    return isRead ? null : reader.failure;
+  }
+
+  private boolean refuse(String reason) {
+    failure = SkippedLines.Cause.unusable(reason);
+    return false;
   }
 
   private boolean readOptions(String text) {
@@ -66,19 +99,51 @@ final class AdblockRule {
             .forEach(domain -> spared.add(DomainPattern.name(domain).orElse(Name.ROOT)));
       } else if (WHOLE_SITE.contains(option)) {
         isWholeSite = true;
+      } else if (Text.before(option, '=').equals("dnsrewrite")) {
+        isRewrite = true;
+        if (!isException && !rewritesToNothing(option.substring(option.indexOf('=') + 1))) {
+          return refuse("its dnsrewrite leads elsewhere, and blocks nothing");
+        }
       } else if (KINDS_OF_REQUEST.contains(option)) {
         namesKinds = true;
       } else if (!option.equals("match-case")) {
-        return false;
+        return refuse("gate64 does not read one of its options");
       }
     }
-    return (isWholeSite || !namesKinds) && !spared.contains(Name.ROOT);
+    return (isWholeSite || !namesKinds || refuse("it is for some kinds of request only"))
+        && (!spared.contains(Name.ROOT) || refuse("its denyallow has a bad domain"));
   }
 
-  private boolean readPattern(String pattern) {
-    if (pattern.length() > 2 && pattern.startsWith("/") && pattern.endsWith("/")) {
-      return add(NamePattern.ofRegex(pattern.substring(1, pattern.length() - 1), spared));
+  /** The value is RCODE;TYPE;DATA, or the code or the data alone. */
+  private static boolean rewritesToNothing(String value) {
+    String data = value.substring(value.lastIndexOf(';') + 1);
+    return REWRITES_TO_NOTHING.contains(data) || ListParser.leadsNowhere(data);
+  }
+
+  private boolean readExpression(String expression) {
+    try {
+      return add(NamePattern.ofRegex(expression, spared));
+    } catch (ParseException e) {
+      failure =
+          new SkippedLines.Cause(
+              e instanceof RegexOutline.TooCostlyException
+                  ? SkippedLines.Loss.OVER_LIMIT
+                  : SkippedLines.Loss.BAD_EXPRESSION,
+              "the regular expression is refused: " + e.getMessage());
+      return false;
     }
+  }
+
+  private boolean readPattern(String written) {
+    if (written.length() > 2 && written.startsWith("/") && written.endsWith("/")) {
+      return readExpression(written.substring(1, written.length() - 1));
+    }
+    // AdGuard refuses these too. They are what is left of a cut line.
+    if (written.length() < 3 && spared.isEmpty()) {
+      return refuse("it is too short, and would match nearly every name");
+    }
+    // Every path of a site is the site.
+    String pattern = written.endsWith("/*") ? without("/*", written) + "^" : written;
     String open = without("^", without("|", pattern));
     boolean hasEnd = open.length() < pattern.length();
     for (String start : List.of("||", "|", "://", "http://")) {
@@ -151,12 +216,14 @@ final class AdblockRule {
                 rule.name(), rule.reach() << ListRule.ADBLOCK_SHIFT, rank(), null, isBadFilter));
   }
 
-  private boolean add(@Nullable NamePattern pattern) {
-    return pattern != null
-        && rules.add(new ListRule(pattern.domain(), 0, rank(), pattern, isBadFilter));
+  private boolean add(NamePattern pattern) {
+    return rules.add(new ListRule(Name.ROOT, 0, rank(), pattern, isBadFilter));
   }
 
   private Rank rank() {
+    if (isRewrite) {
+      return isException ? Rank.REWRITE_EXCEPTION : Rank.REWRITE;
+    }
     return Rank.inList(isException, isImportant);
   }
 

@@ -26,14 +26,14 @@ public final class BlockList implements FileFormat.Sized {
   private static final int MIN_LONG_LIST = 100;
 
   // For the patterns that block, and again for those that do not, so that none crowds those out.
-  private static final int MAX_PATTERN_BYTES = 1 << 20;
+  private static final int MAX_PATTERN_BYTES = 2 << 20;
   private static final int BYTES_A_BAD_FILTER = 150;
 
   // The highest rank comes first.
   private final List<RuleSet> sets = new ArrayList<>(1);
   private final Set<String> badFilters = new HashSet<>();
   private final int[] patternBytes = new int[2];
-  private int skipped;
+  private final SkippedLines skipped = new SkippedLines();
   private int ruleCount;
   private long announced = -1;
   private boolean isBlank = true;
@@ -67,13 +67,16 @@ public final class BlockList implements FileFormat.Sized {
         line = line.strip();
         list.inspect(line);
         List<ListRule> rules = parser.parse(line);
-        boolean used = rules.isEmpty();
+        SkippedLines.Cause cause = parser.failure();
         for (int i = 0; i < rules.size(); i++) {
-          used |= list.add(rules.get(i));
+          String limit = list.add(rules.get(i));
+          cause =
+              limit.isEmpty() ? cause : new SkippedLines.Cause(SkippedLines.Loss.OVER_LIMIT, limit);
         }
-        list.skipped += used ? 0 : 1;
+        if (cause != null) {
+          list.skipped.add(lines.lineNumber(), line, cause);
+        }
       }
-      list.skipped += parser.skipped();
       list.endsInMidLine = lines.endedInMidLine();
       for (RuleSet set : list.sets) {
         set.finish();
@@ -85,23 +88,23 @@ public final class BlockList implements FileFormat.Sized {
     }
   }
 
-  /** False if there is no room for one more of its kind. */
-  private boolean add(ListRule rule) throws DomainSet.TooLargeException {
+  /** The limit that leaves no room for the rule, or empty. */
+  private String add(ListRule rule) throws DomainSet.TooLargeException {
     int bytes =
         (rule.pattern() == null ? 0 : rule.pattern().heapBytes())
             + (rule.isBadFilter() ? BYTES_A_BAD_FILTER : 0);
     int kind = rule.rank().blocks && !rule.isBadFilter() ? 0 : 1;
     if (patternBytes[kind] + bytes > MAX_PATTERN_BYTES) {
-      return false;
+      return "the list's patterns take over " + (MAX_PATTERN_BYTES >> 20) + " MiB";
+    }
+    if (rule.isBadFilter()) {
+      badFilters.add(rule.key());
+    } else if (!setFor(rule.rank()).add(rule)) {
+      return "too many patterns lack a literal part of their own, so each query would be slow";
     }
     patternBytes[kind] += bytes;
     ruleCount++;
-    if (rule.isBadFilter()) {
-      badFilters.add(rule.key());
-    } else {
-      setFor(rule.rank()).add(rule);
-    }
-    return true;
+    return "";
   }
 
   private RuleSet setFor(Rank rank) {
@@ -117,13 +120,12 @@ public final class BlockList implements FileFormat.Sized {
 
   private void inspect(String line) throws IOException {
     isBlank &= line.isEmpty();
-    if (line.indexOf('\0') >= 0) {
-      throw new IOException("it holds zero bytes, so it is neither text nor gzip");
-    }
     if (ruleCount > 0) {
       return;
     }
-    if (line.startsWith("<")) {
+    if (line.length() > 1
+        && line.charAt(0) == '<'
+        && (Character.isLetter(line.charAt(1)) || "!?".indexOf(line.charAt(1)) >= 0)) {
       throw new IOException("it is an HTML page, not a list");
     }
     int colon = line.indexOf(':');
@@ -140,10 +142,11 @@ public final class BlockList implements FileFormat.Sized {
     if (isBlank) {
       return "it is empty";
     }
-    if (skipped > 0 && (ruleCount == 0 || (skipped > ruleCount && hasLostMuchOf(earlier)))) {
+    if (skipped.count() > 0
+        && (ruleCount == 0 || (skipped.count() > ruleCount && hasLostMuchOf(earlier)))) {
       return (ruleCount == 0 ? "none" : "few") + " of its lines name a domain in a known format";
     }
-    if (ruleCount + skipped < announced - announced / 10) {
+    if (ruleCount + skipped.count() < announced - announced / 10) {
       return "it is cut short: its header counts "
           + announced
           + " entries, and it has "
@@ -164,6 +167,10 @@ public final class BlockList implements FileFormat.Sized {
         && ruleCount < earlier.ruleCount - earlier.ruleCount / 10;
   }
 
+  public boolean endsInMidLine() {
+    return endsInMidLine;
+  }
+
   public boolean isEmpty() {
     return ruleCount == 0;
   }
@@ -175,9 +182,15 @@ public final class BlockList implements FileFormat.Sized {
 
   /** That of the highest rule which covers the name and beats the rival; else NONE. */
   public Rank rankOf(Name name, Rank rival, boolean exact, Set<String> allBadFilters) {
+    boolean rewritesAreLifted = false;
     for (int i = 0; i < sets.size() && sets.get(i).rank.beats(rival); i++) {
-      if (sets.get(i).covers(name, exact, allBadFilters)) {
-        return sets.get(i).rank;
+      Rank rank = sets.get(i).rank;
+      if (!(rank == Rank.REWRITE && rewritesAreLifted)
+          && sets.get(i).covers(name, exact, allBadFilters)) {
+        if (rank != Rank.REWRITE_EXCEPTION) {
+          return rank;
+        }
+        rewritesAreLifted = true;
       }
     }
     return Rank.NONE;
@@ -192,12 +205,12 @@ public final class BlockList implements FileFormat.Sized {
     return names;
   }
 
-  public int skipped() {
+  public SkippedLines skipped() {
     return skipped;
   }
 
   public String summary() {
-    return names(names(false) == 0) + " names, " + skipped + " lines skipped";
+    return names(names(false) == 0) + " names, " + skipped.count() + " lines skipped";
   }
 
   @Override

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the lines of one list, each in the format that it shows. In doubt it blocks nothing. */
 final class ListParser {
+  private static final String BAD_NAME = "a name is not valid";
   private static final List<String> NOWHERE = List.of("0.0.0.0", "0", "::", "::0", "::1");
   private static final List<String> HOSTS_PREAMBLE =
       List.of("localhost", "localhost.localdomain", "local", "broadcasthost", "0.0.0.0");
@@ -16,19 +17,24 @@ final class ListParser {
   private final List<ListRule> rules = new ArrayList<>();
   private final RpzRecords zone = new RpzRecords();
   private boolean isAdblock;
-  private boolean lineFailed;
-  private int skipped;
+  private SkippedLines.@Nullable Cause failure;
 
-  /** The lines so far that were no comment, and of which a part or all could not be used. */
-  int skipped() {
-    return skipped;
+  /** Why a part or all of the last line could not be used, if so. */
+  SkippedLines.@Nullable Cause failure() {
+    return failure;
+  }
+
+  private void refuse(String reason) {
+    failure = SkippedLines.Cause.unusable(reason);
   }
 
   /** The rules of a stripped line. The next call reuses the list. */
   List<ListRule> parse(String line) {
     rules.clear();
-    lineFailed = false;
-    if (line.regionMatches(true, 0, "[adblock", 0, 8)) {
+    failure = null;
+    if (line.indexOf('\0') >= 0) {
+      refuse("it holds a zero byte");
+    } else if (line.regionMatches(true, 0, "[adblock", 0, 8)) {
       isAdblock = true;
     } else if (!isComment(line)) {
       List<String> words = Text.words(line);
@@ -41,7 +47,7 @@ final class ListParser {
         read(line, words);
       }
     }
-    skipped += lineFailed ? 1 : 0;
+
     return rules;
   }
 
@@ -58,21 +64,36 @@ final class ListParser {
     if (first.startsWith("local=") || first.startsWith("server=") || first.startsWith("address=")) {
       dnsmasq(first, words.size() == 1);
     } else if (words.size() == 1) {
-      if (AdblockRule.isOne(first)) {
-        lineFailed = !AdblockRule.read(first, rules);
-      } else {
-        add(plain(first));
-      }
+      word(first);
     } else if (isAddress(first)) {
       hosts(first, words);
     } else if (!zone.takesAsHeader(line, words)) {
-      add(zone.rule(words));
+      add(zone.rule(words), "it is in no known format, or blocks nothing");
     }
   }
 
-  private void add(@Nullable ListRule rule) {
+  private void word(String word) {
+    ListRule plain = AdblockRule.isOne(word) ? null : plain(word);
+    if (plain != null) {
+      rules.add(plain);
+    } else if (!isAdblock && AdblockRule.isBareExpression(word)) {
+      if (word.indexOf(';') >= 0) {
+        failure =
+            new SkippedLines.Cause(
+                SkippedLines.Loss.BAD_EXPRESSION, "gate64 does not read Pi-hole's options");
+      } else {
+        failure = AdblockRule.read("/" + word + "/", rules);
+      }
+    } else if (AdblockRule.isOne(word)) {
+      failure = AdblockRule.read(word, rules);
+    } else {
+      refuse("it is no name of two labels or more");
+    }
+  }
+
+  private void add(@Nullable ListRule rule, String otherwise) {
     if (rule == null) {
-      lineFailed = true;
+      refuse(otherwise);
     } else {
       rules.add(rule);
     }
@@ -84,7 +105,7 @@ final class ListParser {
         || Address.parse(Text.before(word, '%')).isPresent();
   }
 
-  private static boolean leadsNowhere(String address) {
+  static boolean leadsNowhere(String address) {
     return NOWHERE.contains(address) || (address.startsWith("127.") && isAddress(address));
   }
 
@@ -96,9 +117,14 @@ final class ListParser {
         continue;
       }
       if (!hasDot || !leadsNowhere(address)) {
-        add(null);
+        refuse(
+            hasDot
+                ? "its address is a real one, so it blocks nothing"
+                : "a name has only one label");
       } else {
-        add(name.startsWith("*.") ? plain(name) : ListRule.of(name, ListRule.ITSELF, false));
+        add(
+            name.startsWith("*.") ? plain(name) : ListRule.of(name, ListRule.ITSELF, false),
+            BAD_NAME);
       }
       if (name.length() < words.get(i).length()) {
         return;
@@ -145,11 +171,14 @@ final class ListParser {
     boolean isException = !isAddressRule && target.equals("#");
     boolean blocks =
         target.isEmpty() || (isAddressRule && (target.equals("#") || leadsNowhere(target)));
-    lineFailed = !isAlone || parts.size() < 3 || !(blocks || isException);
-    for (String domain : lineFailed ? List.<String>of() : parts.subList(1, parts.size() - 1)) {
+    if (!isAlone || parts.size() < 3 || !(blocks || isException)) {
+      refuse("it is no line by which dnsmasq blocks");
+      return;
+    }
+    for (String domain : parts.subList(1, parts.size() - 1)) {
       int reach = domain.startsWith("*.") ? ListRule.BELOW : ListRule.DOMAIN;
       int start = reach == ListRule.BELOW ? 2 : domain.startsWith(".") ? 1 : 0;
-      add(ListRule.of(domain.substring(start), reach, isException));
+      add(ListRule.of(domain.substring(start), reach, isException), BAD_NAME);
     }
   }
 }

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a line of a list says about some names.
  *
- * @param name for a pattern, the domain below which all its matches lie
+ * @param name the root for a pattern
  * @param reach one bit, which is also the name's mark in a {@link RuleSet}; 0 for a pattern
  * @param isBadFilter whether it only switches off the rule that is otherwise the same
  */

@@ -7,15 +7,18 @@ public enum Rank {
   EXCEPTION(false),
   IMPORTANT_BLOCK(true),
   IMPORTANT_EXCEPTION(false),
+  /** As in AdGuard Home, only an exception that names $dnsrewrite lifts a rule that does. */
+  REWRITE(true),
+  /** It lifts the rewrites of its own list, and decides nothing. */
+  REWRITE_EXCEPTION(false),
   /** A hosts file, or an add-on through dnsmasq's files. No list's exception reaches those. */
   OTHER_FILE(true),
   ALLOW_LIST(false),
   DENY(true),
   ALLOW(false),
+  BEDTIME(true),
   GROUP_DENY(true),
-  GROUP_ALLOW(false),
-  /** The LAN's domain, and the names by which NAT64 is discovered. */
-  NEVER_BLOCKED(false);
+  GROUP_ALLOW(false);
 
   public final boolean blocks;
 

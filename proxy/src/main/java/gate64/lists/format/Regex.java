@@ -1,100 +1,68 @@
 package gate64.lists.format;
 
+import com.google.re2j.Pattern;
+import com.google.re2j.PatternSyntaxException;
+import gate64.dns.text.Text;
 import java.text.ParseException;
-import java.util.BitSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.Map;
 
 /**
- * A regular expression over ASCII that ignores case. It follows all paths at once (Thompson's
- * method), so a match takes at most a step for each state and character. The JDK's class
- * backtracks, and one line of a downloaded list could stop the daemon with it.
+ * Runs regular expressions with re2j, whose syntax is AdGuard's and which never backtracks. A
+ * compiled one takes kilobytes, and most are never needed, so only the latest are kept.
  */
-public final class Regex {
-  static final int MAX_STATES = 2000;
+final class Regex {
+  private static final int MAX_KEPT_INSTRUCTIONS = 16_384;
+  // A stray | makes an expression match these, and so every name. With a dot alone, that is meant.
+  private static final List<String> UNLIKE_NAMES = List.of("a.test", "www.example.com", "0-9.org");
+  private static final List<String> EVERY_NAME = Text.words(". .* .+ ^.* ^.+ .*$ ^.*$ ^.+$");
 
-  enum Operation {
-    CHARACTER,
-    FORK,
-    START,
-    END,
-    WORD_BOUNDARY,
-    MATCH
-  }
+  // The one that was used longest ago comes first.
+  private static final Map<String, Pattern> KEPT = new LinkedHashMap<>(16, 0.75f, true);
+  private static int keptInstructions;
 
-  /** Its successors are indexes. Only a fork has another one. */
-  record Instruction(Operation kind, BitSet characters, int next, int other) {}
+  private Regex() {}
 
-  private final Instruction[] states;
-  private final int first;
-
-  Regex(List<Instruction> states, int first) {
-    this.states = states.toArray(new Instruction[0]);
-    this.first = first;
-  }
-
-  /** Null for bad syntax, for what RE2 lacks too, such as look-ahead, or for too many states. */
-  public static @Nullable Regex compile(String expression) {
+  /** The exception's message says why the expression cannot be used. */
+  static RegexOutline.Piece check(String expression) throws ParseException {
+    if (!Text.printable(expression).equals(expression)) {
+      throw new ParseException("it is not in ASCII", 0);
+    }
+    RegexOutline.Piece outline = RegexOutline.of(expression);
+    boolean matchesAll = !EVERY_NAME.contains(expression);
     try {
-      return new RegexCompiler(expression).compile();
-    } catch (ParseException e) {
-      return null;
-    }
-  }
-
-  public int states() {
-    return states.length;
-  }
-
-  /** Whether a part of the text matches. The text is in lower case. */
-  public boolean isFoundIn(String text) {
-    BitSet pending = new BitSet();
-    BitSet seen = new BitSet();
-    BitSet following = new BitSet();
-    for (int at = 0; at <= text.length(); at++) {
-      if (at == 0 || states[first].kind() != Operation.START) {
-        pending.set(first);
-      } else if (pending.isEmpty()) {
-        return false;
+      Pattern pattern = compile(expression);
+      for (String name : UNLIKE_NAMES) {
+        matchesAll = matchesAll && pattern.matcher(name).find();
       }
-      for (int index; (index = pending.length() - 1) >= 0; ) {
-        pending.clear(index);
-        if (seen.get(index)) {
-          continue;
-        }
-        seen.set(index);
-        Instruction state = states[index];
-        if (state.kind() == Operation.MATCH) {
-          return true;
-        }
-        if (passes(state, text, at)) {
-          (state.kind() == Operation.CHARACTER ? following : pending).set(state.next());
-        }
-        if (state.kind() == Operation.FORK) {
-          pending.set(state.other());
-        }
+    } catch (PatternSyntaxException e) {
+      throw (ParseException) new ParseException(e.getDescription(), 0).initCause(e);
+    }
+    if (matchesAll) {
+      throw new ParseException("it matches every name", 0);
+    }
+    return outline;
+  }
+
+  private static Pattern compile(String expression) {
+    return Pattern.compile(expression, Pattern.CASE_INSENSITIVE);
+  }
+
+  /** For an expression that has passed the check. */
+  static synchronized boolean isFound(String expression, String name) {
+    Pattern pattern = KEPT.get(expression);
+    if (pattern == null) {
+      pattern = compile(expression);
+      keptInstructions += pattern.programSize();
+      for (Iterator<Pattern> oldest = KEPT.values().iterator();
+          keptInstructions > MAX_KEPT_INSTRUCTIONS && oldest.hasNext();
+          oldest.remove()) {
+        keptInstructions -= oldest.next().programSize();
       }
-      pending.or(following);
-      following.clear();
-      seen.clear();
+      KEPT.put(expression, pattern);
     }
-    return false;
-  }
-
-  private static boolean passes(Instruction state, String text, int at) {
-    Operation kind = state.kind();
-    if (kind == Operation.CHARACTER) {
-      return at < text.length() && state.characters().get(text.charAt(at));
-    }
-    if (kind == Operation.WORD_BOUNDARY) {
-      return isWord(text, at - 1) != isWord(text, at);
-    }
-    return kind == Operation.FORK || at == (kind == Operation.START ? 0 : text.length());
-  }
-
-  private static boolean isWord(String text, int at) {
-    return at >= 0
-        && at < text.length()
-        && (Character.isLetterOrDigit(text.charAt(at)) || text.charAt(at) == '_');
+    return pattern.matcher(name).find();
   }
 }

@@ -4,11 +4,6 @@ import gate64.dns.domains.BuiltInZones;
 import gate64.dns.domains.DomainSet;
 import gate64.dns.domains.DomainSetBuilder;
 import gate64.dns.wire.Name;
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -19,10 +14,9 @@ final class RuleSet {
   private static final int COVER_BELOW = bothSyntaxes(ListRule.BELOW | ListRule.DOMAIN);
 
   final Rank rank;
-  private final Map<Name, List<NamePattern>> patterns = new HashMap<>();
+  private @Nullable PatternIndex patterns;
   private DomainSet names = DomainSet.EMPTY;
   private @Nullable DomainSetBuilder builder;
-  private int patternCount;
 
   RuleSet(Rank rank) {
     this.rank = rank;
@@ -32,14 +26,15 @@ final class RuleSet {
     return reaches | reaches << ListRule.ADBLOCK_SHIFT;
   }
 
-  void add(ListRule rule) throws DomainSet.TooLargeException {
+  /** False for a pattern that would make some names too costly. */
+  boolean add(ListRule rule) throws DomainSet.TooLargeException {
     if (rule.pattern() != null) {
-      patterns.computeIfAbsent(rule.name(), key -> new ArrayList<>(1)).add(rule.pattern());
-      patternCount++;
-    } else {
-      builder = builder == null ? DomainSet.builder() : builder;
-      builder.add(rule.name(), rule.reach());
+      patterns = patterns == null ? new PatternIndex() : patterns;
+      return patterns.add(rule.pattern());
     }
+    builder = builder == null ? DomainSet.builder() : builder;
+    builder.add(rule.name(), rule.reach());
+    return true;
   }
 
   /** Comes after the last rule, and before the first question. */
@@ -49,7 +44,7 @@ final class RuleSet {
   }
 
   int size() {
-    return names.size() + patternCount;
+    return names.size() + (patterns == null ? 0 : patterns.size());
   }
 
   /**
@@ -59,7 +54,7 @@ final class RuleSet {
     int coverBelow = COVER_BELOW | (exact ? 0 : ListRule.PLAIN);
     boolean listed = (names.marksAlong(name) & (COVER_ITSELF | coverBelow << DomainSet.ABOVE)) != 0;
     return (listed && (badFilters.isEmpty() || hasRuleInForce(name, coverBelow, badFilters)))
-        || (!patterns.isEmpty() && matchesPattern(name, badFilters));
+        || matchesPattern(name, badFilters);
   }
 
   private boolean hasRuleInForce(Name name, int coverBelow, Set<String> badFilters) {
@@ -76,22 +71,11 @@ final class RuleSet {
 
   private boolean matchesPattern(Name name, Set<String> badFilters) {
     // Lists have patterns for addresses, which would match the reverse names of others.
-    if (name.isRoot() || name.isAtOrBelow(BuiltInZones.ARPA)) {
-      return false;
-    }
-    String dotted = ".".concat(name.toString().toLowerCase(Locale.ROOT));
-    for (Name suffix = name; ; suffix = suffix.parent()) {
-      List<NamePattern> candidates = patterns.getOrDefault(suffix, List.of());
-      for (int i = 0; i < candidates.size(); i++) {
-        if (candidates.get(i).matches(name, dotted)
-            && !badFilters.contains(ListRule.key(rank, 0, candidates.get(i)))) {
-          return true;
-        }
-      }
-      if (suffix.isRoot()) {
-        return false;
-      }
-    }
+    return patterns != null
+        && !name.isRoot()
+        && !name.isAtOrBelow(BuiltInZones.ARPA)
+        && patterns.matches(
+            name, pattern -> !badFilters.contains(ListRule.key(rank, 0, pattern)), rank.blocks);
   }
 
   void free() {

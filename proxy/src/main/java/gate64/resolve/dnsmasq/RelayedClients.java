@@ -28,7 +28,7 @@ public final class RelayedClients implements Resolver {
   }
 
   static boolean isRelayed(Query query) {
-    return query.group() == Devices.ANY_GROUP;
+    return query.group() == Devices.RELAYED;
   }
 
   @Override
@@ -36,7 +36,7 @@ public final class RelayedClients implements Resolver {
     if (query.gateway().equals(LISTENER.address())) {
       // With a TTL of 0, or dnsmasq would give the answer to other devices later.
       stages.resolve(
-          query.inGroup(Devices.ANY_GROUP),
+          query.inGroup(Devices.RELAYED),
           answer -> callback.accept(answer.olderBy(Integer.MAX_VALUE)));
     } else {
       next.resolve(query, callback);

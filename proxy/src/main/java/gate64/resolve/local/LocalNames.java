@@ -5,7 +5,6 @@ import gate64.dns.domains.BuiltInZones;
 import gate64.dns.query.Answer;
 import gate64.dns.query.Query;
 import gate64.dns.query.Resolver;
-import gate64.dns.query.Source;
 import gate64.dns.rules.DomainRules;
 import gate64.dns.rules.Rule;
 import gate64.dns.rules.Verdict;
@@ -214,9 +213,7 @@ public final class LocalNames implements Resolver {
       boolean wronglyDenied =
           answer.rcode() == Rcodes.NXDOMAIN
               && !(name.isSingleLabel() && isForDelegation(query))
-              && (isHost
-                  || rules.givesAddress(name)
-                  || (answer.source() != Source.BLOCKED && leadsToLocalNames(name)));
+              && (isHost || rules.givesAddress(name) || leadsToLocalNames(name));
       if (wronglyDenied) {
         callback.accept(local(query, List.of(), name));
       } else {

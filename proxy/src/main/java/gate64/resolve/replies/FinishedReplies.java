@@ -25,6 +25,13 @@ public final class FinishedReplies implements Resolver {
   private static final int MAX_MESSAGE_BYTES = 512 * 1024;
 
   private record Key(Name name, long rest) {
+    /**
+     * For a group whose reply differs from the others', as with safe search or before a bedtime.
+     */
+    Key forGroupOf(Query query) {
+      return new Key(name, rest | (64L + (query.group() & 63)) << 49);
+    }
+
     @Override
     public boolean equals(@Nullable Object other) {
       return other instanceof Key that && rest == that.rest && name.equals(that.name);
@@ -45,14 +52,19 @@ public final class FinishedReplies implements Resolver {
   private record Kept(
       byte[] message,
       Source source,
+      String rule,
       long second,
       long until,
       long groups,
       @Nullable Address client,
       @Nullable Address gateway) {
+    boolean isFor(Query query) {
+      return (groups & (1L << query.group())) != 0;
+    }
+
     boolean holdsFor(Query query) {
       return query.receivedAt() < until
-          && (groups & (1L << query.group())) != 0
+          && isFor(query)
           && (client == null || (client.equals(query.client()) && query.gateway().equals(gateway)));
     }
 
@@ -62,7 +74,7 @@ public final class FinishedReplies implements Resolver {
       for (RecordCursor record = new RecordCursor(aged); record.next(); ) {
         record.setTtl(record.ttl() - age);
       }
-      return new Answer(aged, Edns.NO_OPTIONS, source);
+      return new Answer(aged, Edns.NO_OPTIONS, source, rule);
     }
   }
 
@@ -87,6 +99,9 @@ public final class FinishedReplies implements Resolver {
   public void resolve(Query query, Consumer<Answer> callback) {
     Key key = keyOf(query);
     Kept reply = kept.get(key);
+    if (reply != null && !reply.isFor(query)) {
+      reply = kept.get(key.forGroupOf(query));
+    }
     if (reply != null && reply.holdsFor(query)) {
       callback.accept(reply.at(query.receivedAt()));
     } else {
@@ -123,11 +138,12 @@ public final class FinishedReplies implements Resolver {
     messageBytes -= removed == null ? 0 : removed.message().length;
   }
 
-  private final class Keeper implements Consumer<Answer>, Query.ClientWatch {
+  private final class Keeper implements Consumer<Answer>, Query.QueryWatch {
     private final Key key;
     private final Query query;
     private final Consumer<Answer> callback;
     private boolean isPersonal;
+    private String rule = "";
 
     Keeper(Key key, Query query, Consumer<Answer> callback) {
       this.key = key;
@@ -138,6 +154,11 @@ public final class FinishedReplies implements Resolver {
     @Override
     public void onClientRead() {
       isPersonal = true;
+    }
+
+    @Override
+    public void onRule(String latest) {
+      rule = latest;
     }
 
     @Override
@@ -152,21 +173,28 @@ public final class FinishedReplies implements Resolver {
         boolean isSame =
             earlier != null
                 && earlier.client() == null
+                && earlier.rule().equals(rule)
                 && earlier.until() == answer.repeatableUntil()
                 && Arrays.equals(earlier.at(askedAt).message(), answer.message());
         long groups = (1L << query.group()) | (earlier != null && isSame ? earlier.groups() : 0);
+        boolean isOthers =
+            earlier != null && !isSame && !earlier.isFor(query) && askedAt < earlier.until();
         put(
-            key,
+            isOthers ? key.forGroupOf(query) : key,
             new Kept(
                 answer.message(),
                 answer.source(),
+                rule,
                 second,
                 answer.repeatableUntil(),
                 groups,
                 isPersonal ? query.client() : null,
                 isPersonal ? query.gateway() : null));
       }
-      callback.accept(answer);
+      callback.accept(
+          rule.isEmpty()
+              ? answer
+              : new Answer(answer.message(), answer.errors(), answer.source(), rule));
     }
   }
 }

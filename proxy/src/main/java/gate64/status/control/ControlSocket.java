@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * reply one JSON object, after which the connection ends. The status worker opens and closes it.
  */
 public final class ControlSocket {
-  private static final int MAX_REQUEST = 512;
+  private static final int MAX_REQUEST = 1024;
   private static final long ACCEPT_PAUSE_MILLIS = 500;
 
   private final BiConsumer<List<String>, Consumer<JsonObject>> requests;

@@ -33,13 +33,11 @@ public final class ServiceReport {
           "service's report", FileFormat.Writing.ATOMIC, 256 * 1024, ServiceReport::new);
   // Every version of a file gets a value of its own, or else every version that is closed to us.
   private static final FileFormat<Object> ANY_CHANGE =
-      new FileFormat<>(
-          "any change", FileFormat.Writing.ATOMIC, true, (file, earlier) -> new Object());
+      new FileFormat<>("any change", FileFormat.Writing.ATOMIC, (file, earlier) -> new Object());
   private static final FileFormat<Object> CHANGE_IF_CLOSED =
       new FileFormat<>(
           "change if closed",
           FileFormat.Writing.ATOMIC,
-          true,
           (file, earlier) -> file.isReadable() || file.isAbsent() ? null : new Object());
 
   /**

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param value from the last version that could be used; null if there is none
  * @param problem why the latest version could not be used, or empty
- * @param isRead false while a large file is being read for the first time
+ * @param isRead false while a file that has just appeared is being read
  */
 public record FileContent<T>(
     FileVersion version, @Nullable T value, String problem, boolean isRead) {

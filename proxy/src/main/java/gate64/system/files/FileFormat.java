@@ -12,9 +12,8 @@ import org.jspecify.annotations.Nullable;
  * How to read one kind of file.
  *
  * @param name equal for all formats whose parsers give the same result
- * @param isEssential whether a start or a reload waits for it even if it is large
  */
-public record FileFormat<T>(String name, Writing writing, boolean isEssential, Parser<T> parser) {
+public record FileFormat<T>(String name, Writing writing, Parser<T> parser) {
   /** How such files are written, which decides when a new version counts as finished. */
   public enum Writing {
     /** Each version appears whole, as by a rename. */
@@ -45,7 +44,7 @@ public record FileFormat<T>(String name, Writing writing, boolean isEssential, P
 
   /** A folder's files by their original paths; null if it is no folder. */
   static final FileFormat<List<File>> FOLDER =
-      new FileFormat<>("folder", Writing.ATOMIC, true, FileFormat::list);
+      new FileFormat<>("folder", Writing.ATOMIC, FileFormat::list);
 
   /** For a small file that is parsed as one text. A missing file has no value. */
   public static <T> FileFormat<T> ofText(
@@ -53,7 +52,6 @@ public record FileFormat<T>(String name, Writing writing, boolean isEssential, P
     return new FileFormat<>(
         name,
         writing,
-        true,
         (file, earlier) -> file.stamp().isFile() ? parser.apply(file.text(maxBytes)) : null);
   }
 

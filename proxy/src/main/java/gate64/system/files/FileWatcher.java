@@ -79,7 +79,7 @@ public final class FileWatcher {
       if (path.needsPolling()) {
         path.renewWatch();
       }
-      if (!path.looksUnchanged()) {
+      if (path.needsCheck()) {
         path.check(false);
       }
     }

@@ -96,7 +96,9 @@ public final class TextFile {
                 ByteOrderMark.UTF_32BE)
             .get()
             .getBOMCharsetName();
-    if (marked == null && (head[0] == 0 || head[1] == 0)) {
+    if (marked == null
+        && head.length > 3
+        && ((head[0] == 0 && head[2] == 0) || (head[1] == 0 && head[3] == 0))) {
       throw new IOException(
           "it starts with a zero byte, as UTF-16 without a byte-order mark does; save it as UTF-8");
     }

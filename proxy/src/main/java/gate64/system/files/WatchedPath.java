@@ -18,6 +18,9 @@ final class WatchedPath<T> {
   // A larger file is read on the worker for lists, so that it holds up no other change.
   private static final long SMALL_BYTES = 256 * 1024;
   private static final long NO_EVENT = Long.MIN_VALUE;
+  // A refusal may pass without the file changing, as for a lack of memory or a disk's error.
+  private static final long FIRST_RETRY_MILLIS = 5000;
+  private static final long LONGEST_RETRY_MILLIS = 3_600_000;
 
   final File file;
   final FileFormat<T> format;
@@ -42,6 +45,8 @@ final class WatchedPath<T> {
   private boolean arriving;
   private boolean needsPolling;
   private boolean failedForNow;
+  private long retryMillis;
+  private long retryAt = Long.MAX_VALUE;
 
   WatchedPath(File file, @Nullable File copies, FileFormat<T> format, FileWatcher watcher) {
     this.file = file;
@@ -86,8 +91,8 @@ final class WatchedPath<T> {
   }
 
   /** A cheaper look than {@link #check}. */
-  boolean looksUnchanged() {
-    return seen.isLatest();
+  boolean needsCheck() {
+    return !seen.isLatest() || clock.millis() >= retryAt;
   }
 
   private void onEvent(boolean itself) {
@@ -136,7 +141,8 @@ final class WatchedPath<T> {
       }
       noteChange(now, happenedAt == NO_EVENT ? clock.millis() : happenedAt);
     }
-    boolean retries = failedForNow || (forReload && !content.problem().isEmpty());
+    boolean retries =
+        failedForNow || clock.millis() >= retryAt || (forReload && !content.problem().isEmpty());
     if (pending ? isDue(forReload) : retries) {
       read();
     }
@@ -144,6 +150,7 @@ final class WatchedPath<T> {
 
   private void noteChange(FileVersion now, long at) {
     seen = now;
+    retryMillis = FIRST_RETRY_MILLIS;
     endsInMidLine = format.writing() != FileFormat.Writing.ATOMIC && now.endsInMidLine();
     changedAt = at;
     pendingSince = pending ? pendingSince : at;
@@ -172,7 +179,8 @@ final class WatchedPath<T> {
     // A last line that is left out now is read once it has stood still.
     pending = endsInMidLine && !finished;
     Reading task = new Reading(finished ? seen : seen.unfinished(), content);
-    if (isSmall() || (format.isEssential() && !content.isRead() && !arriving)) {
+    // A start or a reload waits for every file, since it decides how a name is answered.
+    if (isSmall() || (!content.isRead() && !arriving)) {
       task.parse();
       task.finish();
     } else {
@@ -235,6 +243,10 @@ final class WatchedPath<T> {
       }
       if (result.problem().isEmpty()) {
         sizeInForce = result.value() == null ? -1 : version.stamp().size();
+        retryAt = Long.MAX_VALUE;
+      } else {
+        retryAt = clock.millis() + retryMillis;
+        retryMillis = Math.min(2 * retryMillis, LONGEST_RETRY_MILLIS);
       }
       arriving = false;
       if (!result.sameAs(earlier)) {

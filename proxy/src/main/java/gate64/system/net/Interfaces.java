@@ -164,4 +164,20 @@ public final class Interfaces {
     }
     return (int) Text.number(zone, Integer.MAX_VALUE);
   }
+
+  /** A pattern is a device's name, or the start of one and a star. */
+  public static boolean matches(String pattern, String device) {
+    return pattern.endsWith("*")
+        ? device.regionMatches(0, pattern, 0, pattern.length() - 1)
+        : device.equals(pattern);
+  }
+
+  public static boolean matchesAny(String pattern, Set<String> devices) {
+    for (String device : devices) {
+      if (matches(pattern, device)) {
+        return true;
+      }
+    }
+    return false;
+  }
 }

@@ -5,7 +5,7 @@ public interface Clock {
   /** Milliseconds since some moment. Setting the wall clock does not move them. */
   long millis();
 
-  /** The wall clock, for DHCP leases and the status file alone. */
+  /** The wall clock, for DHCP leases, schedules and the status file alone. */
   long epochSeconds();
 
   /** Runs the task later, on this clock's thread. */

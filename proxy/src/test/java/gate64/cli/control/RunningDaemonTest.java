@@ -23,7 +23,6 @@ import org.apache.commons.io.file.PathUtils;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Rcode;
 
@@ -95,17 +94,12 @@ class RunningDaemonTest {
     assertFalse(succeeds("status").contains("paused"));
   }
 
-  @ParameterizedTest
-  @CsvSource({
-    "'list cname ads.example,other.example', a cname rule answers for it",
-    "list address /ads.example/192.0.2.1, an address rule",
-    "list address /example/192.0.2.1, an address rule"
-  })
-  void denyIsNotCalledInForceWhereARuleAnswers(String rule, String reason) {
-    start(rule);
+  @Test
+  void denyIsNotCalledInForceForAHostOfTheLan() {
+    start("list addnhosts " + rig.write("hosts", "192.168.1.5 ads.example"));
     Command result = rig.command("deny", "ads.example");
     assertEquals(1, result.status());
-    assertContains(result.err(), "but is not in force: " + reason);
+    assertContains(result.err(), "but is not in force: an address rule, a host");
   }
 
   @Test

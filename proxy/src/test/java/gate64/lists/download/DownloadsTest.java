@@ -38,7 +38,8 @@ class DownloadsTest {
     assertTrue(tool.toFile().setExecutable(true));
     AtomicLong now = new AtomicLong();
     return new Downloads(folder())
-        .update(url, DownloadTool.findAll("/nowhere::" + home, () -> now.addAndGet(millisAStep)));
+        .update(url, DownloadTool.findAll("/nowhere::" + home, () -> now.addAndGet(millisAStep)))
+        .summary();
   }
 
   @Test
@@ -54,7 +55,7 @@ class DownloadsTest {
   @CsvSource(
       delimiterString = "->",
       value = {
-        "echo y.example; echo \"no $3\" >&2; exit 8 -> 0 -> status 8: no ...",
+        "echo y.example; echo \"no $5\" >&2; exit 8 -> 0 -> status 8: no ...",
         "echo \"<html>\" -> 0 -> an HTML page",
         "true -> 0 -> it is empty",
         "echo \"# moved\" -> 0 -> nothing but comments",
@@ -73,7 +74,7 @@ class DownloadsTest {
     assertContains(Files.readString(source.problemFile().toPath()), cause);
     assertEquals(Set.of(source.file(), source.problemFile()), Set.of(folder().listFiles()));
     update(URL, "echo z.example", 0);
-    assertEquals(Set.of(source.file()), Set.of(folder().listFiles()));
+    assertEquals(Set.of(source.file(), source.validatorsFile()), Set.of(folder().listFiles()));
   }
 
   @Test
@@ -94,7 +95,11 @@ class DownloadsTest {
     File mine = Files.writeString(folder().toPath().resolve("mine.download"), "").toFile();
     new Downloads(folder()).keepOnly(List.of(alike), Instant.now().getEpochSecond());
     assertEquals(
-        Set.of(mine, ListSource.downloaded(alike, folder()).file()), Set.of(folder().listFiles()));
+        Set.of(
+            mine,
+            ListSource.downloaded(alike, folder()).file(),
+            ListSource.downloaded(alike, folder()).validatorsFile()),
+        Set.of(folder().listFiles()));
   }
 
   @ParameterizedTest
@@ -161,6 +166,27 @@ class DownloadsTest {
     assertEquals("2 names, 0 lines skipped", update(URL, "echo HTTP error 308 >&2; exit 8", 0));
     Files.writeString(curl, "\nexit 1", StandardOpenOption.APPEND);
     assertEquals("1 names, 0 lines skipped", update(URL, "echo z.example", 0));
+  }
+
+  @Test
+  void uclientFetchAsksConditionallyWhereItCan() throws IOException {
+    update(URL, "echo x.example", 0);
+    String newer = "case $4 in 'If-Modified-Since: '*GMT) echo HTTP error 304 >&2; exit 8 ;; esac";
+    assertEquals("1 names, 0 lines skipped", update(URL, newer, 0));
+    String older = "[ $3 != --header ] || exit 1; echo y.example; echo z.example";
+    assertEquals("2 names, 0 lines skipped", update(URL, older, 0));
+  }
+
+  @Test
+  void aListIsDueIfItIsNewOldOrHasFailed() throws IOException {
+    Downloads downloads = new Downloads(folder());
+    long now = Instant.now().getEpochSecond();
+    assertTrue(downloads.isDue(URL, now));
+    update(URL, "echo x.example", 0);
+    assertFalse(downloads.isDue(URL, now + 11 * 3600));
+    assertTrue(downloads.isDue(URL, now + 13 * 3600));
+    assertThrows(IOException.class, () -> update(URL, "exit 8", 0));
+    assertTrue(downloads.isDue(URL, now));
   }
 
   @Test

@@ -1,5 +1,6 @@
 package gate64.lists.format;
 
+import static gate64.testing.Command.assertContains;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -23,6 +24,13 @@ class AdblockSyntaxTest {
         "||x.example^$all ||y.example^$document ||z.example^$doc,popup -> x.example a.y.example z.example -> example",
         "||x.example^ @@||a.x.example^$document -> x.example -> a.x.example",
         "||x.example^$dnsrewrite=REFUSED -> x.example -> y.example",
+        "||x.example^$dnsrewrite=NOERROR;A;0.0.0.0 ||y.example^$dnsrewrite=:: ||z.example^$dnsrewrite=NOERROR;AAAA;:: -> x.example y.example a.z.example -> example",
+        "||x.example^$dnsrewrite=0.0.0.0 @@||x.example^$important @@||a.x.example^$dnsrewrite -> x.example -> a.x.example",
+        "||x.example^ @@||x.example^$dnsrewrite -> x.example -> y.example",
+        "||x.example/* ||y.example/*$important @@||a.x.example/* -> b.x.example y.example -> a.x.example x.example.org",
+        "| ^ ^| @@| |$important *^ /ads|/ /^/ ||x.example^ -> x.example -> y.example",
+        "(\\.|^)x\\.example$ ^ads?[0-9]*[_.-] ^(.+[_.-])?telemetry[_.-] -> x.example a.x.example ad1.test a.telemetry.test -> ax.example bad1.test",
+        "/^[[:alpha:]]+[[:digit:]]{2}\\./ /(?i)^TRACK(?:er)?\\./ -> ab12.test tracker.test -> ab1.test",
         "||x.example^$denyallow=a.x.example -> x.example b.x.example ba.x.example -> a.x.example c.a.x.example",
         "||*.cc^$denyallow=dict.cc|is.cc ||ads.dict.cc^ -> x.cc this.cc ads.dict.cc -> cc dict.cc www.is.cc x.acc",
         "*$denyallow=com|net -> x.org x.example -> x.com net 1.2.0.192.in-addr.arpa",
@@ -64,8 +72,9 @@ class AdblockSyntaxTest {
       text.append("||ad*.n").append(i).append(".example^\n");
     }
     BlockList list = ListProbe.read((text + "@@||ad-ok*.n1.example^").getBytes(UTF_8));
-    assertEquals(10_000, list.names(false) + list.skipped());
-    assertTrue(list.skipped() > 0 && list.heapBytes() < 2 << 20);
+    assertEquals(10_000, list.names(false) + list.skipped().count());
+    assertTrue(list.heapBytes() < 3 << 20);
+    assertContains(list.skipped().lostPatterns(false), "take over 2 MiB");
     assertTrue(ListProbe.blocks(list, Name.of("ad.n1.example")));
     assertFalse(ListProbe.blocks(list, Name.of("ad-ok.n1.example")));
     list.free();

@@ -22,6 +22,7 @@ class ListFormatsTest {
   private static String rulesOf(String lines) {
     ListParser parser = new ListParser();
     List<String> found = new ArrayList<>();
+    int skipped = 0;
     for (String line : lines.split("\n", -1)) {
       for (ListRule rule : parser.parse(line.strip())) {
         int reach = rule.reach() | rule.reach() >> ListRule.ADBLOCK_SHIFT;
@@ -32,8 +33,9 @@ class ListFormatsTest {
                 + mark
                 + (rule.pattern() == null ? rule.name() : rule.pattern()));
       }
+      skipped += parser.failure() == null ? 0 : 1;
     }
-    return (String.join(" ", found) + " skipped".repeat(parser.skipped())).strip();
+    return (String.join(" ", found) + " skipped".repeat(skipped)).strip();
   }
 
   @ParameterizedTest
@@ -128,7 +130,16 @@ class ListFormatsTest {
         "x.example$$script[a]",
         "x.example,y.example##.banner",
         "##.banner",
-        "(^|\\.)x\\.example$",
+        "|",
+        "^",
+        "[section]",
+        "function()",
+        "US$",
+        "^M",
+        "[a-z]+",
+        "^ads\\.;querytype=AAAA",
+        "x.exa\0mple",
+        "[Adblock Plus]\n^ad_tag=",
         "https://x.example/ad",
         "x.example/ad",
         "*",

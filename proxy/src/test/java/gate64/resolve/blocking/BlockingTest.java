@@ -142,9 +142,9 @@ class BlockingTest {
 
   @Test
   void aDenyThatAllowOverridesGivesAWarning() {
-    rig.start(SECTION, "list allow 'example'", "list deny 'ads.example'");
+    rig.start(SECTION, "list allow 'ads.example'", "list deny 'ads.example'");
     assertResolves("ads.example");
-    rig.awaitLog("deny 'ads.example' does nothing, as allow 'example' beats it");
+    rig.awaitLog("deny 'ads.example' does nothing, as allow 'ads.example' beats it");
   }
 
   @Test

@@ -217,7 +217,7 @@ class FamilyTest {
     if (seconds == 0) {
       command("resume");
     } else {
-      command("pause", seconds / 60);
+      command("pause", seconds / 60, "--all");
     }
   }
 
@@ -268,7 +268,7 @@ class FamilyTest {
         "option blocking 0");
     assertVerdicts("127.0.0.1", "ads games lists nas", "ok.ads");
     assertContains(rig.ask("ads.example A +edns").toString(), "listed in " + file);
-    assertAnswer(rig.ask("lists.example A"), "lists.example. 10 A 0.0.0.0");
+    assertNegative(Rcode.NXDOMAIN, rig.ask("lists.example A"));
     assertVerdicts(TABLET, "", "ads games lists nas");
     pause(60);
     assertVerdicts("127.0.0.1", "", "ads games lists nas");

@@ -101,6 +101,36 @@ class FileWatcherTest {
   }
 
   @Test
+  void readsARefusedFileAgainEverMoreRarely() {
+    FileFormat<String> scarce =
+        new FileFormat<>(
+            "scarce",
+            FileFormat.Writing.ATOMIC,
+            (file, earlier) -> {
+              parsed.add("try");
+              if (parsed.size() < 4) {
+                throw new IOException("the system has too little memory left");
+              }
+              return "read";
+            });
+    File file = rig.write("file", "one").toFile();
+    FileWatcher own =
+        new FileWatcher(
+            rig.platform.inotify(), rig.platform.filesClock(), thread, thread, () -> {});
+    List<String> states = new CopyOnWriteArrayList<>();
+    for (int i = 0; i < 7; i++) {
+      thread.execute(
+          () -> {
+            own.checkAll();
+            states.add(parsed.size() + " " + own.newSet(true).read(file, scarce).value());
+          });
+      rig.advance(10_000);
+    }
+    assertEquals(
+        List.of("0 null", "2 null", "3 null", "3 null", "4 read", "4 read", "4 read"), states);
+  }
+
+  @Test
   void findsFoldersThatComeLaterOrAreReplaced() throws IOException {
     watch("a/b/c/file");
     rig.write("a/b/c/file", "late");
