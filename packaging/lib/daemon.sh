@@ -32,10 +32,14 @@ install_daemon() {
 
 	install_launcher "$2"
 	install -D -m 644 -t "$home/lib" "$DAEMON_TREE"/lib/*.jar
-	# A router's flash is small, and gate64 needs of these jars only TLS, HTTP/2's headers and byte-order marks.
+	# A router's flash is small, and gate64 needs of these jars only a part, such as TLS and byte-order marks.
 	zip -q -d "$home/lib/netty-codec-http.jar" 'io/netty/handler/codec/'{spdy,rtsp,http/{websocketx,multipart,cookie,cors}}'/*'
-	zip -q -d "$home/lib/netty-handler.jar" 'io/netty/handler/'{ipfilter,pcap,traffic}'/*'
-	zip -q -d "$home/lib/commons-io.jar" 'org/apache/commons/io/'{channels,comparator,filefilter,monitor,serialization}'/*'
+	zip -q -d "$home/lib/netty-handler.jar" 'io/netty/handler/'{ipfilter,logging,pcap,ssl/ocsp,stream,timeout,traffic}'/*'
+	zip -q -d "$home/lib/commons-io.jar" 'org/apache/commons/io/'{channels,comparator,filefilter,monitor,output,serialization}'/*' \
+		'org/apache/commons/io/input/[C-OQ-Z]*'
+	zip -q -d "$home/lib/netty-codec-http2.jar" \
+		'io/netty/handler/codec/http2/'{AbstractHttp2StreamChannel,Compressor,Delegating,Http2FrameCodec,Http2Multiplex,InboundHttp2}'*'
+	zip -q -d "$home/lib/netty-common.jar" 'io/netty/util/collection/'{Byte,Short}'*'
 	if [ -n "$epoll" ]; then
 		install -D -m 644 -t "$home/lib/native" "$DAEMON_TREE/lib/native/libnetty_transport_native_epoll_$epoll.so"
 		strip_binary "$1" "$home"/lib/native/*.so

@@ -90,4 +90,6 @@ assert_updater_waits() {
 	debian touch /run/published
 	eventually assert_lan_outcome NXDOMAIN www.example.org
 	eventually assert_unit_is inactive $UPDATER
+	debian systemctl reload gate64
+	eventually assert_journal_has 'ads.txt: not due' $UPDATER
 }

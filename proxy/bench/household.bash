@@ -60,3 +60,16 @@ random_names() {
 		}
 	}'
 }
+
+# random_patterns COUNT: regular expressions and wildcards in the forms that Pi-hole's and AdGuard's lists use.
+random_patterns() {
+	random_names "$1" 3 | awk -F . '{
+		form = NR % 100 ? NR % 5 : 5
+		if (form == 0) print "(\\.|^)" $2 "\\." $3 "$"
+		if (form == 1) print "^(.+[_.-])?" $1 "(er|ing)?s?[0-9]*[_.-]"
+		if (form == 2) print "/^[a-z0-9-]+\\." $2 "[0-9]{1,3}\\.(com|net|xyz)$/"
+		if (form == 3) print "||" $1 "*." $2 "." $3 "^"
+		if (form == 4) print "/^(" $1 "|" $2 ")[0-9]*\\.[a-z]+\\." $3 "$/"
+		if (form == 5) print "/^[0-9a-f]{" 12 + NR / 100 "}\\.[a-z]{2,4}$/"
+	}'
+}

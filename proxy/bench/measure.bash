@@ -49,7 +49,6 @@ start_warm() {
 	queries_for cached 1800 >warm-up
 	for server in "$@"; do
 		start_server "$server"
-		# A list loads in the background, and that is no cost of a query.
 		[[ $server != *.list && $server != *.groups ]] || await_list "$server"
 		for client_address in "${sources[@]}"; do
 			send "$server" -d warm-up -n 2 -q 8 >/dev/null

@@ -97,7 +97,7 @@ function draw(    l, top) {
 }
 
 function feature_table(    l, load) {
-	print "| load | neither, µs | with 300,000 listed names | with those and three groups | with `keep_queries '1000'` |\n|---|--:|--:|--:|--:|"
+	print "| load | neither, µs | with 300,000 listed names | with those, 2,000 patterns and three groups | with `keep_queries '1000'` |\n|---|--:|--:|--:|--:|"
 	for (l = 1; l <= loadCount; l++) {
 		load = loads[l]
 		printf "| %s | %.1f | %s | %s | %s |\n", title[load], figure("gate64.dns64", load, "cpu"), against("gate64.list", load, "gate64.dns64"),

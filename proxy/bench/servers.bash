@@ -15,6 +15,11 @@ is_dns64() {
 	[[ $1 != *.plain && $1 != *.idle && $1 != dnsmasq.* ]]
 }
 
+# hours_from_now START END: a span for a schedule.
+hours_from_now() {
+	echo "$(date -d "$1 hours" +%H:%M)-$(date -d "$2 hours" +%H:%M)"
+}
+
 launch_gate64() {
 	local group lines=("option port '${port[$1]}'" "option status_file '$ram/run/$1.json'" "option rebind_protection '1'"
 		"option domain 'lan'" "option leasefile '$ram/dhcp.leases'" "list addnhosts '$ram/hosts'")
@@ -31,13 +36,17 @@ launch_gate64() {
 	*.follows) lines+=("option dnsmasq_conf '$ram/dnsmasq.conf'") ;;
 	*.stale) lines+=("option stale_first '86400'") ;;
 	*.queries) lines+=("option keep_queries '1000'") ;;
-	*.list | *.groups) lines+=("config blocking 'blocking'" "list file '$work/${1%%.*}.names'") ;;
+	*.groups)
+		lines+=("config blocking 'blocking'" "list file '$work/${1%%.*}.names'" "option safe_search '1'"
+			"config domain_list 'patterns'" "option file '$work/patterns'" "list schedule '$(hours_from_now -2 6)'")
+		;;
+	*.list) lines+=("config blocking 'blocking'" "list file '$work/${1%%.*}.names'") ;;
 	esac
 	case $1 in
 	*.groups)
 		for group in 1 2 3; do
 			lines+=("config group 'group$group'" "list device '02:00:00:00:01:0$group'" "list device '127.0.0.$group'"
-				"list allow 'school$group.example'" "list deny 'games$group.example'")
+				"list allow 'school$group.example'" "list deny 'games$group.example'" "list bedtime '$(hours_from_now 4 12)'")
 		done
 		;;
 	esac

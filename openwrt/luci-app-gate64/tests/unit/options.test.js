@@ -41,8 +41,8 @@ test('each option has a line of help, a kind that fits, and validation that take
 		assert.equal(Array.isArray(raw), [ 'list', 'lines' ].includes(option.kind), pathOf(option));
 		assert.ok(option.help || ofRows.includes(option), pathOf(option));
 		assert.ok(option.syntax || option.choices || option.kind === 'flag', pathOf(option));
-		assert.equal(options.complaint(option, config.normalize(option, raw)), null, pathOf(option));
-		assert.equal(options.complaint(option, option.example ?? option.fallback ?? ''), null, pathOf(option));
+		assert.equal(config.complaint(option, config.normalize(option, raw)), null, pathOf(option));
+		assert.equal(config.complaint(option, option.example ?? option.fallback ?? ''), null, pathOf(option));
 	}
 });
 
@@ -100,7 +100,7 @@ for (const [ path, text ] of Object.entries(SAMPLES)) {
 		const { stderr } = check([ `config ${option.section}`, ...samples.map(sample => `list ${option.name} '${sample}'`) ].join('\n'));
 		const byDaemon = samples.filter((_sample, at) => stderr.includes(`config:${at + 2}: bad `));
 		assert.ok(byDaemon.length > 0 && byDaemon.length < samples.length, stderr);
-		assert.deepEqual(samples.filter(sample => options.complaint(option, sample)), byDaemon);
+		assert.deepEqual(samples.filter(sample => config.complaint(option, sample)), byDaemon);
 	});
 }
 
@@ -117,11 +117,11 @@ test('the daemon takes each list of the catalogue, and the manual has the same',
 });
 
 test('numbers, paths, required values and lists as a whole are checked', () => {
-	const complaint = (path, value) => options.complaint(options.find(path), value);
+	const complaint = (path, value) => config.complaint(options.find(path), value);
 	for (const bad of [ '0', '65536', '-1', '5x', '1e3' ])
 		assert.match(complaint('gate64.port', bad), /a number from 1 to 65535/);
 	assert.match(complaint('gate64.leasefile', 'tmp/leases'), /a path/);
-	assert.match(options.complaint(options.range[1], []), /an IPv4 network/);
+	assert.match(config.complaint(options.range[1], []), /an IPv4 network/);
 	assert.match(complaint('dns64.prefix', Array.from({ length: 9 }, (_unused, at) => `2001:db8:${at}::/96`)), /At most 8/);
 	assert.equal(complaint('gate64.cname', [ 'a.lan,b.lan', 'b.lan,c.lan', 'A.lan,b.lan.' ]), null);
 	assert.equal(complaint('gate64.cname', [ 'a.lan,b.lan', 'A.lan,c.lan' ]), 'a.lan has two targets.');

@@ -52,6 +52,21 @@ function normalize(key, raw) {
 	}
 }
 
+/**
+ * What is wrong with a value, or null.
+ * @param {import('./options.js').Option} checked @param {Value} value
+ */
+function complaint(checked, value) {
+	const items = [ value ].flat().filter(item => item !== '');
+	if (checked.required && items.length === 0)
+		return _('Expecting: %s').format(checked.syntax?.expected);
+	if (items.length > (checked.maxItems ?? Infinity))
+		return _('At most %d are allowed.').format(checked.maxItems);
+	if (checked.syntax && !items.every(checked.syntax.accepts))
+		return _('Expecting: %s').format(checked.syntax.expected);
+	return checked.syntax?.conflict?.(items) ?? null;
+}
+
 /** @param {Store} store @param {Key} key @param {string[]} [ids] by default, all sections of its type */
 function read(store, key, ids = sectionIds(store, key.section)) {
 	return normalize(key, ids.flatMap(id => store.get(FILE, id, key.name) ?? []));
@@ -94,4 +109,4 @@ function judge(store, name, verdict, group = '') {
 		write(store, VERDICTS[verdict], [ ...domains(store, verdict, group), bare(name) ], idsOf(group));
 }
 
-return baseclass.extend({ FILE, sectionIds, normalize, read, write, judge });
+return baseclass.extend({ FILE, sectionIds, normalize, complaint, read, write, judge });

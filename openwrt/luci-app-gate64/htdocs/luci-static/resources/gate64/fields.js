@@ -3,7 +3,6 @@
 'require form';
 'require uci';
 'require gate64.config as config';
-'require gate64.options as options';
 'require gate64.widgets as widgets';
 
 // Form fields for gate64's options. LuCI's own would rewrite, at each save, whatever the file
@@ -49,12 +48,12 @@ function add(section, option, { tab, perSection } = {}) {
 		field.placeholder = option.example ? _('e.g. %s').format(option.example) : option.hint ?? option.fallback;
 
 	field.load = id => shownValue(option, ids(id));
-	field.validate = (_id, text) => options.complaint({ ...option, required: false }, config.normalize(option, text ?? '')) ?? true;
+	field.validate = (_id, text) => config.complaint({ ...option, required: false }, config.normalize(option, text ?? '')) ?? true;
 	field.parse = async id => {
 		const value = config.normalize(option, field.formvalue(id) ?? '');
 		const changed = JSON.stringify(value) !== JSON.stringify(field.cfgvalue(id));
-		const problem = options.complaint({ ...option, required: false }, mistypedItem(field, id)) ??
-			(changed || option.required ? options.complaint(option, value) : null);
+		const problem = config.complaint({ ...option, required: false }, mistypedItem(field, id)) ??
+			(changed || option.required ? config.complaint(option, value) : null);
 		const other = option.insteadOf && section.formvalue(id, `${option.section}_${option.insteadOf}`);
 		if (option.insteadOf && Boolean(other) === (value !== ''))
 			throw new TypeError(`${option.title}: ${_('Expecting: %s').format(_('either this or a file'))}`);

@@ -235,19 +235,4 @@ function find(wanted) {
 	return found;
 }
 
-/**
- * What is wrong with a value, or null.
- * @param {Option} checked @param {import('./config.js').Value} value
- */
-function complaint(checked, value) {
-	const items = [ value ].flat().filter(item => item !== '');
-	if (checked.required && items.length === 0)
-		return _('Expecting: %s').format(checked.syntax?.expected);
-	if (items.length > (checked.maxItems ?? Infinity))
-		return _('At most %d are allowed.').format(checked.maxItems);
-	if (checked.syntax && !items.every(checked.syntax.accepts))
-		return _('Expecting: %s').format(checked.syntax.expected);
-	return checked.syntax?.conflict?.(items) ?? null;
-}
-
-return baseclass.extend({ tabs, blocking, range, domainList, group, find, complaint });
+return baseclass.extend({ tabs, blocking, range, domainList, group, find });

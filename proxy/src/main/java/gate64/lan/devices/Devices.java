@@ -129,7 +129,7 @@ public final class Devices {
       long now = clock.millis();
       Sightings.Doubt doubt = sightings.doubtAbout(client, now);
       if (doubt.startsRound(now)) {
-        neighbours.prompt(device.candidates(), scope, lan.interfaces());
+        neighbours.askFor(device.candidates(), lan.interfaces());
       }
       long wait = doubt.since + CANDIDATES_MILLIS - now;
       if (wait > 0

@@ -62,7 +62,7 @@ final class Identity {
   /** Whoever takes the address of another's lease does not get its name. */
   private boolean isSure(Host host) {
     return census.leased().getOrDefault(host.address(), mac).equals(mac)
-        && census.hosts().confirms(host);
+        && !census.hosts().isOverruled(host);
   }
 
   /** Its host name, or else its MAC address, or else empty. */
@@ -104,15 +104,15 @@ final class Identity {
   }
 
   private int byName(Name name, boolean takesHints) {
-    List<String> holders = census.holders().of(name);
-    int place = holders.indexOf(mac);
-    if (place > 0 && !takesHints) {
-      return NOT_NAMED;
-    }
+    int place = census.holders().of(name).indexOf(mac);
+    // A device that leases a name after another may have taken it from that one.
+    boolean trustsLease = takesHints || place <= 0;
     boolean followsMac = !sharesMac || (takesHints && !others.isEmpty());
-    int best = place >= 0 && followsMac ? BY_OTHER_ADDRESS : NOT_NAMED;
+    int best = place >= 0 && trustsLease && followsMac ? BY_OTHER_ADDRESS : NOT_NAMED;
     for (Host host : hosts) {
-      if (host.isCalled(name) && (takesHints || isSure(host))) {
+      if (host.isCalled(name)
+          && (takesHints || isSure(host))
+          && (trustsLease || !census.hosts().isLeased(host))) {
         best = Math.max(best, isOwn(host) ? ITSELF : followsMac ? BY_OTHER_ADDRESS : NOT_NAMED);
       }
     }

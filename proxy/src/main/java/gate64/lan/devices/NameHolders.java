@@ -92,7 +92,7 @@ public final class NameHolders {
     List<String> present = new ArrayList<>();
     for (Host host : hosts.called(name, epochSeconds)) {
       String mac = leased.get(host.address());
-      if (mac != null && hosts.confirms(host)) {
+      if (mac != null && hosts.isLeased(host) && !hosts.isOverruled(host)) {
         present.add(mac);
       }
     }

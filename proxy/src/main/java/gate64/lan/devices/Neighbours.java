@@ -166,8 +166,15 @@ public final class Neighbours {
     return await(client, NEW_ADDRESS_MILLIS, !client.isIpv4(), () -> !isAskedFor(client), then);
   }
 
-  /** Has the kernel ask for the addresses. */
-  void prompt(Set<Address> addresses, int scope, Interfaces interfaces) {
+  /** Has the kernel ask for addresses from which no query has come. */
+  void askFor(Set<Address> addresses, Interfaces interfaces) {
+    prompt(addresses, 0, interfaces);
+    if (addresses.stream().anyMatch(address -> !address.isIpv4())) {
+      clock.after(LONGEST_PAUSE_MILLIS, this::listIpv6);
+    }
+  }
+
+  private void prompt(Set<Address> addresses, int scope, Interfaces interfaces) {
     for (Address address : addresses) {
       InetSocketAddress peer =
           interfaces.socketAddress(new Endpoint(address, Integer.toString(scope), DISCARD_PORT));

@@ -24,6 +24,7 @@ public final class LanHosts {
   private final Map<Address, Host> byAddress = new HashMap<>();
   private final Set<Name> parents = new HashSet<>();
   private final List<Host> all = new ArrayList<>();
+  private final Set<Host> leases = Collections.newSetFromMap(new IdentityHashMap<>());
   private final List<Lease> macs;
   private final List<Sinks> sinks;
   private final List<Problem> problems;
@@ -47,16 +48,16 @@ public final class LanHosts {
     for (Host host : listed) {
       add(host, host.names());
     }
-    Set<Host> leases = Collections.newSetFromMap(new IdentityHashMap<>());
+
     leases.addAll(leased);
     for (Host lease : leased) {
       List<Name> names = new ArrayList<>(lease.names());
-      names.removeIf(name -> isTaken(name, lease, leases));
+      names.removeIf(name -> isTaken(name, lease));
       add(lease, names);
     }
   }
 
-  private boolean isTaken(Name name, Host lease, Set<Host> leases) {
+  private boolean isTaken(Name name, Host lease) {
     for (Host host : byName.getOrDefault(name, List.of())) {
       if (host.address().length() == lease.address().length() && !leases.contains(host)) {
         return true;
@@ -137,14 +138,14 @@ public final class LanHosts {
     return found;
   }
 
-  /** False for a lease that claims a name which a hosts file gives to another address. */
-  public boolean confirms(Host host) {
-    for (Host holder : byName.getOrDefault(host.names().get(0), List.of())) {
-      if (holder.address().equals(host.address())) {
-        return true;
-      }
-    }
-    return false;
+  /** Whether a DHCP client has chosen the name, as against a hosts file. */
+  public boolean isLeased(Host host) {
+    return leases.contains(host);
+  }
+
+  /** Whether it is a lease with a name that a hosts file gives too, which then counts alone. */
+  public boolean isOverruled(Host host) {
+    return isLeased(host) && isTaken(host.names().get(0), host);
   }
 
   public List<Problem> problems() {

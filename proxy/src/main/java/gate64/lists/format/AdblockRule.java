@@ -51,7 +51,7 @@ final class AdblockRule {
    * neither a name, nor a rule of AdGuard's, nor a stray word in brackets.
    */
   static boolean isBareExpression(String word) {
-    if (word.startsWith("|") || word.startsWith("@@") || hasAny(word, "/ #")) {
+    if (word.startsWith("|") || word.startsWith("@@") || hasAny(word, "/ # $$")) {
       return false;
     }
     return (word.startsWith("^") && word.length() > 2 && !word.endsWith("^"))

@@ -70,7 +70,11 @@ final class SafeSearch implements Resolver {
     int type = query.type();
     // Some of the names are domains, whose mail and other records stay their own.
     boolean leadsToSite =
-        type == Types.A || type == Types.AAAA || type == Types.ANY || Types.isServiceBinding(type);
+        type == Types.A
+            || type == Types.AAAA
+            || type == Types.CNAME
+            || type == Types.ANY
+            || Types.isServiceBinding(type);
     Name target = leadsToSite && query.dnsClass() == Types.CLASS_IN ? targetOf(query.name()) : null;
     if (target == null || leadsNowhere(query.asking(query.name(), Types.A))) {
       next.resolve(query, callback);

@@ -31,10 +31,11 @@ class MembershipTest {
     rig.replace("leases", Stream.of(leases).map(line -> "0 " + line + " *").toArray(String[]::new));
   }
 
-  private void start(String parents, String kids) {
+  private void start(String parents, String kids, String... hosts) {
     rig.upstream.serve("ads.example. 3600 A 93.184.0.1", "games.example. 3600 A 93.184.0.3");
     rig.start(
         "option leasefile " + rig.path("leases"),
+        "list addnhosts " + rig.write("hosts", hosts),
         "config blocking",
         "list deny ads.example",
         "config group parents",
@@ -121,6 +122,17 @@ class MembershipTest {
     rig.passSeconds(3);
     assertEquals(
         List.of("none", "kids", "parents"), Stream.of(21, 30, 31).map(this::groupOf).toList());
+  }
+
+  @Test
+  void aNameInAHostsFileIsThatOfItsAddressesAlone() {
+    lease(
+        CHILD + " 127.0.0.21 laptop",
+        PARENT + " 127.0.0.22 laptop",
+        "02:00:00:00:00:23 127.0.0.23 *");
+    start("laptop", "127.0.0.40", "127.0.0.22 laptop", "127.0.0.23 laptop");
+    assertEquals(
+        List.of("none", "parents", "parents"), Stream.of(21, 22, 23).map(this::groupOf).toList());
   }
 
   @Test
