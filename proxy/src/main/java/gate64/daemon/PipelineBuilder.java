@@ -125,7 +125,8 @@ final class PipelineBuilder {
               : Map.of());
     }
     arrivals = arrivals.next(read.interfaces(), read.routes());
-    Moment moment = Moment.now(platform.clock(), read.zone());
+    Moment moment =
+        new Moment(platform.clock().millis(), platform.clock().epochSeconds(), read.zone());
     schedules.follow(settings.blocking().schedules(), moment);
     return new Pipeline(
         snapshot,

@@ -5,6 +5,7 @@ import java.time.DateTimeException;
 import java.time.DayOfWeek;
 import java.time.LocalDate;
 import java.time.temporal.TemporalAdjusters;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -122,9 +123,12 @@ public final class LocalZone {
     if (listed.higherKey(time) != null) {
       return listed;
     }
+    if (changes.isEmpty()) {
+      return Collections.emptyNavigableMap();
+    }
     NavigableMap<Long, Integer> transitions = new TreeMap<>();
     int thisYear = LocalDate.ofEpochDay(time / 86_400).getYear();
-    for (int year = thisYear - 1; year <= thisYear + 1 && !changes.isEmpty(); year++) {
+    for (int year = thisYear - 1; year <= thisYear + 1; year++) {
       transitions.put(changes.get(0).localTimeIn(year) - standard, summer);
       transitions.put(changes.get(1).localTimeIn(year) - summer, standard);
     }

@@ -1,15 +1,33 @@
 package gate64.system.time;
 
 import com.grack.nanojson.JsonObject;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** One instant on the monotonic clock and on the wall clock, and what schedules say of it. */
-public record Moment(long millis, long epochSeconds, LocalZone zone) {
+public final class Moment {
   public static final long NEVER = Long.MAX_VALUE;
   private static final int SECONDS_A_DAY = 86_400;
 
-  public static Moment now(Clock clock, LocalZone zone) {
-    return new Moment(clock.millis(), clock.epochSeconds(), zone);
+  private final long millis;
+  private final long epochSeconds;
+  private final LocalZone zone;
+  // Every group and every status asks again.
+  private final Map<List<Span>, Long> changes = new HashMap<>();
+
+  public Moment(long millis, long epochSeconds, LocalZone zone) {
+    this.millis = millis;
+    this.epochSeconds = epochSeconds;
+    this.zone = zone;
+  }
+
+  public long millis() {
+    return millis;
+  }
+
+  public long epochSeconds() {
+    return epochSeconds;
   }
 
   public boolean isIn(List<Span> schedule) {
@@ -36,9 +54,13 @@ public record Moment(long millis, long epochSeconds, LocalZone zone) {
 
   /** The Unix time at which the schedule next starts or ends, or {@link #NEVER}. */
   public long nextChange(List<Span> schedule) {
+    return schedule.isEmpty() ? NEVER : changes.computeIfAbsent(schedule, this::findChange);
+  }
+
+  private long findChange(List<Span> schedule) {
     boolean holdsNow = isIn(schedule);
     // Two weeks, as summer time may skip a short span once.
-    for (long at = epochSeconds; !schedule.isEmpty() && at < epochSeconds + 15 * SECONDS_A_DAY; ) {
+    for (long at = epochSeconds; at < epochSeconds + 15 * SECONDS_A_DAY; ) {
       int second = secondOfDay(at);
       long next = zone.nextTransition(at);
       for (Span span : schedule) {

@@ -21,7 +21,11 @@ class SchedulesTest {
   private static final String BERLIN = "CET-1CEST,M3.5.0,M10.5.0/3";
 
   private static Moment at(long time, String zone) {
-    return new Moment(0, time, ZoneFiles.read(new File("/"), zone, FileSource.unwatched()));
+    return new Moment(0, time, zone(zone));
+  }
+
+  private static LocalZone zone(String variable) {
+    return ZoneFiles.read(new File("/"), variable, FileSource.unwatched());
   }
 
   private static List<Span> schedule(String spans) {
@@ -74,7 +78,7 @@ class SchedulesTest {
         "UTC -> UTC"
       })
   void agreesWithTheJdk(ZoneId theirs, String ours) {
-    LocalZone zone = at(0, ours).zone();
+    LocalZone zone = zone(ours);
     List<Span> evenings = schedule("sun-thu 21:00-24:00");
     for (long time = 1_704_067_200; time < 1_704_067_200 + 2 * 365 * 86_400; time += 3593) {
       ZonedDateTime local = Instant.ofEpochSecond(time).atZone(theirs);
