@@ -194,8 +194,12 @@ public final class Differential {
   private void compare(String title, String word, Client theirs, Client ours) {
     boolean isAddress = word.contains(":") || word.matches("[0-9.]+");
     String name = isAddress ? Dns.reverse(word) : word;
+    // By intent, a name that an ad blocker sends nowhere is denied for every type.
+    boolean isListed =
+        outcome(theirs, name, "A", true).endsWith(" A 0.0.0.0]")
+            && Dns.errors(ours.ask(name + " A +edns")).equals(List.of(15));
     for (String type : isAddress ? List.of("PTR") : TYPES) {
-      String expected = outcome(theirs, name, type, true);
+      String expected = isListed ? "NXDOMAIN []" : outcome(theirs, name, type, true);
       String actual = outcome(ours, name, type, false);
       // By intent, a name with a local address has no service binding, and so exists.
       boolean overridden =
