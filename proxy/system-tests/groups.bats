@@ -182,6 +182,18 @@ sleepy_tablet_asks() {
 	gets laptop NXDOMAIN ads @192.168.1.1 -b 192.168.1.24
 	gets laptop NXDOMAIN ads @2001:db8:1::1
 	stop gate64
+
+	# The child has not used IPv4 yet. Its lease, if there is one, has its own MAC address.
+	printf '%s\n' '0 02:00:00:00:00:53 192.168.1.23 * *' '0 02:00:00:00:00:54 192.168.1.24 * *' >relayed
+	for leases in none relayed; do
+		ip neigh flush dev br-lan
+		start_gate64 "${upstream[@]}" "option leasefile '$work/$leases'" \
+			"config group 'parents'" "list device '192.168.1.23'" "option blocking '0'" \
+			"config group 'kids'" "list device '192.168.1.24'" "list deny 'games.example'"
+		gets laptop NOERROR games @192.168.1.1 -b 192.168.1.23
+		gets laptop NXDOMAIN games @2001:db8:1::1
+		stop gate64
+	done
 }
 
 @test "bedtime follows the zone, beside safe search and a regular expression, and lookup answers as the device" {

@@ -54,16 +54,21 @@ record Census(
     Set<Address> addresses = new LinkedHashSet<>();
     hosts.called(name, epochSeconds).forEach(host -> addresses.add(host.address()));
     for (String mac : holders.of(name)) {
-      Set<Address> ofHolder = addressesOf(mac);
-      addresses.addAll(areOfSeveralDevices(ofHolder) ? Set.of() : ofHolder);
+      addresses.addAll(isShared(mac) ? Set.of() : addressesOf(mac));
     }
     return addresses;
   }
 
-  /** A device has one IPv4 address. A MAC address with several may be a repeater's. */
-  static boolean areOfSeveralDevices(Set<Address> addresses) {
+  /**
+   * Whether the MAC address may be a repeater's. A device has one IPv4 address, and has leased it
+   * itself.
+   */
+  boolean isShared(String mac) {
     int ipv4 = 0;
-    for (Address address : addresses) {
+    for (Address address : addressesOf(mac)) {
+      if (!leased.getOrDefault(address, mac).equals(mac)) {
+        return true;
+      }
       ipv4 += address.isIpv4() ? 1 : 0;
     }
     return ipv4 > 1;

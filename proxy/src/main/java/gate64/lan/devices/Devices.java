@@ -245,9 +245,11 @@ public final class Devices {
           }
         }
       }
+      // The one address that is known may be a parent's, behind a repeater that has not shown yet.
+      boolean mayBeLifted = chosen >= 0 && !groups.get(chosen).hasRules();
       isIncomplete |=
           identity.hasMac()
-              ? !candidates.isEmpty() && !identity.hasOtherFamily()
+              ? !candidates.isEmpty() && (mayBeLifted || !identity.hasOtherFamily())
               : mayBeNeighbour(client);
     }
     return new Device(

@@ -49,7 +49,7 @@ final class GroupProblems {
     for (Address address : addresses) {
       String mac = census.macOf(address);
       isPresent |= !mac.isEmpty();
-      boolean isOneDevice = !mac.isEmpty() && !Census.areOfSeveralDevices(census.addressesOf(mac));
+      boolean isOneDevice = !mac.isEmpty() && !census.isShared(mac);
       checkOverlap(isOneDevice ? mac : address.toString(), new Member(group, id));
     }
     String named = id + ", which the group " + group.name() + " names";

@@ -44,7 +44,7 @@ final class Identity {
     this.census = census;
     Set<Address> addresses = census.addressesOf(mac);
     addresses.add(client);
-    sharesMac = Census.areOfSeveralDevices(addresses);
+    sharesMac = census.isShared(mac);
     hosts = census.hosts().at(addresses, census.epochSeconds());
     // Beside other IPv4 addresses, one with a name of its own is a device of its own.
     if (sharesMac && client.isIpv4() && hosts.stream().anyMatch(this::isOwn)) {
@@ -156,9 +156,9 @@ final class Identity {
         && (client.isIpv6LinkLocal() || census.interfaces().isAttached(client));
   }
 
-  /** Whether it has an address in the family that it does not ask over. */
+  /** Whether its address in the family that it does not ask over is known. */
   boolean hasOtherFamily() {
-    return others.stream().anyMatch(other -> other.isIpv4() != client.isIpv4());
+    return !sharesMac && others.stream().anyMatch(other -> other.isIpv4() != client.isIpv4());
   }
 
   /**
@@ -182,7 +182,7 @@ final class Identity {
     }
     for (Address address : addresses) {
       if (address.isIpv4() != client.isIpv4()
-          && census.macOf(address).isEmpty()
+          && (sharesMac ? !census.seen().containsKey(address) : census.macOf(address).isEmpty())
           && isOnLink(address)
           && candidates.size() < MAX_CANDIDATES) {
         candidates.add(address);
