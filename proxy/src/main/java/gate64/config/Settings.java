@@ -36,17 +36,18 @@ public final class Settings {
     this.refusal = refusal;
     this.sections = sections;
     this.diagnostics = diagnostics;
+    List<ListSetting> lists = lists();
     blocking =
         new BlockingRules(
             get(Options.BLOCKING_ENABLED),
             get(Options.FILE),
             get(Options.URL),
-            lists(),
+            lists,
             get(Options.FOLDER),
             get(Options.ALLOW),
             get(Options.DENY),
             get(Options.EXEMPT_CLIENT),
-            groups(),
+            groups(lists),
             get(Options.CANARIES).equals("1"),
             !get(Options.CANARIES).equals("0"),
             get(Options.SAFE_SEARCH),
@@ -93,13 +94,13 @@ public final class Settings {
     return lists;
   }
 
-  private List<Group> groups() {
+  private List<Group> groups(List<ListSetting> lists) {
     List<Group> groups = new ArrayList<>();
     for (Section group : sectionsOf(SectionType.GROUP)) {
       String name = groupName(group, groups.size());
       boolean blocks =
           !group.get(Options.GROUP_DENY).isEmpty() || group.isGiven(Options.GROUP_BEDTIME);
-      for (ListSetting list : lists()) {
+      for (ListSetting list : lists) {
         blocks |= list.enabled() && !list.allows() && list.groups().contains(name);
       }
       Boolean safeSearch = group.get(Options.GROUP_SAFE_SEARCH).orElse(null);

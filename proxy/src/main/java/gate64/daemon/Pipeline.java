@@ -4,6 +4,7 @@ import gate64.config.Configuration;
 import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.dns.address.Nat64Prefix;
+import gate64.dns.domains.SuffixMap;
 import gate64.dns.query.Resolver;
 import gate64.dns.rules.DomainRules;
 import gate64.lan.devices.Devices;
@@ -93,7 +94,7 @@ final class Pipeline {
             snapshot.lists(),
             new FileBlocks(rules, hosts.blockLists()),
             new LanNames(
-                config.neverBlocked(),
+                SuffixMap.of(config.neverBlocked()),
                 config::isLanDomain,
                 rules,
                 hosts,

@@ -283,10 +283,11 @@ public final class Devices {
    *     that nobody knows
    */
   public void find(DeviceId id, BiConsumer<Address, @Nullable Device> then) {
-    for (Address address : census().addressesOf(id)) {
+    Census census = census();
+    for (Address address : census.addressesOf(id)) {
       if (!address.isIpv6LinkLocal()) {
         Runnable report = () -> then.accept(address, identify(address, id.mac(), 0, false));
-        boolean needsMac = mayBeNeighbour(address) && census().macOf(address).isEmpty();
+        boolean needsMac = mayBeNeighbour(address) && census.macOf(address).isEmpty();
         if (neighbours == null
             || !needsMac
             || !neighbours.lookUp(address, 0, lan.interfaces(), report)) {
@@ -308,7 +309,11 @@ public final class Devices {
   /** The host names of the group that no lease or hosts file has. */
   public List<DeviceId> unknownNames(Group group) {
     List<DeviceId> unknown = new ArrayList<>(group.devices());
-    unknown.removeIf(id -> id.hostName() == null || !census().addressesOf(id).isEmpty());
+    unknown.removeIf(id -> id.hostName() == null);
+    if (!unknown.isEmpty()) {
+      Census census = census();
+      unknown.removeIf(id -> !census.addressesOf(id).isEmpty());
+    }
     return unknown;
   }
 

@@ -2,6 +2,7 @@ package gate64.resolve.blocking;
 
 import gate64.dns.address.Address;
 import gate64.dns.domains.BuiltInZones;
+import gate64.dns.domains.SuffixMap;
 import gate64.dns.query.Query;
 import gate64.dns.rules.DomainRules;
 import gate64.dns.rules.Verdict;
@@ -12,8 +13,6 @@ import gate64.lan.hosts.LanHosts;
 import gate64.resolve.privacy.PrivateNames;
 import gate64.system.net.Interfaces;
 import gate64.system.time.Clock;
-import java.util.Collection;
-import java.util.List;
 import java.util.function.Predicate;
 
 /**
@@ -23,7 +22,7 @@ import java.util.function.Predicate;
  * @param isLanDomain tells the further domains that are the LAN's if a rule keeps them local
  */
 public record LanNames(
-    List<Name> domains,
+    SuffixMap<Name> domains,
     Predicate<Name> isLanDomain,
     DomainRules rules,
     LanHosts hosts,
@@ -31,7 +30,7 @@ public record LanNames(
     Clock clock) {
 
   boolean contains(Name name) {
-    if (isAtOrBelowAny(name, domains)) {
+    if (domains.covers(name)) {
       return true;
     }
     // A hosts file may also give a public name an address, as for safe search.
@@ -53,15 +52,6 @@ public record LanNames(
     return !name.parent().isRoot()
         && !name.isAtOrBelow(BuiltInZones.ARPA)
         && !PrivateNames.isPrivate(Query.own(name, Types.A, false, 0))
-        && !isAtOrBelowAny(name, BuiltInZones.ALL);
-  }
-
-  private static boolean isAtOrBelowAny(Name name, Collection<Name> domains) {
-    for (Name domain : domains) {
-      if (name.isAtOrBelow(domain)) {
-        return true;
-      }
-    }
-    return false;
+        && BuiltInZones.ALL.stream().noneMatch(name::isAtOrBelow);
   }
 }

@@ -8,7 +8,6 @@ import gate64.dns.query.Source;
 import gate64.dns.wire.AliasChain;
 import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Rcodes;
-import gate64.dns.wire.RecordCursor;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
 import gate64.dns.wire.Types;
@@ -150,11 +149,8 @@ final class Synthesis {
     if (aaaa.rcode() != Rcodes.NOERROR || aaaa.sections().answers(Types.AAAA)) {
       return aaaa;
     }
-    byte[] message = aaaa.message().clone();
-    for (RecordCursor record = new RecordCursor(message); record.next(); ) {
-      record.setTtl(Math.min(record.ttl(), TTL_AFTER_FAILURE));
-    }
-    return new Answer(message, aaaa.errors(), aaaa.source());
+    // The bound does not fall with the clock, so a finished reply could not count it down.
+    return aaaa.withTtlsAtMost(TTL_AFTER_FAILURE).repeatableUntil(Long.MIN_VALUE);
   }
 
   /** The aliases that upstream gave, then the answer for their target. */
