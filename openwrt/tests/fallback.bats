@@ -75,11 +75,21 @@ NAS=("config domain" "option name 'nas.lan'" "option ip '192.168.1.9'")
 	assert_equal "$(find "$FLASH" -xdev -name '*gate64*' ! -name '*.ipk')" "$FLASH/etc/config/gate64"
 }
 
-@test "a child's rules hold without the firewall and without the daemon" {
+@test "a bedtime alone keeps dnsmasq from forwarding" {
 	given_gate64_installed
 	add_to dhcp "option noresolv '1'" "list server '203.0.113.1#5353'" "${NAS[@]}"
 	router /etc/init.d/dnsmasq restart
 	enable_gate64 "config group 'kids'" "list device '192.168.1.0/24'" "list bedtime '00:00-24:00'" "list allow 'example.org'"
+	eventually assert_lan_outcome NXDOMAIN www.example.com
+	kill_daemon_for_good
+	assert_nothing_is_forwarded
+}
+
+@test "a child's rules hold without the firewall and without the daemon" {
+	given_gate64_installed
+	add_to dhcp "option noresolv '1'" "list server '203.0.113.1#5353'" "${NAS[@]}"
+	router /etc/init.d/dnsmasq restart
+	enable_gate64 "config group 'kids'" "list device '192.168.1.0/24'" "list deny 'www.example.com'"
 	eventually assert_status '.default_servers | join(" ")' '203.0.113.1#5353'
 	assert_gets gateway 127.0.0.1 "$OTHER_PUBLIC_ADDRESS" www.example.com
 

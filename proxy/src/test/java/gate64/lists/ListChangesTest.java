@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import gate64.dns.domains.DomainSet;
+import gate64.dns.text.Text;
 import gate64.system.Worker;
 import gate64.system.files.LineReaderTest;
 import gate64.testing.Dns;
@@ -23,6 +24,7 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -253,6 +255,17 @@ class ListChangesTest {
     Map.of("enabled", true, "names", 200L, "groups", List.of())
         .forEach((key, value) -> assertEquals(value, blocking.get(key), key));
     assertNull(blocking.get("paused_until"));
+    assertEquals(1, ((List<?>) blocking.get("lists")).size());
+    assertEquals(
+        Set.copyOf(
+            Text.words(
+                "enabled names lists groups paused_until safe_search next_change next_change_local")),
+        blocking.keySet());
+    assertEquals(
+        Set.copyOf(
+            Text.words(
+                "name file url names skipped skipped_lines age_seconds problem action groups active next_change next_change_local")),
+        list.keySet());
     assertEquals(1L, ((Map<?, ?>) status.get("counters")).get("blocked"));
   }
 }

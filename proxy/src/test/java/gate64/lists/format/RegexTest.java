@@ -54,6 +54,13 @@ class RegexTest {
               + expression(random, 0)
               + (random.nextBoolean() ? "$" : "");
       BlockList ours = listOf(Stream.of(text));
+      // No expression of this test may be left out, but for one that matches everything or is too
+      // large.
+      ours.skipped()
+          .first()
+          .forEach(
+              line ->
+                  assertTrue(line.reason().matches(".*(every name|512 states.*)"), line::toString));
       Pattern theirs = Pattern.compile(text, Pattern.CASE_INSENSITIVE);
       for (int j = 0; j < 20 && !ours.isEmpty(); j++) {
         StringBuilder name = new StringBuilder();
@@ -65,7 +72,7 @@ class RegexTest {
         matches += isFound ? 1 : 0;
       }
     }
-    assertTrue(matches > 3000, matches + " matches");
+    assertTrue(matches > 3000 && matches < 27_000, matches + " matches");
   }
 
   @ParameterizedTest
