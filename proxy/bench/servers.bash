@@ -24,15 +24,12 @@ launch_gate64() {
 	local group lines=("option port '${port[$1]}'" "option status_file '$ram/run/$1.json'" "option rebind_protection '1'"
 		"option domain 'lan'" "option leasefile '$ram/dhcp.leases'" "list addnhosts '$ram/hosts'")
 	case $1 in
-	*.tls) lines+=("list server 'tls://127.0.0.1@dns.example'" "option ca_file '$work/authorities.pem'") ;;
-	*.https) lines+=("list server 'https://dns.example/dns-query#127.0.0.1'" "option ca_file '$work/authorities.pem'") ;;
+	*.tls) lines+=("list server 'tls://127.0.0.1#${upstream_port[$1]:-853}@dns.example'" "option ca_file '$work/authorities.pem'") ;;
+	*.https) lines+=("list server 'https://dns.example:${upstream_port[$1]:-443}/dns-query#127.0.0.1'" "option ca_file '$work/authorities.pem'") ;;
 	*) lines+=("list server '127.0.0.1#${upstream_port[$1]:-5300}'") ;;
 	esac
 	case $1 in
 	*.large) lines+=("option cachesize '100000'") ;;
-	*) lines+=("option cachesize '10000'") ;;
-	esac
-	case $1 in
 	*.follows) lines+=("option dnsmasq_conf '$ram/dnsmasq.conf'") ;;
 	*.stale) lines+=("option stale_first '86400'") ;;
 	*.queries) lines+=("option keep_queries '1000'") ;;
@@ -68,7 +65,7 @@ launch_dnsmasq() {
 	local list=/dev/null
 	[[ $1 != *.list ]] || list=$work/dnsmasq.names
 	launch "$1" dnsmasq -k --conf-file="$list" --no-resolv --no-hosts --pid-file= --user=root --port="${port[$1]}" \
-		--listen-address=127.0.0.1 --bind-interfaces --server='127.0.0.1#5300' --cache-size=10000 \
+		--listen-address=127.0.0.1 --bind-interfaces --server="127.0.0.1#${upstream_port[$1]:-5300}" --cache-size=10000 \
 		--cache-rr=ANY --stop-dns-rebind
 }
 
@@ -80,6 +77,7 @@ launch_unbound() {
 	! is_dns64 "$1" || lines+=('module-config: "dns64 iterator"')
 	[[ $1 != *.list ]] || lines+=("include: $work/unbound.names")
 	[[ $1 != *.stale ]] || lines+=('serve-expired: yes')
+	[ -z "${upstream_port[$1]:-}" ] || lines+=('prefetch: yes')
 	configure_unbound "$1" 127.0.0.1 "${port[$1]}" "${lines[@]}"
 	sed -i "s/@5300$/@${upstream_port[$1]:-5300}/" "$1.conf"
 	launch "$1" unbound -d -c "$work/$1.conf"

@@ -57,7 +57,8 @@ start_daemon() {
 reload_daemon() {
 	renew_problem
 	outdated='' reloading=1
-	kill -HUP "$daemon"
+	# SIGHUP would empty the cache, for every change of the firewall too.
+	kill -USR1 "$daemon"
 	after $START_SECONDS give_up
 }
 

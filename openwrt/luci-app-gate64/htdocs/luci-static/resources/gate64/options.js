@@ -180,6 +180,8 @@ const security = [
 const advanced = [
 	option('gate64.cachesize', 'text', _('Cache size'), _('In entries; 0 turns the cache off.'),
 		{ syntax: syntax.number(0, 500000), hint: _('As dnsmasq') }),
+	option('gate64.prefetch', 'flag', _('Renew names in use'),
+		_('Ask upstream again as an entry expires, so that devices need not wait.'), { fallback: '1' }),
 	option('gate64.serve_stale', 'flag', _('Serve stale answers'), _('Answer from expired entries while upstream fails.'), { fallback: '1' }),
 	option('gate64.stale_first', 'text', _('Answer before refreshing'),
 		_('For so many seconds after an entry has expired, answer from it at once, and refresh it afterwards.'),

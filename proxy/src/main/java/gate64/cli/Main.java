@@ -7,6 +7,7 @@ import gate64.daemon.Version;
 import gate64.dns.text.Spelling;
 import gate64.dns.text.Text;
 import gate64.server.ListenException;
+import gate64.status.JsonValue;
 import gate64.status.Problem;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -31,6 +32,7 @@ public final class Main {
           "resume",
           "allow",
           "deny",
+          "flush",
           "queries",
           "help",
           "--version");
@@ -62,6 +64,7 @@ public final class Main {
           --group NAME          only for this group of devices
           --remove              take the entry out again
           --config FILE         edit this file
+      gate64 flush [--config FILE]            empty the cache
       gate64 queries [TEXT] [OPTION]...       show the kept queries that mention the text
           --follow              go on showing new ones
           --top                 show the day's top devices and blocked names instead
@@ -139,6 +142,10 @@ public final class Main {
       }
       case "allow", "deny" -> {
         return DomainCommand.run(command.equals("allow"), options, out);
+      }
+      case "flush" -> {
+        JsonValue status = new Arguments(options, "--config=").daemon().ask("flush");
+        out.println("emptied the cache; entries removed: " + status.get("flushed").number());
       }
       case "queries" -> {
         return QueriesCommand.run(options, out);

@@ -89,6 +89,11 @@ final class Metrics {
               "queries_in_flight", "The queries that wait for upstream.", ONE, at("in_flight")),
           new Metric("cache_entries", "The entries in the cache.", ONE, at("cache.entries")),
           new Metric(
+              "cache_renewals_total",
+              "The queries sent to renew entries.",
+              ONE,
+              at("cache.renewals")),
+          new Metric(
               "upstream_down",
               "Whether the server fails.",
               each("upstreams"),

@@ -36,6 +36,7 @@ final class RunCommand {
     BlockingQueue<String> signals = new ArrayBlockingQueue<>(16);
     SignalHandler enqueue = signal -> signals.offer(signal.getName());
     boolean deafToHangup = Signal.handle(new Signal("HUP"), enqueue) == SignalHandler.SIG_IGN;
+    Signal.handle(new Signal("USR1"), enqueue);
     Signal.handle(new Signal("TERM"), enqueue);
     Signal.handle(new Signal("INT"), enqueue);
     Faults.prepareToDie();
@@ -68,15 +69,19 @@ final class RunCommand {
     AtomicInteger missedHeartbeats = new AtomicInteger();
     for (String signal;
         (signal = signals.poll(HEARTBEAT_SECONDS, TimeUnit.SECONDS)) == null
-            || signal.equals("HUP"); ) {
+            || signal.equals("HUP")
+            || signal.equals("USR1"); ) {
       if (loop.isShuttingDown()
           || (signal == null && missedHeartbeats.incrementAndGet() > MAX_MISSED_HEARTBEATS)) {
         Faults.die("the event loop has stopped");
       }
-      loop.execute(
-          signal == null
-              ? () -> missedHeartbeats.set(0)
-              : () -> daemon.reload(configFile, () -> {}));
+      if (signal == null) {
+        loop.execute(() -> missedHeartbeats.set(0));
+      } else if (signal.equals("HUP")) {
+        loop.execute(() -> daemon.reload(configFile, () -> {}));
+      } else {
+        loop.execute(() -> daemon.applyChanges(configFile, () -> {}));
+      }
     }
     CountDownLatch drained = new CountDownLatch(1);
     loop.execute(() -> daemon.drain(drained::countDown));

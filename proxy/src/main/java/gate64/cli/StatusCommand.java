@@ -107,7 +107,7 @@ final class StatusCommand {
     row(
         "cache",
         fill(
-            "{entries} of {max_entries} entries, {bytes} of {max_bytes} bytes",
+            "{entries} of {max_entries} entries, {bytes} of {max_bytes} bytes, {renewals} renewals",
             status.get("cache")));
     row("LAN names", status.get("lan_names").text());
     List<String> counters = new ArrayList<>();

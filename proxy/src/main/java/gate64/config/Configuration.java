@@ -38,6 +38,7 @@ import org.jspecify.annotations.Nullable;
 public final class Configuration {
   private static final int DNSMASQ_STALE_SECONDS = 86_400;
   private static final int DNSMASQ_MOST_MIN_TTL = 3600;
+  private static final int OPENWRT_CACHE_SIZE = 1000;
 
   public final Settings settings;
   public final DnsmasqSetup dnsmasq;
@@ -192,11 +193,23 @@ public final class Configuration {
   }
 
   public int cacheSize() {
-    return hasDirectiveFor(Options.CACHESIZE)
-        ? Math.min(
-            dnsmasq.number(Options.CACHESIZE.directive(), settings.get(Options.CACHESIZE)),
-            Syntax.MAX_CACHE_SIZE)
-        : settings.get(Options.CACHESIZE);
+    int own = settings.get(Options.CACHESIZE);
+    int size =
+        hasDirectiveFor(Options.CACHESIZE)
+            ? dnsmasq.number(Options.CACHESIZE.directive(), own)
+            : own;
+    // OpenWrt gives every dnsmasq this size, so it is no choice of the owner's.
+    return size == OPENWRT_CACHE_SIZE ? own : Math.min(size, Syntax.MAX_CACHE_SIZE);
+  }
+
+  /** Whether both choose among the same default servers, and keep their answers alike. */
+  public boolean cachesLike(Configuration other) {
+    return defaultServers().equals(other.defaultServers())
+        && usesResolvFile() == other.usesResolvFile()
+        && resolvFiles().equals(other.resolvFiles())
+        && isOn(Options.STRICT_ORDER) == other.isOn(Options.STRICT_ORDER)
+        && settings.get(Options.CA_FILE).equals(other.settings.get(Options.CA_FILE))
+        && cacheRules().storesLike(other.cacheRules());
   }
 
   public CacheRules cacheRules() {

@@ -65,7 +65,8 @@ public final class Options {
   public static final Option<Boolean> STRICT_ORDER =
       flag(MAIN, "strict_order", false).like("strict-order").rare();
   static final Option<Integer> CACHESIZE =
-      single(MAIN, "cachesize", Syntax.CACHE_SIZE, 1000).like("cache-size");
+      single(MAIN, "cachesize", Syntax.CACHE_SIZE, 5000).like("cache-size");
+  public static final Option<Boolean> PREFETCH = flag(MAIN, "prefetch", true).rare();
   static final Option<Boolean> SERVE_STALE = flag(MAIN, "serve_stale", true);
   static final Option<Integer> STALE_FIRST =
       single(MAIN, "stale_first", Syntax.number(0, Integer.MAX_VALUE), 0)

@@ -298,8 +298,24 @@ public final class Daemon {
     monitor.lookNow(then);
   }
 
-  /** Reads the file again. Whatever goes wrong, the old settings stay. */
+  /** Empties the cache, and all that was made of it. */
+  void flush() {
+    builder.store().clear();
+    pipeline.forwarding.cache.forgetFailures();
+    pipeline.replies.clear();
+  }
+
+  /** Reads the file again, and empties the cache. Whatever goes wrong, the old settings stay. */
   public void reload(File configFile, Runnable then) {
+    reload(configFile, true, then);
+  }
+
+  /** The same, but it keeps the cached answers that the changes do not concern. */
+  public void applyChanges(File configFile, Runnable then) {
+    reload(configFile, false, then);
+  }
+
+  private void reload(File configFile, boolean flushes, Runnable then) {
     monitor.reload(
         configFile,
         refusal -> {
@@ -308,11 +324,16 @@ public final class Daemon {
           reloadRefusal = refusal;
           if (!refusal.isEmpty()) {
             problemLog.startAfresh();
+          } else if (flushes) {
+            flush();
           }
           status.writeNow();
           link.reloaded(refusal);
           if (refusal.isEmpty()) {
-            log.info("reloaded the configuration and emptied the cache; " + describeListeners());
+            log.info(
+                "reloaded the configuration"
+                    + (flushes ? " and emptied the cache; " : "; ")
+                    + describeListeners());
           } else {
             log.warn("reload failed; keeping the old settings");
           }
@@ -397,7 +418,7 @@ public final class Daemon {
       }
       apply(builder.build(next));
       if (reconfigured) {
-        log.info("followed a change in dnsmasq's files, and emptied the cache");
+        log.info("followed a change in dnsmasq's files");
       }
     }
 

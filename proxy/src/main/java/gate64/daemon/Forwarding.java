@@ -10,6 +10,7 @@ import gate64.dns.wire.Name;
 import gate64.resolve.admission.Admission;
 import gate64.resolve.cache.AnswerStore;
 import gate64.resolve.cache.Cache;
+import gate64.resolve.cache.Renewals;
 import gate64.resolve.dnsmasq.DnsmasqRetry;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
 import gate64.resolve.dnsmasq.ReturnedQueries;
@@ -31,7 +32,8 @@ final class Forwarding {
   /** The first of these stages. */
   final Resolver upstream;
 
-  private final Cache cache;
+  final Cache cache;
+  private final Forwarder forwarder;
   final UpstreamServers servers;
 
   final Pools pools;
@@ -52,6 +54,7 @@ final class Forwarding {
       UpstreamServers servers,
       Pools pools,
       AnswerStore store,
+      @Nullable Renewals renewals,
       Admission.Ledger ledger,
       Platform platform) {
     Configuration config = snapshot.configuration();
@@ -60,7 +63,7 @@ final class Forwarding {
     this.pools = pools;
     this.ledger = ledger;
 
-    Forwarder forwarder =
+    forwarder =
         new Forwarder(
             servers::serversFor,
             config.isOn(Options.STRICT_ORDER),
@@ -71,6 +74,7 @@ final class Forwarding {
         new Cache(
             store,
             config.cacheRules(),
+            renewals,
             platform.clock(),
             new Admission(ledger, platform.log(), forwarder));
     upstream = new PrivateNames(servers::hasServerFor, cache);
@@ -114,6 +118,19 @@ final class Forwarding {
   /** Whether DNS64 should ask for A while it waits for the answer to this AAAA query. */
   boolean asksEarly(Query aaaa) {
     return ledger.hasRoomToSpare() && !cache.hadRecords(aaaa);
+  }
+
+  /** False if clients need the room, or no server may be asked. */
+  boolean renew(Query query, Runnable onEnd) {
+    return ledger.hasRoomToSpare()
+        && forwarder.renew(
+            query,
+            answer -> {
+              if (answer != null) {
+                cache.storeRenewed(query, answer);
+              }
+              onEnd.run();
+            });
   }
 
   private void storeLate(Query query, Answer answer) {

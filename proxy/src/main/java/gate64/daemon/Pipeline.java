@@ -134,7 +134,12 @@ final class Pipeline {
             recorder);
   }
 
-  /** The stages from blocking down to the gateway's own names, as they are outside a pause. */
+  /** The stages from blocking down to the gateway's own names. */
+  Resolver blockingAbove(Resolver next) {
+    return new Blocking(grounds, clock, ownNames(next));
+  }
+
+  /** The same stages as they are outside a pause. */
   Resolver withoutPausesAbove(Resolver next) {
     return new Blocking(grounds.withoutPauses(), clock, ownNames(next));
   }

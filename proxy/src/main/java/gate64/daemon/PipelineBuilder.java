@@ -11,6 +11,7 @@ import gate64.lists.BlockingRules;
 import gate64.nat64.Prefixes;
 import gate64.resolve.admission.Admission;
 import gate64.resolve.cache.AnswerStore;
+import gate64.resolve.cache.Renewals;
 import gate64.resolve.rebind.UpstreamPrefixes;
 import gate64.server.Arrivals;
 import gate64.status.StatusChanges;
@@ -43,6 +44,7 @@ final class PipelineBuilder {
   private @Nullable Neighbours neighbours;
   private Arrivals arrivals = new Arrivals();
   private AnswerStore store;
+  private @Nullable Renewals renewals;
   private Forwarding.Pools pools;
   private @Nullable Forwarding forwarding;
   private @Nullable UpstreamServers servers;
@@ -88,11 +90,12 @@ final class PipelineBuilder {
   Pipeline build(Snapshot read) {
     Settings settings = read.settings();
     boolean reconfigured = read.configuration() != latest.configuration();
-    if (reconfigured) {
-      forgetAnswers(read);
-    }
     if (servers == null || !read.hasSameServersAs(latest)) {
+      UpstreamServers earlier = servers;
       servers = new UpstreamServers(read, steered, platform);
+      if (reconfigured && earlier != null) {
+        reconfigure(read, earlier, servers);
+      }
       forwarding = null;
       followDefaults(servers.defaults());
       prefixes.discoverWith(settings.get(Options.DISCOVERY_NAME), servers::learnedResolvers);
@@ -118,7 +121,10 @@ final class PipelineBuilder {
     pools.dnsmasq().keep(servers.dnsmasq(), paths);
     pools.dnsmasq().expectQueriesBack(servers.dnsmasqAsksUs());
     if (forwarding == null) {
-      forwarding = new Forwarding(read, servers, pools, store, ledger, platform);
+      if (renewals == null && settings.get(Options.PREFETCH)) {
+        renewals = new Renewals(store, platform.clock());
+      }
+      forwarding = new Forwarding(read, servers, pools, store, renewals, ledger, platform);
       upstreamPrefixes.ask(
           read.configuration().isOn(Options.REBIND_PROTECTION)
               ? forwarding.defaultResolvers()
@@ -128,14 +134,19 @@ final class PipelineBuilder {
     Moment moment =
         new Moment(platform.clock().millis(), platform.clock().epochSeconds(), read.zone());
     schedules.follow(settings.blocking().schedules(), moment);
-    return new Pipeline(
-        snapshot,
-        forwarding,
-        prefixes,
-        upstreamPrefixes,
-        new Pipeline.Clients(arrivals, devices(read), moment, pause.ends()),
-        keepsReplies ? store.capacity() : 0,
-        platform);
+    Pipeline pipeline =
+        new Pipeline(
+            snapshot,
+            forwarding,
+            prefixes,
+            upstreamPrefixes,
+            new Pipeline.Clients(arrivals, devices(read), moment, pause.ends()),
+            keepsReplies ? store.capacity() : 0,
+            platform);
+    if (renewals != null) {
+      renewals.goThrough(new RenewalGate(pipeline));
+    }
+    return pipeline;
   }
 
   private Devices devices(Snapshot snapshot) {
@@ -157,6 +168,8 @@ final class PipelineBuilder {
 
   void close() {
     schedules.cancel();
+    endRenewals();
+    pools.servers().release();
     closeNeighbours();
   }
 
@@ -171,14 +184,34 @@ final class PipelineBuilder {
     return pause;
   }
 
-  private void forgetAnswers(Snapshot next) {
-    store.clear();
-    cachedFrom = Set.of();
+  private void endRenewals() {
+    if (renewals != null) {
+      renewals.close();
+    }
+    renewals = null;
+  }
+
+  /** Keeps the cached answers that the same servers would give again. */
+  private void reconfigure(Snapshot next, UpstreamServers earlier, UpstreamServers now) {
+    store.retireCaches();
+    if (next.configuration().cachesLike(latest.configuration())) {
+      store.removeIf(query -> !now.routesLike(earlier, query));
+    } else {
+      store.clear();
+      cachedFrom = Set.of();
+    }
+    if (!next.settings().get(Options.PREFETCH)) {
+      endRenewals();
+    } else if (renewals != null) {
+      renewals.forgetGroups();
+    }
     if (!next.settings().get(Options.CA_FILE).equals(pools.servers().caFile())) {
+      pools.servers().release();
       pools = newPools(next);
       upstreamPrefixes.ask(Map.of());
     }
     if (next.configuration().cacheSize() != store.capacity()) {
+      endRenewals();
       store = newStore(next);
       // Only a collection frees the old cache's block, once its last queries are done.
       platform.clock().after(10_000, System::gc);
@@ -203,6 +236,7 @@ final class PipelineBuilder {
     // Losing servers is an outage, and no change of provider: the cached answers are needed then.
     if (!cachedFrom.containsAll(defaults)) {
       if (!cachedFrom.isEmpty()) {
+        store.retireCaches();
         store.clear();
       }
       cachedFrom = Set.copyOf(defaults);
@@ -225,6 +259,10 @@ final class PipelineBuilder {
 
   AnswerStore store() {
     return store;
+  }
+
+  long renewalsSent() {
+    return renewals == null ? 0 : renewals.sent();
   }
 
   int queriesInFlight() {

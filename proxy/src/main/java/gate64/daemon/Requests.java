@@ -42,7 +42,14 @@ final class Requests {
       case "status" -> status.run();
       case "publish" -> daemon.publish(status);
       case "reload" ->
-          daemon.reload(daemon.pipeline().snapshot.settings().file(), () -> daemon.publish(status));
+          daemon.applyChanges(
+              daemon.pipeline().snapshot.settings().file(), () -> daemon.publish(status));
+      case "flush" -> {
+        int entries = daemon.builder().store().entries();
+        daemon.flush();
+        platform.log().info("emptied the cache");
+        daemon.publish(() -> reply.accept(new JsonObject(Map.of("flushed", entries))));
+      }
       case "pause" -> pause(words, status, reply);
       case "lookup" -> lookUp(words, reply);
       case "explain" ->

@@ -124,6 +124,7 @@ final class StatusReport {
     cache.put("bytes", store.usedBytes());
     cache.put("max_bytes", AnswerStore.entryBytes(store.capacity()));
     cache.put("finished_replies", pipeline.replies.entries());
+    cache.put("renewals", builder.renewalsSent());
     fields.put("in_flight", builder.queriesInFlight());
     fields.put("lan_names", snapshot.hosts().nameCount());
   }

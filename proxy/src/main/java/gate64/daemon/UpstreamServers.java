@@ -118,6 +118,18 @@ final class UpstreamServers {
     return new ServerGroup(verdict.apex(), limited(servers));
   }
 
+  /**
+   * Whether both send the query to the same servers of its domain, or both to their default ones.
+   */
+  boolean routesLike(UpstreamServers other, Query query) {
+    return domainServersFor(query).equals(other.domainServersFor(query));
+  }
+
+  private List<ServerAddress> domainServersFor(Query query) {
+    ServerGroup group = serversFor(query);
+    return group.zone().isRoot() ? List.of() : group.servers();
+  }
+
   /** Without any default server, a private name shares the outage, and may get a stale answer. */
   boolean hasServerFor(Query query) {
     return defaults.isEmpty()

@@ -110,9 +110,13 @@ final class Addresses {
     return bootstrap != null && bootstrap.isLookingUp();
   }
 
-  /** After the last untried one, a new round begins. */
-  Endpoint next() throws StreamFailure {
-    if (bootstrap != null && (bootstrap.hasExpired() || !hasUntried())) {
+  /**
+   * After the last untried one, a new round begins.
+   *
+   * @param isNeeded false for a connection ahead of need, which is not worth a lookup in clear text
+   */
+  Endpoint next(boolean isNeeded) throws StreamFailure {
+    if (isNeeded && bootstrap != null && (bootstrap.hasExpired() || !hasUntried())) {
       bootstrap.lookUp();
     }
     if (known.isEmpty()) {

@@ -27,6 +27,11 @@ final class Attempt implements UdpSocket.ReadListener, SocketBudget.Holder {
   private static final int LIKELY_CUT = 400;
 
   interface AttemptListener {
+    /** Whether a client, or a verdict on the server, depends on the reply. */
+    default boolean isAwaited() {
+      return true;
+    }
+
     /** With any response code. */
     void answered(Attempt attempt, Answer answer);
 
@@ -96,6 +101,10 @@ final class Attempt implements UdpSocket.ReadListener, SocketBudget.Holder {
   /** Whether another message carries the same query. */
   boolean isSpare() {
     return spare;
+  }
+
+  boolean isAwaited() {
+    return listener.isAwaited();
   }
 
   Address client() {

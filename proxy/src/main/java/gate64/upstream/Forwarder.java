@@ -17,6 +17,7 @@ import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** The last stage: chooses the servers for a query, and lets identical queries share a lookup. */
 public final class Forwarder implements Resolver {
@@ -83,6 +84,18 @@ public final class Forwarder implements Resolver {
     } else {
       lookups.resolve(query, group.zone(), upstreamsOf(group), strictOrder, callback);
     }
+  }
+
+  /**
+   * Asks once, for no client. False if no server may be asked now.
+   *
+   * @param onEnd gets null if no answer has come
+   */
+  public boolean renew(Query query, Consumer<@Nullable Answer> onEnd) {
+    List<Upstream> group = upstreamsOf(choice.apply(query));
+    return !group.isEmpty()
+        && Renewal.start(
+            query, new ServerOrder(group, strictOrder, platform.clock().millis()), platform, onEnd);
   }
 
   private List<Upstream> upstreamsOf(ServerGroup group) {

@@ -47,6 +47,7 @@ final class Health {
   private long lastLateAt;
   private long nextCopyAt;
   private int openCopies;
+  private long nextCopyOfRenewalAt = Long.MIN_VALUE;
 
   Health(ServerAddress address, Clock clock, Log log, Runnable onChange) {
     this.address = address;
@@ -211,6 +212,15 @@ final class Health {
     if (due) {
       openCopies++;
       nextCopyAt = clock.millis() + RETRY_MILLIS;
+    }
+    return due;
+  }
+
+  /** These have a pace of their own, so that they never take the turn of a client's copy. */
+  boolean takeCopyOfRenewal() {
+    boolean due = clock.millis() >= nextCopyOfRenewalAt;
+    if (due) {
+      nextCopyOfRenewalAt = clock.millis() + RETRY_MILLIS;
     }
     return due;
   }

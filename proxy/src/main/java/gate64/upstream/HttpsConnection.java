@@ -34,6 +34,7 @@ final class HttpsConnection extends StreamConnection {
   private final Map<Integer, HttpsResponse> responses = new HashMap<>();
   // It falls when the server refuses a stream, and rises again with each answer.
   private int streamLimit = MAX_STREAMS;
+  private int streamsUntilSettings;
   private int arrivingBytes;
 
   private HttpsConnection(
@@ -55,6 +56,7 @@ final class HttpsConnection extends StreamConnection {
             .frameListener(events)
             .build();
     http.connection().addListener(events);
+    streamsUntilSettings = client.streamsBeforeSettings();
   }
 
   /** Not before the handshake has ended, or Netty would send its preface in clear text. */
@@ -62,6 +64,8 @@ final class HttpsConnection extends StreamConnection {
   public void channelActive(ChannelHandlerContext context) {
     context.pipeline().addBefore(context.name(), null, http);
     channel.flush();
+    // RFC 9113 section 3.4: requests need not wait for the server's SETTINGS.
+    establish();
   }
 
   /** With this return type, the JVM loads nothing of HTTP/2 until such a server is asked. */
@@ -81,7 +85,9 @@ final class HttpsConnection extends StreamConnection {
   }
 
   private int freeStreams() {
-    return Math.min(streamLimit, http.connection().local().maxActiveStreams())
+    return Math.min(
+            Math.min(streamLimit, streamsUntilSettings),
+            http.connection().local().maxActiveStreams())
         - http.connection().numActiveStreams();
   }
 
@@ -175,10 +181,11 @@ final class HttpsConnection extends StreamConnection {
   }
 
   private final class Events extends Http2EventAdapter {
-    /** Only now do we know how many streams the server takes. */
+    /** They tell how many streams the server takes. */
     @Override
     public void onSettingsRead(ChannelHandlerContext context, Http2Settings settings) {
-      establish();
+      streamsUntilSettings = MAX_STREAMS;
+      client.takesStreams(http.connection().local().maxActiveStreams());
       client.dispatchSoon();
     }
 

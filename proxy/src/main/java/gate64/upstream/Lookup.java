@@ -61,7 +61,7 @@ final class Lookup {
 
   void start(Consumer<Answer> waiter) {
     waiters.add(waiter);
-    for (Upstream server : order.takeCopies()) {
+    for (Upstream server : order.takeCopies(Health::takeCopy)) {
       ask(server, true);
     }
     askNext();

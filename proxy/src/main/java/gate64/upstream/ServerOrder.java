@@ -3,6 +3,7 @@ package gate64.upstream;
 import gate64.dns.query.Answer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -69,12 +70,12 @@ final class ServerOrder {
     return works || !health.hasFailedSince(startedAt - FAILURE_COUNTS_FOR) ? 0 : 1;
   }
 
-  /** The servers that stand back, and are due for a copy of the query. */
-  List<Upstream> takeCopies() {
+  /** The servers that stand back, and that the test finds due for a copy of the query. */
+  List<Upstream> takeCopies(Predicate<Health> isDue) {
     List<Upstream> copies = List.of();
     for (int i = 0; i < group.size() && !(strict && group.get(i) == leader); i++) {
       Upstream server = group.get(i);
-      if (rankOf(server) > rankOf(leader) && server.health().takeCopy()) {
+      if (rankOf(server) > rankOf(leader) && isDue.test(server.health())) {
         copies = new ArrayList<>(copies);
         copies.add(server);
       }
@@ -144,6 +145,10 @@ final class ServerOrder {
    * counts again soon.
    */
   Answer limited(Answer answer, Upstream from) {
-    return strict && from != group.get(0) ? answer.keptAtMost(SPARE_TTL_SECONDS) : answer;
+    return isSpare(from) ? answer.keptAtMost(SPARE_TTL_SECONDS) : answer;
+  }
+
+  boolean isSpare(Upstream server) {
+    return strict && server != group.get(0);
   }
 }

@@ -31,9 +31,13 @@ final class StreamClient {
   // A TLS handshake is too dear to repeat for every query that a bad certificate fails.
   private static final long PAUSE_AFTER_TRIES_MILLIS = 1000;
   private static final long IDLE_MILLIS = 20_000;
+  // So long after a client's query, a connection stands ready for the next one.
+  private static final long ENCRYPTED_READY_MILLIS = 600_000;
+  // A NAT on the way may forget a quiet connection without a word, so it is replaced.
+  private static final long MAX_QUIET_MILLIS = 110_000;
   // From this round trip on, a new connection takes much of the time that a client will wait.
   private static final long SLOW_LINK_MILLIS = 500;
-  private static final long SLOW_LINK_IDLE_MILLIS = 60_000;
+  private static final long SLOW_LINK_READY_MILLIS = 60_000;
   private static final long MIN_LIFE_TO_REOPEN_MILLIS = 5000;
 
   private final Upstream server;
@@ -57,6 +61,10 @@ final class StreamClient {
   private long progressAt;
   private long setUpMillis;
   private long lastUsedAt;
+  private long readyUntil = Long.MIN_VALUE;
+  private boolean isReleased;
+  // RFC 9113 sets no limit until the SETTINGS come, but a server may refuse what exceeds its own.
+  private int streamsBeforeSettings = 1;
 
   StreamClient(Upstream server, File caFile, Platform platform) {
     this.server = server;
@@ -67,6 +75,9 @@ final class StreamClient {
 
   void enqueue(Attempt attempt) {
     lastUsedAt = platform.clock().millis();
+    if (attempt.isAwaited() && !isReleased) {
+      readyUntil = lastUsedAt + readyMillis();
+    }
     queue.add(attempt);
     dispatchSoon();
   }
@@ -152,7 +163,7 @@ final class StreamClient {
       server.addresses().tryLast(current.endpoint());
     }
     try {
-      Endpoint endpoint = server.addresses().next();
+      Endpoint endpoint = server.addresses().next(!queue.isEmpty());
       InetSocketAddress address = server.addresses().socketAddress(endpoint);
       StreamConnection fresh =
           server.address().isHttps()
@@ -168,7 +179,8 @@ final class StreamClient {
       closeOtherIfSpent();
       closeWhenIdle();
     } catch (IOException e) {
-      roundFailure = e;
+      // The network may be back by the time that a query comes.
+      roundFailure = queue.isEmpty() ? null : e;
       dispatchSoon();
     }
   }
@@ -211,22 +223,34 @@ final class StreamClient {
     return Math.max(MIN_STALL_MILLIS, Math.max(ofLink, ofNames));
   }
 
-  private long keepUntil() {
-    return lastUsedAt + (isOnSlowLink() ? SLOW_LINK_IDLE_MILLIS : IDLE_MILLIS);
+  private long readyMillis() {
+    if (server.address().isEncrypted()) {
+      return ENCRYPTED_READY_MILLIS;
+    }
+    return server.roundTrips().quickest() >= SLOW_LINK_MILLIS ? SLOW_LINK_READY_MILLIS : 0;
   }
 
-  private boolean isOnSlowLink() {
-    return server.roundTrips().quickest() >= SLOW_LINK_MILLIS;
+  /** For a server that is no longer in use. Its connection ends once it is idle. */
+  void release() {
+    isReleased = true;
+    readyUntil = Long.MIN_VALUE;
+    if (current != null) {
+      closeWhenIdle();
+    }
   }
 
   private void closeWhenIdle() {
-    long remaining = keepUntil() - platform.clock().millis();
+    long now = platform.clock().millis();
+    long closeAt = Math.max(lastUsedAt + IDLE_MILLIS, readyUntil);
+    long replaceAt = Math.max(lastUsedAt, openedAt) + MAX_QUIET_MILLIS;
     idle.cancel();
-    if (remaining > 0) {
-      idle = platform.clock().after(remaining, this::closeWhenIdle);
+    if (now < Math.min(closeAt, replaceAt)) {
+      idle = platform.clock().after(Math.min(closeAt, replaceAt) - now, this::closeWhenIdle);
+      return;
     }
-    if (remaining <= 0) {
-      disconnect();
+    disconnect();
+    if (now < closeAt) {
+      open();
     }
   }
 
@@ -245,6 +269,15 @@ final class StreamClient {
   /** A query that has had its stream for so long gives way to those that wait for one. */
   long overdueMillis() {
     return Math.max(MIN_STALL_MILLIS, 2 * server.roundTrips().quickest());
+  }
+
+  int streamsBeforeSettings() {
+    return streamsBeforeSettings;
+  }
+
+  /** An HTTPS server's limit, which its next connection will most likely have too. */
+  void takesStreams(int limit) {
+    streamsBeforeSettings = Math.max(1, limit);
   }
 
   void established(StreamConnection connection) {
@@ -323,13 +356,12 @@ final class StreamClient {
           wasAwaited && (roundFailure == null || connection.isConnected()) ? cause : roundFailure;
     }
 
-    // On a slow link, it is opened again ahead of need.
+    // Most servers close a connection after some idle seconds. It is opened again ahead of need.
     long now = platform.clock().millis();
     if (current == null
         && connection.isEstablished()
-        && isOnSlowLink()
         && now - connection.openedAt() >= MIN_LIFE_TO_REOPEN_MILLIS
-        && now < keepUntil()) {
+        && now < readyUntil) {
       open();
     }
   }

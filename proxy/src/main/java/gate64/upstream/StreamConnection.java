@@ -138,7 +138,10 @@ abstract class StreamConnection extends ChannelInboundHandlerAdapter
     while (open && established && hasRoom() && !queue.isEmpty()) {
       Attempt first = nextOf(queue);
       queue.remove(first);
-      waitingSince = Math.min(waitingSince, platform.clock().millis());
+      // A slow name's renewal must not make the connection look stalled to a client's query.
+      if (first.isAwaited()) {
+        waitingSince = Math.min(waitingSince, platform.clock().millis());
+      }
       write(first);
       if (queue.isEmpty() || !hasRoom()) {
         channel.flush();
@@ -166,7 +169,13 @@ abstract class StreamConnection extends ChannelInboundHandlerAdapter
   }
 
   void heard() {
-    waitingSince = pending.isEmpty() ? Long.MAX_VALUE : platform.clock().millis();
+    waitingSince = Long.MAX_VALUE;
+    for (Attempt attempt : pending.values()) {
+      if (attempt.isAwaited()) {
+        waitingSince = platform.clock().millis();
+        return;
+      }
+    }
   }
 
   void forget(int number, Attempt attempt) {

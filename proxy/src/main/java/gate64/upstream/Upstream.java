@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
 final class Upstream {
   private static final long MIN_PATIENCE_MILLIS = 1100;
   private static final long MAX_EXPECTED_MILLIS = 2000;
+  // One more than a name has entries, so that a broken name is not taken for an outage.
+  private static final int FAILED_RENEWALS_FOR_AN_OUTAGE = 4;
 
   private final ServerAddress address;
   private final Runnable onStateChange;
@@ -37,6 +39,7 @@ final class Upstream {
   private @Nullable Probe probe;
   private boolean sendsQueriesBack;
   private long queries;
+  private int failedRenewals;
 
   Upstream(
       ServerAddress address,
@@ -192,6 +195,17 @@ final class Upstream {
     }
     roundTrips.add(roundTrip, platform.clock().millis());
     protocols.answered(attempt);
+    failedRenewals = 0;
+  }
+
+  /** Renewals may be the first to meet an outage. They then rest until a client gets an answer. */
+  boolean takesRenewals() {
+    return health.state() == Health.HealthState.UP
+        && failedRenewals < FAILED_RENEWALS_FOR_AN_OUTAGE;
+  }
+
+  void renewalEnded(boolean wasAnswered) {
+    failedRenewals = wasAnswered ? 0 : failedRenewals + 1;
   }
 
   void failedOn(Name name, Name zone, Problem cause) {

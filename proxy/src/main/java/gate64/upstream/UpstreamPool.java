@@ -64,7 +64,17 @@ public final class UpstreamPool {
       upstream.locate(paths);
       kept.put(address, upstream);
     }
+    for (Upstream upstream : upstreams.values()) {
+      if (!kept.containsKey(upstream.address())) {
+        upstream.stream().release();
+      }
+    }
     upstreams = kept;
+  }
+
+  /** Lets every connection close once it is idle. */
+  public void release() {
+    upstreams.values().forEach(upstream -> upstream.stream().release());
   }
 
   /**

@@ -59,7 +59,7 @@ class SettingsTest {
             "port '53'",
             "localservice '1'",
             "resolvfile '/etc/resolv.conf'",
-            "cachesize '1000'",
+            "cachesize '5000'",
             "serve_stale '1'",
             "rebind_protection '0'",
             "mode 'auto'",

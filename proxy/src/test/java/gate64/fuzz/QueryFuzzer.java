@@ -42,6 +42,7 @@ public final class QueryFuzzer {
         new Cache(
             STORE,
             new CacheRules(true, 0, 0, CacheRules.MAX_TTL, true, 0),
+            null,
             clock,
             QueryFuzzer::upstream);
     Resolver stages = ReplyFuzzer.dns64(clock, LocalStages.above(cache, clock));

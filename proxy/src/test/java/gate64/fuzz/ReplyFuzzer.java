@@ -74,6 +74,7 @@ public final class ReplyFuzzer {
         new Cache(
             STORE,
             new CacheRules(true, 0, 0, CacheRules.MAX_TTL, true, 0),
+            null,
             clock,
             (query, callback) -> callback.accept(relay(query, input)));
     Resolver stages = dns64(clock, input[0] % 2 == 0 ? cache : rebindFilter(clock, cache));

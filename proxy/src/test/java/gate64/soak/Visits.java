@@ -19,6 +19,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Rcode;
@@ -29,31 +30,49 @@ import org.xbill.DNS.Type;
  * The benchmark's wait for an address: a home's visits, played fast to several servers at once,
  * each with an upstream of its own that is 40 ms away.
  *
- * <p>Arguments: NAME,PORT,UPSTREAM_PORT for each server. It prints "ready" once the upstreams
- * listen, plays once there is a file "play", and prints "NAME MEAN_MS 95TH_MS
+ * <p>Arguments: the home as NAMES,VISITS,SPEED,SEED,TRAIT, and NAME,PORT,UPSTREAM_PORT for each
+ * server. It prints "ready" once the upstreams listen, and plays once there is a file "play". For
+ * the second half of the visits it prints "NAME MEAN_MS SHARE_THAT_WAITED
  * UPSTREAM_QUERIES_A_VISIT".
  */
 public final class Visits {
   private static final int ROUND_TRIP_MILLIS = 40;
-  private static final int NAMES = 400;
-  private static final int SPEED = 10;
-  private static final int VISITS = 3000;
-  private static final int MILLIS_BETWEEN_VISITS = 42;
+  private static final long NANOS_BETWEEN_VISITS = 420_000_000;
+  private static final List<String> TYPES = List.of("A", "AAAA", "HTTPS");
   private static final int[] TTLS = {20, 60, 60, 60, 300, 300, 300, 300, 3600, 3600};
   private static final int[] NEGATIVE_TTLS = {60, 300, 900, 1800, 3600};
   private static final ScheduledExecutorService TIMER =
       Executors.newSingleThreadScheduledExecutor();
 
+  /**
+   * Who visits what.
+   *
+   * @param speed how many times faster than life it is played, with the TTLs cut alike
+   * @param trait "https" if half the visits ask for that too, "countdown" if upstream is a cache
+   *     that others keep warm, or "none"
+   */
+  private record Home(int names, int visits, int speed, int seed, String trait) {
+    static Home of(String[] words) {
+      int[] numbers = Stream.of(words).limit(4).mapToInt(Integer::parseInt).toArray();
+      return new Home(numbers[0], numbers[1], numbers[2], numbers[3], words[4]);
+    }
+  }
+
+  private final Home home;
   private final String name;
   private final DatagramSocket client = new DatagramSocket();
   private final DatagramSocket upstream;
   private final AtomicInteger upstreamQueries = new AtomicInteger();
-  private final long[] askedAt = new long[VISITS];
-  private final long[] waited = new long[VISITS];
+  private final long[] askedAt;
+  private final long[] waited;
   private int unanswered;
+  private int queriesInAll;
 
-  private Visits(String[] words) throws IOException {
+  private Visits(Home home, String[] words) throws IOException {
+    this.home = home;
     name = words[0];
+    askedAt = new long[home.visits()];
+    waited = new long[home.visits()];
     client.connect(InetAddress.getLoopbackAddress(), Integer.parseInt(words[1]));
     upstream = new DatagramSocket(Integer.parseInt(words[2]), InetAddress.getLoopbackAddress());
     receive(upstream, this::answerLater);
@@ -61,36 +80,44 @@ public final class Visits {
   }
 
   public static void main(String[] args) throws Exception {
+    Home home = Home.of(args[0].split(",", -1));
     List<Visits> servers = new ArrayList<>();
-    for (String argument : args) {
-      servers.add(new Visits(argument.split(",", -1)));
+    for (int i = 1; i < args.length; i++) {
+      servers.add(new Visits(home, args[i].split(",", -1)));
     }
     System.out.println("ready");
     while (!Files.exists(Path.of("play"))) {
       TimeUnit.MILLISECONDS.sleep(100);
     }
-    servers.forEach(server -> server.upstreamQueries.set(0));
-    Random random = new Random(64);
-    for (int visit = 0; visit < VISITS; visit++) {
-      int site = byZipf(random);
-      boolean aaaaAlone = random.nextBoolean();
+    Random random = new Random(home.seed());
+    long due = System.nanoTime();
+    for (int visit = 0; visit < home.visits(); visit++) {
+      if (visit == home.visits() / 2) {
+        servers.forEach(server -> server.upstreamQueries.set(0));
+      }
+      int site = byZipf(home.names(), random);
+      List<String> types =
+          TYPES.subList(
+              random.nextInt(2), home.trait().equals("https") ? 2 + random.nextInt(2) : 2);
       // In turns, so that no server always waits behind the others.
       Collections.rotate(servers, 1);
       for (Visits server : servers) {
-        server.visit(visit, site, aaaaAlone);
-        TimeUnit.MILLISECONDS.sleep(MILLIS_BETWEEN_VISITS / servers.size());
+        server.visit(visit, site, types);
+        due += NANOS_BETWEEN_VISITS / home.speed() / servers.size();
+        TimeUnit.NANOSECONDS.sleep(due - System.nanoTime());
       }
     }
+    servers.forEach(server -> server.queriesInAll = server.upstreamQueries.get());
     TimeUnit.SECONDS.sleep(1);
     servers.forEach(Visits::report);
     System.exit(0);
   }
 
-  private static int byZipf(Random random) {
+  private static int byZipf(int names, Random random) {
     double left =
-        random.nextDouble() * IntStream.rangeClosed(1, NAMES).mapToDouble(rank -> 1.0 / rank).sum();
+        random.nextDouble() * IntStream.rangeClosed(1, names).mapToDouble(rank -> 1.0 / rank).sum();
     int rank = 1;
-    while (rank < NAMES && (left -= 1.0 / rank) > 0) {
+    while (rank < names && (left -= 1.0 / rank) > 0) {
       rank++;
     }
     return rank;
@@ -121,7 +148,10 @@ public final class Visits {
         });
   }
 
-  /** Every second site has IPv6. A name that is no site's is answered as site 0. */
+  /**
+   * Every second site has IPv6, and every third an HTTPS record. A name that is no site's is
+   * answered as site 0.
+   */
   @SuppressWarnings(
       "FutureReturnValueIgnored") // A reply that is not sent shows as an unanswered visit.
   private void answerLater(DatagramPacket packet) {
@@ -131,15 +161,17 @@ public final class Visits {
     String owner = query.getQuestion().getName().toString();
     int site =
         owner.matches("w\\d+\\.example\\.") ? Integer.parseInt(owner.replaceAll("\\D", "")) : 0;
-    Random traits = new Random(site * 2_654_435_761L);
-    int ttl = TTLS[traits.nextInt(TTLS.length)] / SPEED;
-    int negativeTtl = NEGATIVE_TTLS[traits.nextInt(NEGATIVE_TTLS.length)] / SPEED;
+    Random traits = new Random(site * 2_654_435_761L + home.seed());
+    long ttl = told(TTLS[traits.nextInt(TTLS.length)], site);
+    long negativeTtl = told(NEGATIVE_TTLS[traits.nextInt(NEGATIVE_TTLS.length)], site);
     Message reply = Dns.flagged(Dns.flagged(Dns.reply(query, Rcode.NOERROR), Flags.RA), Flags.RD);
     if (query.getQuestion().getType() == Type.A) {
       Dns.add(
           reply, Section.ANSWER, owner + " " + ttl + " A 93.184." + site / 256 + "." + site % 256);
     } else if (query.getQuestion().getType() == Type.AAAA && site % 2 == 1) {
       Dns.add(reply, Section.ANSWER, owner + " " + ttl + " AAAA 2606:2800::" + site);
+    } else if (query.getQuestion().getType() == Type.HTTPS && site % 3 == 0) {
+      Dns.add(reply, Section.ANSWER, owner + " " + ttl + " HTTPS 1 . alpn=h3,h2");
     } else {
       Dns.add(
           reply,
@@ -153,11 +185,18 @@ public final class Visits {
         TimeUnit.NANOSECONDS);
   }
 
-  private synchronized void visit(int visit, int site, boolean aaaaAlone) {
+  /** A cache counts down to 0 as Unbound does, and has the whole TTL a second later. */
+  private long told(int ttlInLife, int site) {
+    int ttl = ttlInLife / home.speed();
+    long second = System.currentTimeMillis() / 1000 + 7919L * site;
+    return home.trait().equals("countdown") ? ttl - second % (ttl + 1) : ttl;
+  }
+
+  private synchronized void visit(int visit, int site, List<String> types) {
     askedAt[visit] = System.nanoTime();
-    for (String type : aaaaAlone ? List.of("AAAA") : List.of("A", "AAAA")) {
+    for (String type : types) {
       Message query = Dns.query("w" + site + ".example " + type + " +edns");
-      query.getHeader().setID(2 * visit + (type.equals("A") ? 0 : 1));
+      query.getHeader().setID(TYPES.size() * visit + TYPES.indexOf(type));
       byte[] bytes = query.toWire();
       unanswered++;
       send(client, new DatagramPacket(bytes, bytes.length));
@@ -166,23 +205,24 @@ public final class Visits {
 
   /** A visit has waited until its last reply. */
   private synchronized void noteReply(Message reply) {
-    int visit = reply.getHeader().getID() / 2;
+    int visit = reply.getHeader().getID() / TYPES.size();
     waited[visit] = System.nanoTime() - askedAt[visit];
-    unanswered -= reply.getSection(Section.ANSWER).isEmpty() ? 0 : 1;
+    unanswered -= reply.getRcode() == Rcode.NOERROR ? 1 : 0;
   }
 
   private synchronized void report() {
     if (unanswered > 0) {
-      System.err.println(name + " gave no address for " + unanswered + " queries");
+      System.err.println(name + " gave no answer to " + unanswered + " queries");
       System.exit(1);
     }
-    Arrays.sort(waited);
+    long[] warm = Arrays.copyOfRange(waited, waited.length / 2, waited.length);
     System.out.printf(
         Locale.ROOT,
-        "%s %.2f %.1f %.3f%n",
+        "%s %.2f %.3f %.3f%n",
         name,
-        Arrays.stream(waited).average().orElseThrow() / 1e6,
-        waited[VISITS * 95 / 100] / 1e6,
-        upstreamQueries.get() / (double) VISITS);
+        Arrays.stream(warm).average().orElseThrow() / 1e6,
+        Arrays.stream(warm).filter(nanos -> nanos > ROUND_TRIP_MILLIS * 500_000L).count()
+            / (double) warm.length,
+        queriesInAll / (double) warm.length);
   }
 }

@@ -84,6 +84,7 @@ public final class FakeHttpsServer implements AutoCloseable {
   private final List<Socket> connections = new CopyOnWriteArrayList<>();
   private final BlockingQueue<Request> requests = new LinkedBlockingQueue<>();
   private volatile int maxStreams = 100;
+  private volatile boolean withholdsSettings;
 
   private volatile Consumer<Request> handler = requests::add;
 
@@ -120,12 +121,9 @@ public final class FakeHttpsServer implements AutoCloseable {
     assertEquals(
         "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n",
         new String(in.readNBytes(24), StandardCharsets.US_ASCII));
-    send(
-        socket,
-        SETTINGS,
-        0,
-        0,
-        ByteBuffer.allocate(6).putShort((short) 3).putInt(maxStreams).array());
+    if (!withholdsSettings) {
+      sendSettings(socket);
+    }
     while (true) {
       int lengthAndType = in.readInt();
       int flags = in.readUnsignedByte();
@@ -133,10 +131,24 @@ public final class FakeHttpsServer implements AutoCloseable {
       byte[] payload = in.readNBytes(lengthAndType >>> 8);
       if ((lengthAndType & 0xff) == DATA) {
         handler.accept(new Request(Dns.parse(payload), stream, socket));
-      } else if ((lengthAndType & 0xff) == SETTINGS && flags == 0) {
+      } else if ((lengthAndType & 0xff) == SETTINGS && flags == 0 && !withholdsSettings) {
         send(socket, SETTINGS, END, 0, new byte[0]);
       }
     }
+  }
+
+  public void sendSettings(Socket socket) {
+    send(
+        socket,
+        SETTINGS,
+        0,
+        0,
+        ByteBuffer.allocate(6).putShort((short) 3).putInt(maxStreams).array());
+  }
+
+  /** On new connections, as if they were still on their way. */
+  public void withholdSettings() {
+    withholdsSettings = true;
   }
 
   private static void send(Socket socket, int type, int flags, int stream, byte[] payload) {

@@ -161,6 +161,16 @@ public final class Rig implements AfterEachCallback {
     assertEquals(before + 1, logged("reloaded the configuration").size(), log::toString);
   }
 
+  /** Reloads as a command does, which keeps the cache. */
+  public void applyChanges(String... lines) {
+    Path file = configure(lines);
+    int before = logged("reloaded the configuration").size();
+    fileEvents.await();
+    onLoop(() -> daemon.applyChanges(file.toFile(), () -> {}));
+    settle();
+    assertEquals(before + 1, logged("reloaded the configuration").size(), log::toString);
+  }
+
   public void reloadFrom(Path file) {
     fileEvents.await();
     onLoop(() -> daemon.reload(file.toFile(), () -> {}));

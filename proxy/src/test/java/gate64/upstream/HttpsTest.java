@@ -158,6 +158,26 @@ class HttpsTest {
   }
 
   @Test
+  void asksBeforeTheServersSettingsHaveCome() throws IOException {
+    server.withholdSettings();
+    start();
+    Client client = rig.udp().send("a.example A");
+    Request first = server.next();
+    server.sendSettings(first.socket());
+    first.answer(A);
+    assertAnswer(client.receive(), A);
+
+    // The next connection goes by the limit that this one had.
+    first.socket().close();
+    client.send("b.example A").send("c.example A");
+    List<Request> both = List.of(server.next(), server.next());
+    server.sendSettings(both.get(0).socket());
+    both.forEach(Request::answer);
+    assertAnswer(client.receive());
+    assertAnswer(client.receive());
+  }
+
+  @Test
   void holdsQueriesBeyondTheServersLimitOfStreams() {
     server.limitStreams(1);
     start();

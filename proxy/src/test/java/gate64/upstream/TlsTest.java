@@ -202,17 +202,59 @@ class TlsTest {
   }
 
   @Test
-  void onASlowLinkConnectsAgainBeforeTheNextQuery() throws IOException {
+  void keepsAConnectionReadyForTenMinutesAfterAQuery() throws IOException {
     start("dns.example", "root.pem");
-    server.hold();
-    Client client = rig.udp().send("a.example A");
-    FakeUpstream.Received asked = server.next();
-    rig.advance(900);
-    asked.answer(A);
-    client.receive();
+    assertAnswer(rig.ask("a.example A"), A);
+    rig.advance(100_000);
+    assertAnswer(rig.ask("a.example A"), A);
+    assertEquals(1, server.connectionCount());
+
     rig.advance(30_000);
     server.dropConnections();
-    rig.await("a new connection", () -> server.connectionCount() == 2);
+    rig.await("one in place of the closed one", () -> server.connectionCount() == 2);
+    rig.advance(110_000);
+    rig.await("one in place of the quiet one", () -> server.connectionCount() == 3);
+
+    rig.passSeconds(460);
+    assertNoFurtherConnection();
+  }
+
+  private void assertNoFurtherConnection() throws IOException {
+    int before = server.connectionCount();
+    server.dropConnections();
+    rig.passSeconds(120);
+    assertEquals(before, server.connectionCount());
+  }
+
+  @Test
+  void connectsNoMoreToAServerThatWasRemoved() throws IOException {
+    start("dns.example", "root.pem");
+    assertAnswer(rig.ask("a.example A"), A);
+    rig.advance(10_000);
+    rig.applyChanges(
+        "option noresolv 1",
+        Rig.server(rig.newUpstream()),
+        "option ca_file '" + keys.resolve("root.pem") + "'");
+    assertNoFurtherConnection();
+  }
+
+  @Test
+  void aSlowRenewalCostsNoClientAHandshake() {
+    String brief = "a.example. 10 A 9.9.9.9";
+    server.serve(brief);
+    rig.startBare(
+        Rig.server("tls://" + server + "@dns.example"),
+        "option ca_file '" + keys.resolve("root.pem") + "'");
+    rig.ask("a.example A");
+    rig.advance(5000);
+    rig.ask("a.example A");
+    server.hold();
+    rig.advance(4900);
+    server.next("a.example. A");
+    rig.advance(2500);
+    server.serve(brief);
+    assertAnswer(rig.ask("a.example A"), brief);
+    assertEquals(1, server.connectionCount());
   }
 
   @ParameterizedTest

@@ -51,7 +51,12 @@ public record Query(
 
   /** A query that gate64 itself asks. */
   public static Query own(Name name, int type, boolean dnssecOk, long now) {
-    return new Query(name, type, Types.CLASS_IN, Header.RD, dnssecOk, SELF, SELF, now);
+    return own(name, type, Types.CLASS_IN, Header.RD, dnssecOk, now);
+  }
+
+  public static Query own(
+      Name name, int type, int dnsClass, int flags, boolean dnssecOk, long now) {
+    return new Query(name, type, dnsClass, flags, dnssecOk, SELF, SELF, now);
   }
 
   /** Another question on behalf of the same client and request. */

@@ -36,4 +36,13 @@ public final class Bytes {
     }
     return count;
   }
+
+  public static long s64(byte[] bytes, int at) {
+    return (long) s32(bytes, at) << 32 | Integer.toUnsignedLong(s32(bytes, at + 4));
+  }
+
+  public static void put64(byte[] bytes, int at, long value) {
+    put32(bytes, at, (int) (value >> 32));
+    put32(bytes, at + 4, (int) value);
+  }
 }

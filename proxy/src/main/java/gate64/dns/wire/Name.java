@@ -50,6 +50,12 @@ public final class Name {
     return parse(text).orElseThrow();
   }
 
+  /** The name in the question of a message that has been checked. */
+  public static Name ofQuestion(byte[] message) {
+    int end = RecordCursor.lastLabel(message, Header.LENGTH) + 1;
+    return new Name(Arrays.copyOfRange(message, Header.LENGTH, end), 0);
+  }
+
   private static boolean isHostCharacter(int c) {
     return (c < 128 && Character.isLetterOrDigit(c)) || c == '-' || c == '_';
   }

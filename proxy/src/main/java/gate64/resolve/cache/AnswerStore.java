@@ -7,9 +7,11 @@ import static gate64.resolve.cache.CacheEntry.MESSAGE;
 import static gate64.resolve.cache.CacheEntry.MESSAGE_LENGTH;
 import static gate64.resolve.cache.CacheEntry.NEXT;
 
+import gate64.dns.query.Answer;
 import gate64.dns.query.Query;
 import gate64.dns.wire.Bytes;
 import java.nio.ByteBuffer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -65,14 +67,17 @@ public final class AnswerStore {
     return usedBytes;
   }
 
-  /** Grows with each {@link #clear}. */
+  /** Grows with each {@link #retireCaches}. */
   int generation() {
     return generation;
   }
 
   /** A cache that was made before no longer uses this store. */
-  public void clear() {
+  public void retireCaches() {
     generation++;
+  }
+
+  public void clear() {
     for (int i = 0; i < bucketCount; i++) {
       block.putInt(bucketsStart + 4 * i, ABSENT);
     }
@@ -81,10 +86,25 @@ public final class AnswerStore {
     usedBytes = 0;
   }
 
+  /** Removes the entries whose questions pass the test. */
+  public void removeIf(Predicate<Query> test) {
+    for (int i = 0; i < bucketCount; i++) {
+      for (int at = block.getInt(bucketsStart + 4 * i); at != ABSENT; at = view.next()) {
+        if (test.test(view.load(at).question(0))) {
+          unlink(at);
+        }
+      }
+    }
+  }
+
   @Nullable CacheEntry find(Query query) {
-    int hash = hash(query);
+    return find(hash(query), query);
+  }
+
+  /** Without a query, the first entry that has the hash. */
+  @Nullable CacheEntry find(int hash, @Nullable Query query) {
     for (int at = block.getInt(bucket(hash)); at != ABSENT; at = view.next()) {
-      if (view.load(at, hash, query)) {
+      if (view.load(at).hash() == hash && (query == null || view.answers(query))) {
         return view;
       }
     }
@@ -102,17 +122,27 @@ public final class AnswerStore {
     return bucketsStart + 4 * (int) ((Integer.toUnsignedLong(hash) * bucketCount) >>> 32);
   }
 
-  /** Replaces the query's entry. With a lifetime of 0, it only removes the old one. */
-  void put(Query query, byte[] message, byte[] errors, int lifetimeSeconds, long now) {
-    CacheEntry old = find(query);
+  /**
+   * Replaces the query's entry, and tells whether there was one. With a lifetime of 0, it only
+   * removes the old one.
+   */
+  boolean put(Query query, Answer answer, int lifetimeSeconds, long now) {
+    int hash = hash(query);
+    CacheEntry old = find(hash, query);
     if (old != null) {
       unlink(old.offset());
     }
-    if (lifetimeSeconds == 0 || capacity == 0 || message.length > MAX_MESSAGE) {
-      return;
+    if (lifetimeSeconds > 0 && capacity > 0 && answer.message().length <= MAX_MESSAGE) {
+      byte[] bytes = CacheEntry.encode(hash, query, answer, lifetimeSeconds, now, old);
+      if (old != null && size(old.offset()) == bytes.length) {
+        // In its place, or renewals would push the entries with long TTLs out of the ring.
+        link(old.offset(), bytes);
+        view.load(old.offset()).countHit();
+      } else {
+        link(makeRoom(bytes.length), bytes);
+      }
     }
-    byte[] bytes = CacheEntry.encode(hash(query), query, message, errors, lifetimeSeconds, now);
-    link(makeRoom(bytes.length), bytes);
+    return old != null;
   }
 
   private int makeRoom(int size) {

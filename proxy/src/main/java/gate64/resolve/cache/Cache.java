@@ -18,7 +18,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The stage that remembers what upstream said, refreshes it, and serves it stale (RFC 8767). */
+/** The stage that remembers what upstream said, and serves it stale (RFC 8767). */
 public final class Cache implements Resolver {
   // RFC 8767 section 5 suggests 1.8 s; this leaves time to deliver within that.
   private static final long STALE_AFTER_MILLIS = 1700;
@@ -28,22 +28,27 @@ public final class Cache implements Resolver {
   // Clients that wait for the refresh that another has started, and so pass no admission.
   private static final int MAX_BYSTANDERS = 128;
 
-  private static final int MIN_REFRESHED_LIFETIME = 10;
-
   private final AnswerStore store;
   private final CacheRules rules;
+  private final @Nullable Renewals renewals;
   private final Clock clock;
   private final RecentFailures failures;
   private final Intake intake;
   private final Map<Question, Refresh> refreshes = new HashMap<>();
   private int bystanders;
 
-  public Cache(AnswerStore store, CacheRules rules, Clock clock, Resolver next) {
+  public Cache(
+      AnswerStore store,
+      CacheRules rules,
+      @Nullable Renewals renewals,
+      Clock clock,
+      Resolver next) {
+    this.renewals = renewals;
     this.store = store;
     this.rules = rules;
     this.clock = clock;
     failures = new RecentFailures(store.capacity(), clock);
-    intake = new Intake(store, rules, failures, clock, next);
+    intake = new Intake(store, rules, failures, renewals, clock, next);
   }
 
   @Override
@@ -54,9 +59,14 @@ public final class Cache implements Resolver {
       return;
     }
     entry.countHit();
+    // Without RD a query is a look into the cache, and no use of the name.
+    long repeatableUntil =
+        renewals == null
+            ? Long.MAX_VALUE
+            : query.recursionDesired() ? renewals.used(query, entry) : Long.MIN_VALUE;
     long ageMillis = clock.millis() - entry.storedAt();
     if (ageMillis < 1000L * entry.lifetime()) {
-      serveFresh(query, entry, ageMillis, callback);
+      callback.accept(fresh(entry, ageMillis, repeatableUntil));
     } else if (ageMillis / 1000 - entry.lifetime() < rules.staleFirst()) {
       refreshOrServeStale(query, entry, ageMillis, 0, callback);
     } else if (rules.serveStale() && ageMillis < 1000L * (entry.lifetime() + MAX_STALE_SECONDS)) {
@@ -92,30 +102,20 @@ public final class Cache implements Resolver {
     }
   }
 
-  private static boolean isInLastTenth(long ageMillis, int lifetime) {
-    return lifetime >= MIN_REFRESHED_LIFETIME && ageMillis >= 900L * lifetime;
-  }
-
   private @Nullable CacheEntry find(Query query) {
     return intake.isRetired() || store.entries() == 0 ? null : store.find(query);
   }
 
-  private void serveFresh(
-      Query query, CacheEntry entry, long ageMillis, Consumer<Answer> callback) {
-    int lifetime = entry.lifetime();
-    long storedAt = entry.storedAt();
+  /**
+   * TTLs fall at the clock's full seconds, so that those of all entries fall together, but not to
+   * 0.
+   */
+  private static Answer fresh(CacheEntry entry, long ageMillis, long repeatableUntil) {
+    long intoSecond = Math.floorMod(entry.storedAt(), 1000);
     Answer answer = remembered(entry.message(), entry.errors());
-    Ttls.age(answer.message(), (int) (ageMillis / 1000));
-    boolean popular = entry.hits() + 1 >= CacheEntry.POPULAR;
-    if (popular
-        && isInLastTenth(ageMillis, lifetime)
-        && query.recursionDesired()
-        && entry.quietUntilAge() == 0) {
-      entry.setQuietUntilAge(lifetime);
-      intake.fetch(query, refreshed -> {});
-    }
-    long refreshFrom = (lifetime < MIN_REFRESHED_LIFETIME ? 1000L : 900L) * lifetime;
-    callback.accept(answer.repeatableUntil(storedAt + refreshFrom));
+    Ttls.age(
+        answer.message(), (int) Math.min((intoSecond + ageMillis) / 1000, entry.lifetime() - 1));
+    return answer.repeatableUntil(Math.min(repeatableUntil, entry.expiresAt() - intoSecond));
   }
 
   /** RFC 8767 section 5. Only the first of the clients that wait for a refresh goes upstream. */
@@ -158,6 +158,14 @@ public final class Cache implements Resolver {
   /** Takes an answer for which no client waits any more. */
   public void storeLate(Query query, Answer answer) {
     intake.takeLate(query, answer);
+  }
+
+  public void storeRenewed(Query query, Answer answer) {
+    intake.takeRenewed(query, answer);
+  }
+
+  public void forgetFailures() {
+    failures.clear();
   }
 
   /** Gives its clients the refreshed answer, or the stale one if that fails or takes too long. */
@@ -207,10 +215,13 @@ public final class Cache implements Resolver {
       }
       long ageMillis = clock.millis() - entry.storedAt();
       if (ageMillis < 1000L * entry.lifetime()) {
-        serveFresh(question.query(), entry, ageMillis, this::deliver);
+        deliver(fresh(entry, ageMillis, Long.MIN_VALUE));
         return;
       }
-      if (upstreamFailed && ageMillis / 1000 >= entry.quietUntilAge()) {
+      // A server that works may refuse or drop a query without RD.
+      if (upstreamFailed
+          && question.query().recursionDesired()
+          && ageMillis / 1000 >= entry.quietUntilAge()) {
         entry.setQuietUntilAge((int) (ageMillis / 1000) + FAILURE_RECHECK_SECONDS);
       }
       deliver(stale(entry.message()));

@@ -17,4 +17,12 @@ public record CacheRules(
     int denialWithoutSoa) {
 
   public static final int MAX_TTL = 86_400;
+
+  /** Whether an answer would be stored with the same TTLs under both. */
+  public boolean storesLike(CacheRules other) {
+    return minTtl == other.minTtl
+        && maxTtl == other.maxTtl
+        && keepsDenials == other.keepsDenials
+        && denialWithoutSoa == other.denialWithoutSoa;
+  }
 }

@@ -15,6 +15,7 @@ final class Intake {
   private final AnswerStore store;
   private final CacheRules rules;
   private final RecentFailures failures;
+  private final @Nullable Renewals renewals;
   private final Clock clock;
   private final Resolver next;
   private final int generation;
@@ -22,7 +23,14 @@ final class Intake {
   private byte @Nullable [] lastReceived;
   private byte @Nullable [] lastCapped;
 
-  Intake(AnswerStore store, CacheRules rules, RecentFailures failures, Clock clock, Resolver next) {
+  Intake(
+      AnswerStore store,
+      CacheRules rules,
+      RecentFailures failures,
+      @Nullable Renewals renewals,
+      Clock clock,
+      Resolver next) {
+    this.renewals = renewals;
     this.rules = rules;
     this.store = store;
     this.failures = failures;
@@ -31,7 +39,7 @@ final class Intake {
     generation = store.generation();
   }
 
-  /** Whether the store was emptied for other settings or servers than those that we ask. */
+  /** Whether the store has gone on to other settings or servers than those that we ask. */
   boolean isRetired() {
     return generation != store.generation();
   }
@@ -49,6 +57,13 @@ final class Intake {
     }
   }
 
+  void takeRenewed(Query query, Answer answer) {
+    if (renewals != null && !isRetired()) {
+      Answer capped = Ttls.adjusted(answer, rules);
+      renewals.renewed(query, capped, Ttls.lifetime(query, capped, rules, answer.ttlLimit()));
+    }
+  }
+
   private Answer take(Query query, Answer answer) {
     if (answer.message() == lastReceived && lastCapped != null) {
       return lastCapped == lastReceived
@@ -61,9 +76,10 @@ final class Intake {
     lastCapped = capped.message();
     // Without RD, upstream may give a referral or a part of the truth.
     if (!isRetired() && query.recursionDesired()) {
-      // On a full second, so that the TTLs of all entries fall together.
-      long storedAt = 1000 * Math.floorDiv(clock.millis(), 1000);
-      store.put(query, capped.message(), capped.errors(), lifetime, storedAt);
+      boolean hadEntry = store.put(query, capped, lifetime, clock.millis());
+      if (renewals != null) {
+        renewals.fetched(query, hadEntry);
+      }
     }
     if (!capped.isFailure()) {
       failures.remove(query);

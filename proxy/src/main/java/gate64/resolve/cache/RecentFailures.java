@@ -60,4 +60,8 @@ final class RecentFailures {
     Failure failure = failures.get(new Question(query));
     return failure == null ? null : failure.answer();
   }
+
+  void clear() {
+    failures.clear();
+  }
 }

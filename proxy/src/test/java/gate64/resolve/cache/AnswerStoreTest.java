@@ -31,7 +31,7 @@ class AnswerStoreTest {
     random.nextBytes(message);
     byte[] question = Answer.of(query(number), 0, Sections.EMPTY, Source.UPSTREAM).message();
     System.arraycopy(question, 0, message, 0, question.length);
-    store.put(query(number), message, Edns.NO_OPTIONS, 60, 0);
+    store.put(query(number), new Answer(message, Edns.NO_OPTIONS, Source.UPSTREAM), 60, 0);
     return message;
   }
 
@@ -67,6 +67,17 @@ class AnswerStoreTest {
       store.find(query(0)).countHit();
     }
     assertEquals(100, store.entries());
+  }
+
+  @Test
+  void replacingOneEntryAgainAndAgainEvictsNoOther() {
+    Random random = new Random(1);
+    AnswerStore store = new AnswerStore(100, 1, 2);
+    put(store, 0, 80, random);
+    for (int i = 0; i < 5000; i++) {
+      put(store, 1, 80, random);
+    }
+    assertNotNull(store.find(query(0)));
   }
 
   /** The values are CPython's, whose hash of bytes is SipHash-1-3, under a key of zeros. */

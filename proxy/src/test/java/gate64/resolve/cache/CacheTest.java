@@ -190,18 +190,34 @@ class CacheTest {
     assertRcode(Rcode.SERVFAIL, rig.ask("a.example A"));
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aFailedQueryWithoutRdLeavesNoOtherClientWithTheStaleAnswer(boolean isRefused) {
+    expireAndSilenceUpstream();
+    Client looking = rig.udp().send("a.example A +norec");
+    FakeUpstream.Received asked = rig.upstream.next();
+    if (isRefused) {
+      asked.reply(Dns.withError(Dns.reply(asked.query(), Rcode.REFUSED), 20));
+    } else {
+      rig.advance(1750);
+    }
+    assertAnswer(looking.receive(), STALE);
+    rig.upstream.serve(A);
+    assertAnswer(rig.ask("a.example A"), A);
+  }
+
   @Test
-  void refreshesOnlyPopularNamesShortlyBeforeTheyExpire() {
-    rig.upstream.serve(A, "rare.example. 100 A 9.9.9.9");
-    rig.start();
-    List.of("rare", "a", "a").forEach(name -> rig.ask(name + ".example A"));
-    rig.advance(95_000);
-    rig.ask("rare.example A");
-    assertAnswer(rig.ask("a.example A"), "a.example. 5 A 93.184.216.34");
-    rig.await(
-        "the refresh",
-        () -> rig.ask("a.example A").getSection(Section.ANSWER).get(0).getTTL() == 100);
-    assertEquals(
-        List.of("rare.example. A", "a.example. A", "a.example. A"), rig.upstream.questions());
+  void keepsAnEntryForItsWholeTtlAndNoLonger() {
+    rig.upstream.serve(A);
+    rig.start("option prefetch 0");
+    rig.advance(700);
+    rig.ask("a.example A");
+    rig.advance(99_000);
+    for (int millis : List.of(0, 500, 499)) {
+      rig.advance(millis);
+      assertAnswer(rig.ask("a.example A"), "a.example. 1 A 93.184.216.34");
+    }
+    rig.advance(1);
+    assertAnswer(rig.ask("a.example A"), A);
   }
 }
