@@ -33,7 +33,9 @@ list_exports() {
 			awk '$1 == "contains" { print $2 } $1 == "qualified" && $2 == "exports" { print $3 }' |
 			sed "s|.*|--add-exports=$module/&=$readers|"
 	done
-	printf -- '--add-exports=org.graalvm.nativeimage.builder/%s=ALL-UNNAMED\n' com.oracle.svm.{core,core.heap,core.feature,hosted.code,hosted.meta}
+	printf -- '--add-exports=org.graalvm.nativeimage.builder/%s=ALL-UNNAMED\n' \
+		com.oracle.svm.{core,core.heap,core.feature,core.graal.meta,hosted,hosted.code,hosted.meta}
+	printf -- '--add-exports=jdk.graal.compiler/%s=ALL-UNNAMED\n' jdk.graal.compiler.{core.common,debug,options}
 	printf -- '--add-opens=java.base/%s=ALL-UNNAMED\n' java.security sun.security.ssl
 }
 

@@ -78,7 +78,7 @@ compile_image() {
 		--upgrade-module-path "$SVM/compiler-$SVM_VERSION.jar" --module-path "$builder_jars" \
 		--module org.graalvm.nativeimage.builder/com.oracle.svm.hosted.NativeImageGeneratorRunner \
 		-imagecp "$classpath" "-H:Path=$out" "-H:TempDirectory=$out" "-H:CLibraryPath=$WORK/clibraries" \
-		-H:Features=aot.ClientCryptographyOnly,aot.HybridKeyExchange \
+		-H:Features=aot.ClientCryptographyOnly,aot.HotCodeForSpeed,aot.HybridKeyExchange \
 		"-H:AdditionalSecurityProviders=sun.security.ssl.HybridProvider\$ProviderImpl" \
 		-H:ImageBuildID=00000000-0000-0000-0000-000000000064 \
 		-H:+ExitAfterRelocatableImageWrite "${target[@]}" >"$out/log" 2>&1 ||

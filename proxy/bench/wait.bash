@@ -31,7 +31,6 @@ report_home() {
 	[ "$(exit_status_of "$1")" = 0 ] || cannot_run "the visits failed: $(cat "$1.log")"
 	# shellcheck disable=SC2086 # several words
 	stop_servers ${servers_of[$1]}
-	cat "$1.log" >&2
 	awk -v home="$1" -v title="$2" '
 		function cell(figure, program, format) { return (program key) in figure ? sprintf(format, figure[program key]) : "" }
 		function ratio(figure, program, base) { return (program key) in figure ? sprintf("%.2f", figure[program key] / base) : "" }
@@ -52,14 +51,14 @@ report_home() {
 		}' "$1.log"
 }
 
-# visit_quietly SECONDS SERVER...: new names, 20 s to 2 minutes apart. Prints "SERVER MS" for each but the first.
+# visit_quietly SECONDS SERVER...: new names, 20 to 100 s apart. Prints "SERVER MS" for each but the first.
 visit_quietly() {
 	local server gap end=$((SECONDS + $1))
 	for server in "${@:2}"; do
 		ask_server "$server" +time=10 first.example >/dev/null
 	done
 	RANDOM=37
-	while gap=$((20 + (RANDOM % 11) ** 2)) && [ $((SECONDS + gap)) -lt $end ]; do
+	while gap=$((20 + (RANDOM % 10) ** 2)) && [ $((SECONDS + gap)) -lt $end ]; do
 		sleep $gap
 		for server in "${@:2}"; do
 			ask_server "$server" -u "n$SECONDS.example" |

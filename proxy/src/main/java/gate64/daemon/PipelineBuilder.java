@@ -144,7 +144,7 @@ final class PipelineBuilder {
             keepsReplies ? store.capacity() : 0,
             platform);
     if (renewals != null) {
-      renewals.goThrough(new RenewalGate(pipeline));
+      renewals.goThrough(new RenewalGate(pipeline), snapshot.nat64().isDns64());
     }
     return pipeline;
   }

@@ -47,7 +47,8 @@ public final class Renewals {
     this.clock = clock;
   }
 
-  public void goThrough(Renewer latest) {
+  public void goThrough(Renewer latest, boolean isDns64) {
+    budget.setDns64(isDns64);
     renewer = latest;
   }
 
