@@ -11,6 +11,10 @@ note_every_start_of_the_program() {
 	chmod 755 "$program"
 }
 
+assert_reloads_exceed() {
+	[ "$(router_log | grep -c 'reloaded the configuration')" -gt "$1" ]
+}
+
 @test "switching off in the file hands dns back" {
 	given_gate64_serving
 	configure_gate64 "option enabled '0'"
@@ -63,7 +67,13 @@ note_every_start_of_the_program() {
 	assert_equal "$(daemon_pid) $(dnsmasq_pid)" "$pids"
 	refute test -e "$FLASH/tmp/program-started"
 
-	# An event that changes nothing must not cost the cache.
+	# A change of the firewall reloads the daemon, and keeps its cache.
+	reloads=$(router_log | grep -c 'reloaded the configuration')
+	router raise-event config firewall
+	eventually assert_reloads_exceed "$reloads"
+	assert_matches 'entries removed: [1-9]' "$(router gate64 flush)"
+
+	# An event on the WAN that changes nothing does not even reload it.
 	reloads=$(router_log | grep -c 'reloaded the configuration')
 	router raise-event interface wan
 	router logger the event is over

@@ -30,6 +30,7 @@ launch_gate64() {
 	esac
 	case $1 in
 	*.large) lines+=("option cachesize '100000'") ;;
+	*.crowded) lines+=("option cachesize '100000'" "config blocking 'blocking'" "list file '$work/${1%%.*}.names'") ;;
 	*.follows) lines+=("option dnsmasq_conf '$ram/dnsmasq.conf'") ;;
 	*.stale) lines+=("option stale_first '86400'") ;;
 	*.queries) lines+=("option keep_queries '1000'") ;;

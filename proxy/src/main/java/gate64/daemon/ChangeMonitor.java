@@ -90,15 +90,18 @@ final class ChangeMonitor {
 
   private void poll() {
     nextPoll = platform.filesClock().after(POLL_MILLIS, this::poll);
-    if (network.poll() || readers.get(0).translatorHasChanged()) {
+    boolean checksAll = ++polls % POLLS_PER_FILE_CHECK == 0;
+    SnapshotReader reader = readers.get(0);
+    if (network.poll()
+        || ((checksAll || reader.mayHaveTranslator()) && reader.translatorHasChanged())) {
       refresh();
     }
     // Watching the status file's folder would wake a thread at each write of the status.
-    File statusFile = readers.get(0).latest().settings().get(Options.STATUS_FILE);
+    File statusFile = reader.latest().settings().get(Options.STATUS_FILE);
     if (!SocketPath.beside(statusFile).file().exists()) {
       tell(SnapshotListener::onControlSocketGone);
     }
-    if (++polls % POLLS_PER_FILE_CHECK == 0) {
+    if (checksAll) {
       watcher.checkAll();
     }
   }

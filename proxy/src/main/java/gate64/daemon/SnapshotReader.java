@@ -91,6 +91,14 @@ final class SnapshotReader {
     return !latest.sameAs(earlier);
   }
 
+  /** Without a translator's file, only a newly loaded module of Jool could change that state. */
+  boolean mayHaveTranslator() {
+    TranslatorFiles files = translatorFiles.value;
+    return settings.get(Options.MODE) == Nat64Mode.DISCOVER
+        || !latest.nat64().translators().isEmpty()
+        || (files != null && !files.isEmpty());
+  }
+
   /** A translator starts and stops without any file or route changing. */
   boolean translatorHasChanged() {
     return !detectTranslator().sameAs(latest.nat64());

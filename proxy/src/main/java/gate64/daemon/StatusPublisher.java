@@ -183,7 +183,7 @@ final class StatusPublisher implements StatusChanges {
       attempt("open the control socket", () -> socket.openBeside(path), found);
       attempt(
           "write the status file",
-          () -> StatusFile.write(path, ProcessFigures.addedTo(draft.status())),
+          () -> file.write(path, ProcessFigures.addedTo(draft.status())),
           found);
       attempt(
           "write the last queries",

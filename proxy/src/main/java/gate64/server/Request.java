@@ -55,7 +55,7 @@ public final class Request {
         dnsClass = reader.u16();
         name = asked;
       }
-      if (Header.recordCount(packet) > 0) {
+      if (Header.recordCount(packet) > 0 && !reader.readLoneOpt()) {
         for (ResourceRecord record : reader.sections().additional()) {
           signed |= record.type() == Types.TSIG || record.type() == Types.SIG;
         }

@@ -33,6 +33,7 @@ public final class StatusFile {
   private static final FileAttribute<?> PRIVATE =
       PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"));
 
+  private final StatusText text = new StatusText();
   private @Nullable File path;
   private @Nullable FileChannel lock;
 
@@ -60,8 +61,8 @@ public final class StatusFile {
     }
   }
 
-  public static void write(File target, JsonObject status) throws IOException {
-    byte[] bytes = JsonText.of(status).getBytes(US_ASCII);
+  public void write(File target, JsonObject status) throws IOException {
+    byte[] bytes = text.of(status).getBytes(US_ASCII);
     replace(target, false, out -> out.write(bytes));
   }
 

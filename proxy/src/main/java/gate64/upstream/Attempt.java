@@ -103,6 +103,10 @@ final class Attempt implements UdpSocket.ReadListener, SocketBudget.Holder {
     return spare;
   }
 
+  boolean isForClient() {
+    return !query.isOwn();
+  }
+
   boolean isAwaited() {
     return listener.isAwaited();
   }

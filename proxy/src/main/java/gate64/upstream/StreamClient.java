@@ -75,7 +75,8 @@ final class StreamClient {
 
   void enqueue(Attempt attempt) {
     lastUsedAt = platform.clock().millis();
-    if (attempt.isAwaited() && !isReleased) {
+    // gate64's own queries go on in a silent home, and must not keep it from resting.
+    if (attempt.isForClient() && !isReleased) {
       readyUntil = lastUsedAt + readyMillis();
     }
     queue.add(attempt);

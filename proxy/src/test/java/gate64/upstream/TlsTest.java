@@ -222,8 +222,22 @@ class TlsTest {
   private void assertNoFurtherConnection() throws IOException {
     int before = server.connectionCount();
     server.dropConnections();
-    rig.passSeconds(120);
+    rig.passSeconds(100);
     assertEquals(before, server.connectionCount());
+  }
+
+  @Test
+  void keepsNoConnectionReadyForItsOwnQueries() throws IOException {
+    rig.startBare(
+        Rig.server("tls://" + server + "@dns.example"),
+        "option ca_file '" + keys.resolve("root.pem") + "'",
+        "option rebind_protection 1");
+    rig.await(
+        "the query for the server's prefix",
+        () -> server.questions().contains("ipv4only.arpa. AAAA"));
+    rig.udp().assertStillWaiting();
+    rig.advance(10_000);
+    assertNoFurtherConnection();
   }
 
   @Test

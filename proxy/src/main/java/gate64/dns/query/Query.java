@@ -100,6 +100,10 @@ public record Query(
     }
   }
 
+  public boolean isOwn() {
+    return client.equals(SELF);
+  }
+
   public boolean recursionDesired() {
     return (flags & Header.RD) != 0;
   }

@@ -142,6 +142,27 @@ public final class MessageReader {
   }
 
   /**
+   * Reads the OPT record if no other follows the question, as in most queries. That takes a
+   * fraction of the objects that {@link #sections} makes.
+   */
+  public boolean readLoneOpt() throws MalformedMessageException {
+    int start = position;
+    if (Header.recordCount(message) != 1
+        || Bytes.u16(message, Header.ADDITIONALS) != 1
+        || message.length - start < Edns.LENGTH
+        || message[start] != 0
+        || Bytes.u16(message, start + 1) != Types.OPT) {
+      return false;
+    }
+    skip(Edns.LENGTH + Bytes.u16(message, start + 9));
+    readOpt(
+        Bytes.u16(message, start + 3),
+        Bytes.s32(message, start + 5),
+        Arrays.copyOfRange(message, start + Edns.LENGTH, position));
+    return true;
+  }
+
+  /**
    * The message read so far, less its OPT. Null if these bytes cannot be patched safely: OPT is not
    * last, or a pointer leads to something other than a name, such as a TTL.
    */
@@ -178,9 +199,7 @@ public final class MessageReader {
         // RFC 2181 section 8: a TTL with its top bit set counts as zero.
         records.add(new ResourceRecord(owner, type, dnsClass, Math.max(0, ttl), data));
       } else if (edns == null && owner.isRoot() && countField == Header.ADDITIONALS) {
-        // First without the options: a FORMERR about those still needs an OPT (RFC 6891 section 7).
-        edns = Edns.read(dnsClass, ttl, Edns.NO_OPTIONS);
-        edns = Edns.read(dnsClass, ttl, data);
+        readOpt(dnsClass, ttl, data);
         ednsStart = start;
         ednsEnd = position;
       } else {
@@ -188,6 +207,14 @@ public final class MessageReader {
       }
     }
     return records;
+  }
+
+  private void readOpt(int udpSize, int ttlField, byte[] options) throws MalformedMessageException {
+    // First without the options: a FORMERR about those still needs an OPT (RFC 6891 section 7).
+    edns = Edns.read(udpSize, ttlField, Edns.NO_OPTIONS);
+    if (options.length > 0) {
+      edns = Edns.read(udpSize, ttlField, options);
+    }
   }
 
   private byte[] data(int type, int dnsClass, int length) throws MalformedMessageException {

@@ -44,6 +44,10 @@ public final class TranslatorFiles {
     jool = files.read(joolPath, JoolReport.FORMAT).value();
   }
 
+  public boolean isEmpty() {
+    return tayga.isEmpty() && jool == null;
+  }
+
   /** The given ones, or else the usual places. */
   private static List<File> taygaPaths(File root, List<File> given, FileSource files) {
     if (!given.isEmpty()) {
