@@ -122,7 +122,7 @@ final class PipelineBuilder {
     pools.dnsmasq().expectQueriesBack(servers.dnsmasqAsksUs());
     if (forwarding == null) {
       if (renewals == null && settings.get(Options.PREFETCH)) {
-        renewals = new Renewals(store, platform.clock());
+        renewals = new Renewals(store, () -> status.loadChanged(ledger.total()), platform.clock());
       }
       forwarding = new Forwarding(read, servers, pools, store, renewals, ledger, platform);
       upstreamPrefixes.ask(
@@ -194,11 +194,11 @@ final class PipelineBuilder {
   /** Keeps the cached answers that the same servers would give again. */
   private void reconfigure(Snapshot next, UpstreamServers earlier, UpstreamServers now) {
     store.retireCaches();
-    if (next.configuration().cachesLike(latest.configuration())) {
-      store.removeIf(query -> !now.routesLike(earlier, query));
-    } else {
+    if (!next.configuration().cachesLike(latest.configuration())) {
       store.clear();
       cachedFrom = Set.of();
+    } else if (now.hasDomainServers() || earlier.hasDomainServers()) {
+      store.removeIf(query -> !now.routesLike(earlier, query));
     }
     if (!next.settings().get(Options.PREFETCH)) {
       endRenewals();

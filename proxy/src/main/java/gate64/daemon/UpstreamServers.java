@@ -118,6 +118,12 @@ final class UpstreamServers {
     return new ServerGroup(verdict.apex(), limited(servers));
   }
 
+  boolean hasDomainServers() {
+    Map<Name, List<ServerAddress>> byDomain = configuration.settings.get(Options.SERVER).byDomain();
+    return byDomain.size() > (byDomain.containsKey(Name.ROOT) ? 1 : 0)
+        || !configuration.dnsmasq.domainServers().isEmpty();
+  }
+
   /**
    * Whether both send the query to the same servers of its domain, or both to their default ones.
    */

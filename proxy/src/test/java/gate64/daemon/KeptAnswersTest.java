@@ -67,6 +67,20 @@ class KeptAnswersTest {
     assertEquals(forgotten, askedAgain());
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "address=/c.example/10.0.0.1, ''",
+    "server=/b.example/OTHER, b",
+    "max-cache-ttl=100, ab"
+  })
+  void aChangeOfDnsmasqsForgetsWhatItConcerns(String line, String forgotten) {
+    start("option dnsmasq_conf '" + rig.write("dnsmasq.conf", "no-resolv") + "'");
+    rig.replace("dnsmasq.conf", "no-resolv", line.replace("OTHER", other.toString()));
+    rig.passSeconds(3);
+    rig.awaitLog("followed a change");
+    assertEquals(forgotten, askedAgain());
+  }
+
   @Test
   void anAnswerFromADomainsFormerServerIsNotKept() {
     rig.start();

@@ -30,6 +30,7 @@ public final class Renewals {
   private static final Renewer CLOSED = (query, cached, onEnd) -> false;
 
   private final AnswerStore store;
+  private final Runnable onSent;
   private final Clock clock;
   private final RenewalBudget budget = new RenewalBudget();
   // Each is a tick in the upper half, and an entry's hash in the lower.
@@ -42,7 +43,8 @@ public final class Renewals {
   private int inFlight;
   private long sent;
 
-  public Renewals(AnswerStore store, Clock clock) {
+  public Renewals(AnswerStore store, Runnable onSent, Clock clock) {
+    this.onSent = onSent;
     this.store = store;
     this.clock = clock;
   }
@@ -199,6 +201,7 @@ public final class Renewals {
         new Answer(entry.message(), entry.errors(), Source.CACHE),
         this::ended)) {
       sent++;
+      onSent.run();
       budget.spend();
     } else {
       inFlight--;
