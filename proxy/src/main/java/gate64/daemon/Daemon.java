@@ -298,11 +298,9 @@ public final class Daemon {
     monitor.lookNow(then);
   }
 
-  /** Empties the cache, and all that was made of it. */
   void flush() {
-    builder.store().clear();
-    pipeline.forwarding.cache.forgetFailures();
-    pipeline.replies.clear();
+    builder.forgetAnswers();
+    apply(builder.rebuild());
   }
 
   /** Reads the file again, and empties the cache. Whatever goes wrong, the old settings stay. */
@@ -325,7 +323,8 @@ public final class Daemon {
           if (!refusal.isEmpty()) {
             problemLog.startAfresh();
           } else if (flushes) {
-            flush();
+            // The new pipeline has yet to see a query.
+            builder.store().clear();
           }
           status.writeNow();
           link.reloaded(refusal);

@@ -32,7 +32,7 @@ final class Forwarding {
   /** The first of these stages. */
   final Resolver upstream;
 
-  final Cache cache;
+  private final Cache cache;
   private final Forwarder forwarder;
   final UpstreamServers servers;
 

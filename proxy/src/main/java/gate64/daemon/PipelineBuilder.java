@@ -184,6 +184,13 @@ final class PipelineBuilder {
     return pause;
   }
 
+  /** Also those that are on their way. The next pipeline starts without any. */
+  void forgetAnswers() {
+    store.retireCaches();
+    store.clear();
+    forwarding = null;
+  }
+
   private void endRenewals() {
     if (renewals != null) {
       renewals.close();
@@ -236,8 +243,7 @@ final class PipelineBuilder {
     // Losing servers is an outage, and no change of provider: the cached answers are needed then.
     if (!cachedFrom.containsAll(defaults)) {
       if (!cachedFrom.isEmpty()) {
-        store.retireCaches();
-        store.clear();
+        forgetAnswers();
       }
       cachedFrom = Set.copyOf(defaults);
     }

@@ -24,7 +24,6 @@ final class Renewal implements Attempt.AttemptListener {
 
   private Renewal(
       Query query, Upstream server, Platform platform, Consumer<@Nullable Answer> onEnd) {
-
     this.server = server;
     this.platform = platform;
     this.onEnd = onEnd;

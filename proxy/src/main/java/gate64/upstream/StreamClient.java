@@ -1,8 +1,10 @@
 package gate64.upstream;
 
+import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
 import gate64.status.Problem;
 import gate64.system.Platform;
+import gate64.system.net.Interfaces;
 import gate64.system.net.SocketBudget;
 import gate64.system.time.Clock;
 import gate64.upstream.tls.StreamFailure;
@@ -229,6 +231,16 @@ final class StreamClient {
       return ENCRYPTED_READY_MILLIS;
     }
     return server.roundTrips().quickest() >= SLOW_LINK_MILLIS ? SLOW_LINK_READY_MILLIS : 0;
+  }
+
+  /** A connection from an address that the gateway has lost would stall the next query. */
+  void follow(Interfaces interfaces) {
+    if (current != null
+        && current.isEstablished()
+        && current.channel.localAddress() instanceof InetSocketAddress local
+        && !interfaces.isOwn(Address.of(local.getAddress()))) {
+      disconnect();
+    }
   }
 
   /** For a server that is no longer in use. Its connection ends once it is idle. */

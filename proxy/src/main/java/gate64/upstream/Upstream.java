@@ -165,6 +165,7 @@ final class Upstream {
 
   void locate(ServerPaths paths) {
     addresses.follow(paths);
+    stream.follow(paths.interfaces());
     socketAddress = null;
   }
 

@@ -113,6 +113,18 @@ class KeptAnswersTest {
   }
 
   @Test
+  void flushForgetsAnAnswerThatIsOnItsWay() {
+    rig.start();
+    Client client = rig.udp().send("a.example A");
+    FakeUpstream.Received asked = rig.upstream.next();
+    rig.command("flush");
+    asked.answer("a.example. 300 A 9.9.9.9");
+    client.receive();
+    rig.upstream.serve(A);
+    assertAnswer(rig.ask("a.example A"), A);
+  }
+
+  @Test
   void flushForgetsFailuresToo() {
     rig.upstream.replyWith(query -> Dns.reply(query, Rcode.SERVFAIL));
     rig.start();

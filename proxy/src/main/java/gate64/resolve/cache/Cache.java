@@ -106,10 +106,7 @@ public final class Cache implements Resolver {
     return intake.isRetired() || store.entries() == 0 ? null : store.find(query);
   }
 
-  /**
-   * TTLs fall at the clock's full seconds, so that those of all entries fall together, but not to
-   * 0.
-   */
+  /** TTLs fall at the clock's full seconds, so that all entries age together. They stop at 1. */
   private static Answer fresh(CacheEntry entry, long ageMillis, long repeatableUntil) {
     long intoSecond = Math.floorMod(entry.storedAt(), 1000);
     Answer answer = remembered(entry.message(), entry.errors());
@@ -162,10 +159,6 @@ public final class Cache implements Resolver {
 
   public void storeRenewed(Query query, Answer answer) {
     intake.takeRenewed(query, answer);
-  }
-
-  public void forgetFailures() {
-    failures.clear();
   }
 
   /** Gives its clients the refreshed answer, or the stale one if that fails or takes too long. */

@@ -60,8 +60,4 @@ final class RecentFailures {
     Failure failure = failures.get(new Question(query));
     return failure == null ? null : failure.answer();
   }
-
-  void clear() {
-    failures.clear();
-  }
 }

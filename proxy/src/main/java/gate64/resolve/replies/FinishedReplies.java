@@ -95,11 +95,6 @@ public final class FinishedReplies implements Resolver {
     return kept.size();
   }
 
-  public void clear() {
-    kept.clear();
-    messageBytes = 0;
-  }
-
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
     Key key = keyOf(query);
