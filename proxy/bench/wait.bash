@@ -100,7 +100,7 @@ report_quiet_home() {
 
 # All homes play side by side. HASTE makes that so many times faster, up to 5, and SEED gives other visits.
 address_wait() {
-	local haste=${HASTE:-1} seed=${SEED:-64} quiet_servers=()
+	local haste=${HASTE:-1} seed=${SEED:-37} quiet_servers=()
 	local plain=("${flavours[@]/%/.plain}" {unbound,dnsmasq}.plain) dns64=("${flavours[@]/%/.dns64}" unbound.dns64)
 
 	prepare_home busy "400,3400,$((2 * haste)),$seed,none" "${dns64[@]}" "${plain[@]}" "${flavours[@]/%/.stale}" unbound.stale
