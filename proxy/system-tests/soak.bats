@@ -54,8 +54,16 @@ counted() {
 	awk -v name="$1" '$1 == name { print $2 }' client.log
 }
 
+# Each of the two servers with TLS keeps one connection ready.
+ready_connections() {
+	ss -Htnp state established '( dport = :853 or dport = :5405 )' | awk -v own="pid=$(pid_of gate64)," 'index($0, own) { n++ } END { print n + 0 }'
+}
+
 at_rest() {
-	[ "$(descriptors)" -le "$descriptors_before" ] && status_has '.in_flight == 0 and .memory.buffers_kib == 0'
+	local ready
+	ready=$(ready_connections)
+	[ "$ready" -le 2 ] && [ $(($(descriptors) - ready)) -le "$descriptors_before" ] &&
+		status_has '.in_flight == 0 and .memory.buffers_kib == 0'
 }
 
 setup_file() {
@@ -72,8 +80,8 @@ setup_file() {
 		5404,192.0.2.1,53,600 5405,192.0.2.1,853,1400
 	start_gate64 "${settings[@]}"
 	within 20 prints 93.184.0.1 short h1.tls.example
-	within 40 prints '' ss -Htn state established
-	descriptors_before=$(descriptors)
+	within 40 status_has '.in_flight == 0'
+	descriptors_before=$(($(descriptors) - $(ready_connections)))
 	translator_is off
 
 	spawn_java client SoakClient "$seconds" translator
