@@ -68,6 +68,7 @@ assert_reloads_exceed() {
 	refute test -e "$FLASH/tmp/program-started"
 
 	# A change of the firewall reloads the daemon, and keeps its cache.
+	assert_lan_gets "$PUBLIC_ADDRESS" cached.example.org
 	reloads=$(router_log | grep -c 'reloaded the configuration')
 	router raise-event config firewall
 	eventually assert_reloads_exceed "$reloads"

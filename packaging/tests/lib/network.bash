@@ -66,7 +66,7 @@ build_network() {
 	add_host gateway
 	attach_host lan 192.168.1.2 "${1:-br-lan}" 192.168.1.1
 	attach_host provider 203.0.113.1 wan 203.0.113.2
-	start_dnsmasq provider --host-record=www.example.org,$PUBLIC_ADDRESS \
+	start_dnsmasq provider --host-record=www.example.org,$PUBLIC_ADDRESS --host-record=cached.example.org,$PUBLIC_ADDRESS,3600 \
 		--host-record=nas.example.org,10.1.1.1 --host-record=media.example.net,10.2.2.2
 	start_dnsmasq provider --port=5353 --host-record=www.example.org,www.example.com,$OTHER_PUBLIC_ADDRESS
 }
