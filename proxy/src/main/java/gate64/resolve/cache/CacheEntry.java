@@ -11,7 +11,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The layout of an entry in the store, and a view of one. It holds until the store's next use. */
 final class CacheEntry {
-
   // An entry: these fields, the message, the Extended DNS Errors.
   static final int STORED_AT = 0;
   static final int HASH = 8;

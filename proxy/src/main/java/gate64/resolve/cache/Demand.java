@@ -8,15 +8,13 @@ import gate64.dns.wire.Types;
  * a query within one.
  */
 final class Demand {
-  // In so many TTLs, a use loses two thirds of its weight. A name that is asked for once in each
-  // TTL
-  // thus comes to about this score.
+  // In so many TTLs, a use loses two thirds of its weight.
+  // A name that is asked for once in each TTL thus comes to about this score.
   static final int FADING_TTLS = 12;
   private static final int MAX_IDLE_TTLS = 8;
   // A type that no client has wanted for so long no longer counts as a part of its name.
   private static final long MAX_IDLE_BESIDE_OTHERS_MILLIS = 3_600_000;
   private static final int[] OF_A_VISIT = {Types.A, Types.AAAA, Types.HTTPS};
-  private static final int[] NO_TYPES = {};
 
   private Demand() {}
 
@@ -39,15 +37,19 @@ final class Demand {
     return isMiss;
   }
 
-  /** A device waits for the last of a name's A, AAAA and HTTPS, so those belong together. */
+  /**
+   * With the type itself. A device waits for the last of A, AAAA and HTTPS, so those go together.
+   */
   static int[] typesWith(int type) {
-    return type == Types.A || type == Types.AAAA || type == Types.HTTPS ? OF_A_VISIT : NO_TYPES;
+    return type == Types.A || type == Types.AAAA || type == Types.HTTPS
+        ? OF_A_VISIT
+        : new int[] {type};
   }
 
   /** The highest score among the entry and those that belong to it. This moves the store's view. */
   static double of(CacheEntry entry, Query query, AnswerStore store, long now) {
     long period = entry.period();
-    double score = score(entry, period, now);
+    double score = 0;
     if (now - entry.usedAt() < Math.max(MAX_IDLE_TTLS * period, MAX_IDLE_BESIDE_OTHERS_MILLIS)) {
       for (int type : typesWith(query.type())) {
         CacheEntry other = store.find(query.asking(query.name(), type));

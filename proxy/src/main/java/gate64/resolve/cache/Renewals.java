@@ -143,11 +143,8 @@ public final class Renewals {
   }
 
   private void planWithOthers(Query query) {
-    plan(store.find(query));
     for (int type : Demand.typesWith(query.type())) {
-      if (type != query.type()) {
-        plan(store.find(query.asking(query.name(), type)));
-      }
+      plan(store.find(query.asking(query.name(), type)));
     }
   }
 

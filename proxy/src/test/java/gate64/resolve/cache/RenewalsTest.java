@@ -170,6 +170,19 @@ class RenewalsTest {
     assertEquals(List.of(), sentWithin(10));
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void renewsABlockedNameOnlyWhileThePauseLasts(boolean resumes) {
+    rig.upstream.serve(A);
+    rig.start("config blocking", "list deny a.example");
+    assertEquals(0, rig.command("pause").status());
+    useThrice("a.example A");
+    if (resumes) {
+      assertEquals(0, rig.command("resume").status());
+    }
+    assertEquals(resumes ? List.of() : List.of("a.example. A"), sentWithin(10));
+  }
+
   @Test
   void goesOnAfterAChangeThatDoesNotConcernTheName() {
     startAndUse();
