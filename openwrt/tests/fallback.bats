@@ -85,6 +85,17 @@ NAS=("config domain" "option name 'nas.lan'" "option ip '192.168.1.9'")
 	assert_nothing_is_forwarded
 }
 
+@test "with dnssec, the package rejects unsigned answers, and dnsmasq forwards none in its place" {
+	given_gate64_installed "${NAS[@]}"
+	start_both_resolvers
+	enable_gate64 "option dnssec '1'"
+	eventually assert_status '.problems | any(.check == "dnssec")' true
+	assert_lan_outcome SERVFAIL a.example.com
+	assert_lan_gets 192.168.1.9 nas.lan
+	kill_daemon_for_good
+	assert_nothing_is_forwarded
+}
+
 @test "a child's rules hold without the firewall and without the daemon" {
 	given_gate64_installed
 	add_to dhcp "option noresolv '1'" "list server '203.0.113.1#5353'" "${NAS[@]}"

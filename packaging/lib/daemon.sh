@@ -40,6 +40,9 @@ install_daemon() {
 	zip -q -d "$home/lib/netty-codec-http2.jar" \
 		'io/netty/handler/codec/http2/'{AbstractHttp2StreamChannel,Compressor,Delegating,Http2FrameCodec,Http2Multiplex,InboundHttp2}'*'
 	zip -q -d "$home/lib/netty-common.jar" 'io/netty/util/collection/'{Byte,Short}'*'
+	zip -q -d "$home/lib/dnsjava.jar" 'META-INF/'{maven,services,versions}'/*' 'org/xbill/DNS/'{config,hosts,io,lookup,spi,tools}'/*' \
+		'org/xbill/DNS/'{Cache,Doh,ExtendedResolver,Lookup,Nio,SimpleResolver,Update,ZoneTransferIn}'*'
+	zip -q -d "$home/lib/slf4j-api.jar" 'META-INF/maven/*'
 	if [ -n "$epoll" ]; then
 		install -D -m 644 -t "$home/lib/native" "$DAEMON_TREE/lib/native/libnetty_transport_native_epoll_$epoll.so"
 		strip_binary "$1" "$home"/lib/native/*.so

@@ -3,11 +3,12 @@
 
 # install_common_licenses FOLDER
 install_common_licenses() {
-	local license
+	local license library
 
 	install -D -m 644 LICENSE "$1/Apache-2.0"
-	# re2j's jar has no notice of its own.
-	sed -n '/^Files: .*re2j/,/^$/p' packaging/deb/copyright | tail -n +2 >"$1/re2j.txt"
+	for library in re2j dnsjava slf4j; do
+		sed -n "/^Files: .*$library/,/^\$/p" packaging/deb/copyright | tail -n +2 >"$1/$library.txt"
+	done
 	for license in GPL-2 GPL-3 LGPL-2.1; do
 		gzip -9n <"/usr/share/common-licenses/$license" >"$1/$license.gz"
 	done
@@ -18,7 +19,7 @@ install_licenses() {
 	install_common_licenses "$2"
 	{
 		echo "gate64 $OPENWRT_VERSION"
-		printf '\nIn lib/, gate64, Netty, tinylog, nanojson and Apache Commons IO, all under Apache-2.0, and re2j (re2j.txt):\n'
+		printf '\nIn lib/, gate64, Netty, tinylog, nanojson and Apache Commons IO, all under Apache-2.0,\nand re2j, dnsjava and slf4j, each under the terms in its .txt file:\n'
 		(cd "$DAEMON_TREE/lib" && sha256sum -- *.jar)
 		printf '\nIn runtime/, parts of these Debian packages. Their terms are in this folder and in\n'
 		printf 'runtime/legal/; "apt-get source NAME=VERSION" on Debian fetches their source.\n'

@@ -65,8 +65,11 @@ MIB=$((1024 * 1024))
 
 	ipk_part aarch64_generic data | tar -x -C "$SCRATCH"
 	assert_matches 'Apache License' "$(cat "$licenses/Apache-2.0")"
+	for package in re2j dnsjava slf4j; do
+		assert_matches 'WARRANT' "$(cat "$licenses/$package.txt")"
+	done
 	for jar in "$SCRATCH"/usr/lib/gate64/lib/*.jar; do
-		assert_matches '^(gate64|netty|tinylog|nanojson|commons-io|re2j)' "${jar##*/}"
+		assert_matches '^(gate64|netty|tinylog|nanojson|commons-io|re2j|dnsjava|slf4j)' "${jar##*/}"
 		assert_matches "${jar##*/}" "$(cat "$licenses/bundled.txt")"
 	done
 	for package in openjdk-17-jre-headless libc6 gcc-12-base zlib1g util-linux libcap-ng0; do

@@ -53,7 +53,7 @@ load lib/sandbox
 		assert_matches 'Apache License' "$(cat "$licenses/Apache-2.0")"
 		assert_matches 'Universal Permissive License' "$(cat "$licenses/graalvm-sdk.txt")"
 		assert_matches '"Classpath" exception' "$(cat "$licenses/graalvm-svm.txt")"
-		for package in netty-handler.jar tinylog-impl.jar nanojson.jar commons-io.jar re2j.jar 'GraalVM [0-9]'; do
+		for package in netty-handler.jar tinylog-impl.jar nanojson.jar commons-io.jar re2j.jar dnsjava.jar slf4j-api.jar 'GraalVM [0-9]'; do
 			assert_matches "$package" "$(cat "$licenses/bundled.txt")"
 		done
 		for package in openjdk-25-jre-headless libc6 gcc-14-base zlib1g util-linux libcap-ng0; do

@@ -105,10 +105,23 @@ function feature_table(    l, load) {
 	}
 }
 
+function dnssec_table(    p, on, off) {
+	print "| as a DNS64 | peak resident MiB without | added | CPU for a cached answer, to that without | CPU µs a forwarded query, without | with | further queries for a new zone |"
+	print "|---|--:|--:|--:|--:|--:|--:|"
+	for (p = 1; p <= programCount; p++) {
+		on = programs[p] ".dnssec"
+		off = programs[p] ".unchecked"
+		if (!count[on " zones queries"]) continue
+		printf "| %s | %.1f | **%.1f** | %s | %.0f | %.0f | %.1f |\n", label[programs[p]], highest(off, "peak") / 1024,
+			(highest(on, "peak") - highest(off, "peak")) / 1024, against(on, "300-cached", off),
+			figure(off, "300-forwarded", "cpu"), figure(on, "300-forwarded", "cpu"), figure(on, "zones", "queries")
+	}
+}
+
 {
 	key = $1 " " $2 " " $3
 	value[key, ++count[key]] = $4 + 0
-	if ($1 == "native.dns64") hasNative = 1
+	if ($1 ~ /^native[.]/) hasNative = 1
 	if ($2 != "idle" && !seen[$2]++) loads[++loadCount] = $2
 }
 
@@ -128,6 +141,8 @@ END {
 
 	if (part == "features") {
 		feature_table()
+	} else if (part == "dnssec") {
+		dnssec_table()
 	} else {
 		cpu_table("dns64", "as a DNS64", "unbound", "bind")
 		cpu_table("plain", "as a plain forwarder", "unbound", "dnsmasq")

@@ -33,6 +33,7 @@ launch_gate64() {
 	*.crowded) lines+=("option cachesize '100000'" "config blocking 'blocking'" "list file '$work/${1%%.*}.names'") ;;
 	*.follows) lines+=("option dnsmasq_conf '$ram/dnsmasq.conf'") ;;
 	*.stale) lines+=("option stale_first '86400'") ;;
+	*.dnssec) lines+=("option dnssec '1'" "option trust_anchors '$work/anchors'") ;;
 	*.queries) lines+=("option keep_queries '1000'") ;;
 	*.groups)
 		lines+=("config blocking 'blocking'" "list file '$work/${1%%.*}.names'" "option safe_search '1'"
@@ -78,6 +79,7 @@ launch_unbound() {
 	! is_dns64 "$1" || lines+=('module-config: "dns64 iterator"')
 	[[ $1 != *.list ]] || lines+=("include: $work/unbound.names")
 	[[ $1 != *.stale ]] || lines+=('serve-expired: yes')
+	[[ $1 != *.dnssec ]] || lines+=('module-config: "dns64 validator iterator"' "trust-anchor-file: $work/anchors")
 	[ -z "${upstream_port[$1]:-}" ] || lines+=('prefetch: yes')
 	configure_unbound "$1" 127.0.0.1 "${port[$1]}" "${lines[@]}"
 	sed -i "s/@5300$/@${upstream_port[$1]:-5300}/" "$1.conf"

@@ -55,9 +55,18 @@ await_server() {
 		cannot_run "$1 did not start: $(cat "$1.log")"
 }
 
+# run_nsd HOST NAME PORT LINE...: the lines follow its other settings, and name the zones.
+run_nsd() {
+	need nsd
+	printf '%s\n' remote-control: 'control-enable: no' server: "ip-address: 127.0.0.1@$3" 'username: ""' \
+		"zonesdir: \"$work\"" 'database: ""' 'pidfile: ""' "zonelistfile: \"$work/$2.list\"" \
+		"xfrdfile: \"$work/$2.state\"" "xfrdir: \"$work\"" 'rrl-ratelimit: 0' "${@:4}" >"$2.conf"
+	spawn_on "$1" "$2" nsd -d -c "$2.conf"
+	await_server "$2" "$1" 127.0.0.1 "$3"
+}
+
 # start_nsd HOST [LINE]...: serves a root zone of the records on standard input, at 127.0.0.1#5300.
 start_nsd() {
-	need nsd
 	{
 		echo "\$TTL 300"
 		echo ". ${negative_ttl:-} SOA ns.example. admin.example. 1 3600 600 86400 ${negative_ttl:-120}"
@@ -67,26 +76,7 @@ start_nsd() {
 		echo 'ipv4only.arpa. A 192.0.0.171'
 		cat
 	} >root.zone
-	cat >nsd.conf <<-END
-		server:
-		  ip-address: 127.0.0.1@5300
-		  username: ""
-		  zonesdir: "$work"
-		  database: ""
-		  pidfile: ""
-		  zonelistfile: "$work/zone.list"
-		  xfrdfile: "$work/xfrd.state"
-		  xfrdir: "$work"
-		  rrl-ratelimit: 0
-		  $(printf '%s\n' "${@:2}")
-		remote-control:
-		  control-enable: no
-		zone:
-		  name: "."
-		  zonefile: "root.zone"
-	END
-	spawn_on "$1" nsd nsd -d -c nsd.conf
-	await_server nsd "$1" 127.0.0.1 5300
+	run_nsd "$1" nsd 5300 "${@:2}" zone: 'name: "."' 'zonefile: root.zone'
 }
 
 # configure_unbound NAME ADDRESS PORT [LINE]...: a resolver in front of NSD.

@@ -28,6 +28,7 @@ class LayoutTest {
           "server",
           "resolve",
           "nat64",
+          "dnssec",
           "upstream",
           "lists",
           "lan",

@@ -25,7 +25,8 @@ forbids_fallback() {
 	local fallback
 
 	fallback=$(own fallback | lower_case)
-	is_false "$fallback" || { ! is_true "$fallback" && { has_encrypted_server || has_group_with_rules; }; }
+	! is_true "$fallback" || return 1
+	is_false "$fallback" || has_encrypted_server || has_group_with_rules || is_true "$(own dnssec | lower_case)"
 }
 
 # The daemon reads the comment, and so still knows the server.

@@ -52,7 +52,7 @@ const general = [
 	option('gate64.fallback', 'choice', _('While gate64 is not answering'), _("The LAN's names resolve in any case."), {
 		fallback: 'auto',
 		choices: [
-			[ 'auto', _('Let dnsmasq forward, unless a server is encrypted or a group has rules') ],
+			[ 'auto', _('Let dnsmasq forward, unless a server is encrypted, a group has rules, or DNSSEC is on') ],
 			[ '1', _('Let dnsmasq forward, in clear text and without blocking') ],
 			[ '0', _('Forward nothing') ]
 		]
@@ -88,7 +88,8 @@ const dns64 = [
 	option('dns64.exclude', 'list', _('IPv6 addresses to ignore'), _('AAAA records in these networks count as absent.'),
 		{ syntax: syntax.ipv6Network, example: '2001:db8::/32' }),
 	option('dns64.discovery_name', 'text', _('Discovery name'), _("The name by which the provider's prefix is found."),
-		{ syntax: syntax.domain, fallback: 'ipv4only.arpa' })
+		{ syntax: syntax.domain, fallback: 'ipv4only.arpa' }),
+	option('dns64.trust_domain', 'list', _("Provider's domains"), _('Take a discovered prefix only if one of these has signed it.'), { syntax: syntax.domain })
 ];
 
 const range = [
@@ -174,7 +175,9 @@ const security = [
 	option('gate64.rebind_domain', 'list', _('Domains with private addresses'), _('These are exempt from rebind protection.'),
 		{ syntax: syntax.domain }),
 	option('gate64.rebind_localhost', 'flag', _('Allow loopback answers'),
-		_('Let 127.0.0.1 and 0.0.0.0 through, as upstream block lists need.'), inherited())
+		_('Let 127.0.0.1 and 0.0.0.0 through, as upstream block lists need.'), inherited()),
+	option('gate64.dnssec', 'flag', _('Validate DNSSEC'), _('Reject answers whose signatures are wrong or missing.'), { fallback: '0', readByScripts: true }),
+	option('gate64.insecure_domain', 'list', _('Domains not validated'), _('For one whose signatures are broken.'), { syntax: syntax.domain })
 ];
 
 const advanced = [
@@ -206,6 +209,7 @@ const files = [
 	option('gate64.addnhosts', 'lines', _('Hosts files'), _('Files, or folders of them.'), { syntax: path, example: '/tmp/hosts' }),
 	option('gate64.ca_file', 'text', _('Certificate authorities'), _('For tls:// and https:// servers, in PEM.'),
 		{ syntax: path, fallback: '/etc/ssl/certs/ca-certificates.crt' }),
+	option('gate64.trust_anchors', 'text', _('Trust anchors'), _("DS or DNSKEY lines, in place of the root's built-in keys."), { syntax: path }),
 	option('gate64.dnsmasq_conf', 'text', _("dnsmasq's configuration"), _('The file to follow. The service sets this.'), { syntax: path }),
 	option('gate64.dnsmasq_copies', 'text', _("Copies of dnsmasq's files"), _('A folder for those that only root may read. The service sets this.'),
 		{ syntax: path }),

@@ -22,8 +22,10 @@ final class CheckCommand {
   static int run(File configFile, PrintStream out, PrintStream err) throws ConfigException {
     Settings settings = SettingsReader.read(configFile);
     settings.warnings().forEach(warning -> err.println(warning.text()));
+    Configuration configuration = Configuration.read(settings, FileSource.unwatched());
+    ConfigException.throwIfAny(configuration.anchorProblems(), settings);
     out.writeBytes(settings.print().getBytes(UTF_8));
-    DnsmasqSetup dnsmasq = Configuration.read(settings, FileSource.unwatched()).dnsmasq;
+    DnsmasqSetup dnsmasq = configuration.dnsmasq;
     if (dnsmasq.isFollowed()) {
       describe(dnsmasq.findings(), settings.get(Options.MODE) != Nat64Mode.OFF, out, err);
     }

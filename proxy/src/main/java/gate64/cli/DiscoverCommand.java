@@ -14,9 +14,11 @@ import gate64.dns.query.Resolver;
 import gate64.dns.servers.ServerAddress;
 import gate64.dns.text.Text;
 import gate64.dns.wire.Name;
+import gate64.dnssec.TrustAnchors;
 import gate64.nat64.discovery.ConnectivityCheck;
 import gate64.nat64.discovery.Discovery;
 import gate64.nat64.discovery.PrefixInquiry;
+import gate64.nat64.discovery.PrefixTrust;
 import gate64.status.JsonText;
 import gate64.status.JsonValue;
 import gate64.system.Platform;
@@ -34,6 +36,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** gate64 discover: RFC 7050 discovery, with its optional validation and connectivity check. */
 final class DiscoverCommand {
@@ -75,6 +78,7 @@ final class DiscoverCommand {
             .orElse(settings.get(Options.DISCOVERY_NAME));
     List<ServerAddress> servers = given.isEmpty() ? networkServers(settings) : given;
     Platform platform = Faults.newPlatform(line -> {}, line -> {});
+    PrefixTrust trust = trustOf(settings, platform);
     Map<String, Object> result = new LinkedHashMap<>();
     result.put("name", name.toString());
     for (ServerAddress server : servers) {
@@ -90,7 +94,7 @@ final class DiscoverCommand {
         result.put("server", server.toString());
         result.put("ttl", found.ttl());
         for (Nat64Prefix prefix : found.prefixes()) {
-          examine(prefix, found, inquiry, platform.clock());
+          examine(prefix, found.addressesIn(prefix), inquiry, trust, platform.clock());
         }
         break;
       }
@@ -130,12 +134,27 @@ final class DiscoverCommand {
     return servers;
   }
 
-  private void examine(Nat64Prefix prefix, Discovery found, PrefixInquiry inquiry, Clock clock)
+  /** Without --trust, the domains are those that the daemon would go by. */
+  private @Nullable PrefixTrust trustOf(Settings settings, Platform platform)
+      throws ConfigException {
+    List<Name> domains = trusted.isEmpty() ? settings.get(Options.TRUST_DOMAIN) : trusted;
+    if (domains.isEmpty()) {
+      return null;
+    }
+    TrustAnchors anchors = Configuration.readAnchors(settings, FileSource.unwatched());
+    ConfigException.throwIfAny(anchors.problems(), settings);
+    return new PrefixTrust(domains, anchors, platform);
+  }
+
+  private void examine(
+      Nat64Prefix prefix,
+      List<Address> addresses,
+      PrefixInquiry inquiry,
+      @Nullable PrefixTrust trust,
+      Clock clock)
       throws IOException {
-    List<Address> addresses = new ArrayList<>(found.addresses());
-    addresses.removeIf(address -> !prefix.prefix().contains(address));
-    boolean validated = inquiry.validate(prefix, addresses, trusted);
-    boolean acceptable = validated || trusted.isEmpty();
+    boolean validated = inquiry.validate(prefix, addresses, trust);
+    boolean acceptable = validated || trust == null;
     Optional<Address> target =
         !acceptable || !arguments.has("--check")
             ? Optional.empty()

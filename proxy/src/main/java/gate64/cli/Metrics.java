@@ -74,14 +74,14 @@ final class Metrics {
           new Metric(
               "answers_total",
               "The answers, by where they came from.",
-              counters("local cache upstream synthesized blocked"),
+              counters("counters", "local cache upstream synthesized blocked"),
               at("count"),
               "source",
               "key"),
           new Metric(
               "responses_total",
               "The answers, by response code.",
-              counters("noerror nxdomain servfail refused formerr notimp badvers"),
+              counters("counters", "noerror nxdomain servfail refused formerr notimp badvers"),
               at("count"),
               "rcode",
               "key"),
@@ -93,6 +93,13 @@ final class Metrics {
               "The queries sent to renew entries.",
               ONE,
               at("cache.renewals")),
+          new Metric(
+              "dnssec_verdicts_total",
+              "The answers validated, by verdict.",
+              counters("dnssec", "secure insecure bogus"),
+              at("count"),
+              "verdict",
+              "key"),
           new Metric(
               "upstream_down",
               "Whether the server fails.",
@@ -194,13 +201,14 @@ final class Metrics {
     return part -> bit(!part.get(path).text().isEmpty());
   }
 
-  private static Function<JsonValue, List<JsonValue>> counters(String keys) {
+  private static Function<JsonValue, List<JsonValue>> counters(String group, String keys) {
     return status ->
         Text.words(keys).stream()
+            .filter(key -> status.get(group).exists())
             .map(
                 key ->
                     new JsonValue(
-                        Map.of("key", key, "count", status.get("counters." + key).number())))
+                        Map.of("key", key, "count", status.get(group + "." + key).number())))
             .toList();
   }
 

@@ -16,6 +16,13 @@ public final class ConfigException extends Exception {
     this.warnings = List.copyOf(warnings);
   }
 
+  /** For errors in a file that the settings name. */
+  public static void throwIfAny(List<Problem> errors, Settings settings) throws ConfigException {
+    if (!errors.isEmpty()) {
+      throw new ConfigException(errors.stream().map(settings::locate).toList(), List.of());
+    }
+  }
+
   public List<Problem> errors() {
     return errors;
   }

@@ -13,6 +13,7 @@ import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Types;
+import gate64.dnssec.TrustAnchors;
 import gate64.lan.hosts.HostsSource;
 import gate64.lan.hosts.Naming;
 import gate64.resolve.cache.CacheRules;
@@ -28,6 +29,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +47,9 @@ public final class Configuration {
   public final DomainRules rules;
   public final Map<Name, ResourceRecord> aliases;
 
+  /** Null unless something is validated. */
+  public final @Nullable TrustAnchors anchors;
+
   /** Reads dnsmasq's files, if the settings name any. */
   public static Configuration read(Settings settings, FileSource files) {
     FileSource source = files.withCopies(settings.get(Options.DNSMASQ_COPIES).orElse(null));
@@ -55,10 +60,17 @@ public final class Configuration {
       dnsmasq = ownRules(settings, true);
       dnsmasq.read(source);
     }
-    return new Configuration(settings, dnsmasq);
+    boolean validates =
+        settings.get(Options.DNSSEC) || !settings.get(Options.TRUST_DOMAIN).isEmpty();
+    return new Configuration(settings, dnsmasq, validates ? readAnchors(settings, files) : null);
   }
 
-  private Configuration(Settings settings, DnsmasqSetup dnsmasq) {
+  public static TrustAnchors readAnchors(Settings settings, FileSource files) {
+    return TrustAnchors.read(settings.get(Options.TRUST_ANCHORS).orElse(null), files);
+  }
+
+  private Configuration(Settings settings, DnsmasqSetup dnsmasq, @Nullable TrustAnchors anchors) {
+    this.anchors = anchors;
     this.settings = settings;
     this.dnsmasq = dnsmasq;
     for (Name zone : settings.get(Options.ZONES_ENABLED) ? BuiltInZones.ALL : List.<Name>of()) {
@@ -209,7 +221,15 @@ public final class Configuration {
         && resolvFiles().equals(other.resolvFiles())
         && isOn(Options.STRICT_ORDER) == other.isOn(Options.STRICT_ORDER)
         && settings.get(Options.CA_FILE).equals(other.settings.get(Options.CA_FILE))
+        && (!settings.get(Options.DNSSEC) || validatesLike(other))
         && cacheRules().storesLike(other.cacheRules());
+  }
+
+  private boolean validatesLike(Configuration other) {
+    return Objects.equals(anchors, other.anchors)
+        && settings
+            .get(Options.INSECURE_DOMAIN)
+            .equals(other.settings.get(Options.INSECURE_DOMAIN));
   }
 
   public CacheRules cacheRules() {
@@ -221,7 +241,8 @@ public final class Configuration {
         minTtl,
         maxTtl == 0 ? CacheRules.MAX_TTL : Math.max(minTtl, Math.min(maxTtl, CacheRules.MAX_TTL)),
         !dnsmasq.has("no-negcache"),
-        dnsmasq.number("neg-ttl", 0));
+        dnsmasq.number("neg-ttl", 0),
+        settings.get(Options.DNSSEC));
   }
 
   /** In seconds. To dnsmasq, 0 means without a limit. */
@@ -322,6 +343,11 @@ public final class Configuration {
     // dnsmasq 2.90 lets the shared range through, and Tailscale's names depend on that.
     return new RebindFilter.Rules(
         exempt.table(), allowLocalhost, inherits(Options.REBIND_PROTECTION), trustsAuthority);
+  }
+
+  /** What is wrong with the file of trust anchors. It refuses a reload, and fails gate64 check. */
+  public List<Problem> anchorProblems() {
+    return anchors == null ? List.of() : anchors.problems();
   }
 
   /** What gate64 cannot keep of dnsmasq's set-up. Some of it matters only to a DNS64. */

@@ -72,6 +72,11 @@ public final class Options {
       single(MAIN, "stale_first", Syntax.number(0, Integer.MAX_VALUE), 0)
           .like("use-stale-cache")
           .rare();
+  public static final Option<Boolean> DNSSEC = scriptFlag(MAIN, "dnssec", false).rare();
+  public static final Option<Optional<File>> TRUST_ANCHORS =
+      optional(MAIN, "trust_anchors", Syntax.PATH);
+  public static final Option<List<Name>> INSECURE_DOMAIN =
+      list(MAIN, "insecure_domain", Syntax.DOMAIN);
   public static final Option<Boolean> REBIND_PROTECTION =
       flag(MAIN, "rebind_protection", false).like("stop-dns-rebind");
   static final Option<Boolean> REBIND_LOCALHOST =
@@ -158,6 +163,7 @@ public final class Options {
       path(DNS64, "jool_report", Syntax.PATH, "/var/run/gate64-jool/report");
   public static final Option<Name> DISCOVERY_NAME =
       single(DNS64, "discovery_name", Syntax.NAME, Ipv4OnlyArpa.NAME);
+  public static final Option<List<Name>> TRUST_DOMAIN = list(DNS64, "trust_domain", Syntax.DOMAIN);
   public static final Option<Boolean> ANNOUNCE_PREF64 =
       scriptFlag(DNS64, "announce_pref64", false).rare();
   public static final Option<File> PREF64_REPORT =

@@ -172,6 +172,12 @@ final class ChangeMonitor {
     SnapshotReader reader =
         new SnapshotReader(settings, readers.get(0).latest(), watcher, network, service, platform);
     Snapshot snapshot = reader.latest();
+    List<Problem> refusal = snapshot.configuration().anchorProblems();
+    if (!refusal.isEmpty()) {
+      drop(reader);
+      tell(taker -> onEnd.accept(refusal.stream().map(settings::locate).toList()));
+      return;
+    }
     readers.add(reader);
     tell(
         taker -> {

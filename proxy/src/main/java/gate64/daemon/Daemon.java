@@ -261,6 +261,9 @@ public final class Daemon {
     found.addAll(pipeline.forwarding.loops.problems());
     found.addAll(pipeline.forwarding.pools.servers().problems());
     found.addAll(pipeline.forwarding.servers.problems());
+    if (pipeline.forwarding.validation != null) {
+      found.addAll(pipeline.forwarding.validation.fitness.problems(snapshot().nat64().isDns64()));
+    }
     found.addAll(Outage.ofDnsmasq(pipeline));
     found.addAll(listeners.problems());
     found.addAll(link.problems());

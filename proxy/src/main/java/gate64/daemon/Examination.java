@@ -55,6 +55,8 @@ final class Examination {
     for (ServerAddress server : forwarding.servers.dnsmasq()) {
       test(forwarding.pools.dnsmasq(), server, BuiltInZones.LOCALHOST, false);
     }
+    awaited++;
+    forwarding.testServers(this::countOff);
     countOff();
   }
 

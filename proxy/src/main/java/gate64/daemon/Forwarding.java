@@ -14,6 +14,8 @@ import gate64.resolve.cache.Renewals;
 import gate64.resolve.dnsmasq.DnsmasqRetry;
 import gate64.resolve.dnsmasq.DnsmasqRoute;
 import gate64.resolve.dnsmasq.ReturnedQueries;
+import gate64.resolve.dnssec.SignatureFilter;
+import gate64.resolve.dnssec.Verdicts;
 import gate64.resolve.privacy.PrivateNames;
 import gate64.system.Platform;
 import gate64.upstream.Forwarder;
@@ -22,6 +24,8 @@ import gate64.upstream.ServerGroup;
 import gate64.upstream.UpstreamPool;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +44,11 @@ final class Forwarding {
   final LoopDetector loops;
   private final Admission.Ledger ledger;
 
+  /** Null without DNSSEC, as is the filter. */
+  final @Nullable ValidationSetup validation;
+
+  private final @Nullable SignatureFilter filter;
+
   /** Null without a dnsmasq to ask. */
   final DnsmasqRoute.@Nullable Access toDnsmasq;
 
@@ -56,6 +65,7 @@ final class Forwarding {
       AnswerStore store,
       @Nullable Renewals renewals,
       Admission.Ledger ledger,
+      Supplier<Verdicts> verdicts,
       Platform platform) {
     Configuration config = snapshot.configuration();
     this.servers = servers;
@@ -65,19 +75,25 @@ final class Forwarding {
 
     forwarder =
         new Forwarder(
-            servers::serversFor,
+            this::serversFor,
             config.isOn(Options.STRICT_ORDER),
             pools.servers(),
             this::storeLate,
             platform);
+    validation =
+        config.settings.get(Options.DNSSEC)
+            ? new ValidationSetup(config, this, forwarder, store, verdicts.get(), platform)
+            : null;
     cache =
         new Cache(
             store,
             config.cacheRules(),
             renewals,
             platform.clock(),
-            new Admission(ledger, platform.log(), forwarder));
-    upstream = new PrivateNames(servers::hasServerFor, cache);
+            new Admission(
+                ledger, platform.log(), validation == null ? forwarder : validation.stage));
+    filter = validation == null ? null : validation.filterAbove(cache);
+    upstream = new PrivateNames(servers::hasServerFor, filter == null ? cache : filter);
     returns =
         servers.dnsmasqAsksUs()
             ? new ReturnedQueries(
@@ -89,10 +105,27 @@ final class Forwarding {
             : null;
     loops = forwarder.loops();
     forwarder.connectAhead();
+    testServers(() -> {});
     toDnsmasq =
         snapshot.settings().get(Options.DNSMASQ_SERVER).isEmpty()
             ? null
             : accessToDnsmasq(platform);
+  }
+
+  private ServerGroup serversFor(Query query) {
+    ServerGroup group = servers.serversFor(query);
+    return validation != null && servers.validates(query)
+        ? validation.fitness.narrow(group)
+        : group;
+  }
+
+  /** Tests whether the servers' answers can be validated, if they need to be. */
+  void testServers(Runnable then) {
+    if (validation == null) {
+      then.run();
+    } else {
+      validation.fitness.test(then);
+    }
   }
 
   private DnsmasqRoute.Access accessToDnsmasq(Platform platform) {
@@ -117,23 +150,36 @@ final class Forwarding {
 
   /** Whether DNS64 should ask for A while it waits for the answer to this AAAA query. */
   boolean asksEarly(Query aaaa) {
-    return ledger.hasRoomToSpare() && !cache.hadRecords(aaaa);
+    return ledger.hasRoomToSpare()
+        && !cache.hadRecords(filter == null ? aaaa : filter.widened(aaaa));
   }
 
   /** False if clients need the room, or no server may be asked. */
   boolean renew(Query query, Runnable onEnd) {
+    Consumer<@Nullable Answer> store =
+        answer -> {
+          if (answer != null && !answer.isFailure()) {
+            cache.storeRenewed(query, answer);
+          }
+          onEnd.run();
+        };
     return ledger.hasRoomToSpare()
         && forwarder.renew(
-            query,
-            answer -> {
-              if (answer != null) {
-                cache.storeRenewed(query, answer);
+            validation == null ? query : validation.stage.upstreamQuery(query),
+            said -> {
+              if (validation == null || said == null) {
+                store.accept(said);
+              } else {
+                validation.stage.take(query, said, store);
               }
-              onEnd.run();
             });
   }
 
   private void storeLate(Query query, Answer answer) {
-    cache.storeLate(query, answer);
+    if (validation == null) {
+      cache.storeLate(query, answer);
+    } else {
+      validation.storeLate(query, answer, cache);
+    }
   }
 }

@@ -7,6 +7,7 @@ import gate64.dns.address.Nat64Prefix;
 import gate64.dns.domains.SuffixMap;
 import gate64.dns.query.Resolver;
 import gate64.dns.rules.DomainRules;
+import gate64.dns.wire.Header;
 import gate64.lan.devices.Devices;
 import gate64.lan.hosts.LanHosts;
 import gate64.nat64.Nat64Mode;
@@ -86,7 +87,7 @@ final class Pipeline {
             rules,
             hosts,
             query -> !ofDnsmasq.fileOf(query.name()).isEmpty(),
-            rebinding.filterDnsmasq(forwarding.toDnsmasq),
+            rebinding.filterDnsmasq(toDnsmasq()),
             filtered);
     grounds =
         new Grounds(
@@ -132,6 +133,18 @@ final class Pipeline {
             prefixes,
             clients.devices(),
             recorder);
+  }
+
+  private DnsmasqRoute.@Nullable Access toDnsmasq() {
+    if (forwarding.toDnsmasq == null || forwarding.validation == null) {
+      return forwarding.toDnsmasq;
+    }
+    DnsmasqRoute.Scope scope = snapshot.configuration().dnsmasq.scope();
+    // dnsmasq passes upstream's AA on, so that bit counts only while it has names that we lack.
+    boolean knowsMore = snapshot.hosts().lacksSomeOfDnsmasq() || scope.hasUnknownRules();
+    return forwarding.validation.above(
+        forwarding.toDnsmasq,
+        (query, answer) -> scope.hasRecord(query) || (knowsMore && answer.has(Header.AA)));
   }
 
   /** The stages from blocking down to the gateway's own names. */
@@ -183,6 +196,7 @@ final class Pipeline {
         snapshot.remotePrefixes(),
         snapshot.publicPrefixes(),
         snapshot.nat64().expected(),
+        config.settings.get(Options.DNSSEC),
         inForce.withheld(),
         config.dnsmasq.scope()::isInSet);
   }

@@ -1,17 +1,21 @@
 package gate64.daemon;
 
+import gate64.config.Configuration;
 import gate64.config.Options;
 import gate64.config.Settings;
 import gate64.dns.servers.ServerAddress;
 import gate64.dns.text.Text;
+import gate64.dns.wire.Name;
 import gate64.lan.devices.Devices;
 import gate64.lan.devices.Neighbours;
 import gate64.lan.devices.Sightings;
 import gate64.lists.BlockingRules;
 import gate64.nat64.Prefixes;
+import gate64.nat64.discovery.PrefixTrust;
 import gate64.resolve.admission.Admission;
 import gate64.resolve.cache.AnswerStore;
 import gate64.resolve.cache.Renewals;
+import gate64.resolve.dnssec.Verdicts;
 import gate64.resolve.rebind.UpstreamPrefixes;
 import gate64.server.Arrivals;
 import gate64.status.StatusChanges;
@@ -22,6 +26,7 @@ import gate64.upstream.UpstreamPool;
 import java.io.File;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +50,7 @@ final class PipelineBuilder {
   private Arrivals arrivals = new Arrivals();
   private AnswerStore store;
   private @Nullable Renewals renewals;
+  private @Nullable Verdicts verdicts;
   private Forwarding.Pools pools;
   private @Nullable Forwarding forwarding;
   private @Nullable UpstreamServers servers;
@@ -98,7 +104,10 @@ final class PipelineBuilder {
       }
       forwarding = null;
       followDefaults(servers.defaults());
-      prefixes.discoverWith(settings.get(Options.DISCOVERY_NAME), servers::learnedResolvers);
+      prefixes.discoverWith(
+          settings.get(Options.DISCOVERY_NAME),
+          prefixTrust(read.configuration()),
+          servers::learnedResolvers);
     }
     Snapshot snapshot =
         read.withNat64(
@@ -110,7 +119,7 @@ final class PipelineBuilder {
                     read.interfaces(),
                     read.routes(),
                     pools.servers().located(servers.defaults()),
-                    servers.hasOwnDefault(),
+                    servers.hasOwnDefault() || settings.get(Options.DNSSEC),
                     read.configuration().listen().servedDevices(read.interfaces()),
                     read.service().withheldDevices()),
                 reconfigured,
@@ -124,7 +133,8 @@ final class PipelineBuilder {
       if (renewals == null && settings.get(Options.PREFETCH)) {
         renewals = new Renewals(store, () -> status.loadChanged(ledger.total()), platform.clock());
       }
-      forwarding = new Forwarding(read, servers, pools, store, renewals, ledger, platform);
+      forwarding =
+          new Forwarding(read, servers, pools, store, renewals, ledger, this::verdicts, platform);
       upstreamPrefixes.ask(
           read.configuration().isOn(Options.REBIND_PROTECTION)
               ? forwarding.defaultResolvers()
@@ -147,6 +157,13 @@ final class PipelineBuilder {
       renewals.goThrough(new RenewalGate(pipeline), snapshot.nat64().isDns64());
     }
     return pipeline;
+  }
+
+  private @Nullable PrefixTrust prefixTrust(Configuration config) {
+    List<Name> domains = config.settings.get(Options.TRUST_DOMAIN);
+    return domains.isEmpty()
+        ? null
+        : new PrefixTrust(domains, Objects.requireNonNull(config.anchors), platform);
   }
 
   private Devices devices(Snapshot snapshot) {
@@ -201,10 +218,11 @@ final class PipelineBuilder {
   /** Keeps the cached answers that the same servers would give again. */
   private void reconfigure(Snapshot next, UpstreamServers earlier, UpstreamServers now) {
     store.retireCaches();
+    boolean validates = next.settings().get(Options.DNSSEC);
     if (!next.configuration().cachesLike(latest.configuration())) {
       store.clear();
       cachedFrom = Set.of();
-    } else if (now.hasDomainServers() || earlier.hasDomainServers()) {
+    } else if (now.hasDomainServers() || earlier.hasDomainServers() || validates) {
       store.removeIf(query -> !now.routesLike(earlier, query));
     }
     if (!next.settings().get(Options.PREFETCH)) {
@@ -217,7 +235,8 @@ final class PipelineBuilder {
       pools = newPools(next);
       upstreamPrefixes.ask(Map.of());
     }
-    if (next.configuration().cacheSize() != store.capacity()) {
+    int size = next.configuration().cacheSize();
+    if (size != store.capacity() || AnswerStore.entryBytes(size, validates) != store.maxBytes()) {
       endRenewals();
       store = newStore(next);
       // Only a collection frees the old cache's block, once its last queries are done.
@@ -228,6 +247,7 @@ final class PipelineBuilder {
   private AnswerStore newStore(Snapshot snapshot) {
     return new AnswerStore(
         snapshot.configuration().cacheSize(),
+        snapshot.settings().get(Options.DNSSEC),
         platform.random().next64(),
         platform.random().next64());
   }
@@ -265,6 +285,11 @@ final class PipelineBuilder {
 
   AnswerStore store() {
     return store;
+  }
+
+  Verdicts verdicts() {
+    verdicts = verdicts == null ? new Verdicts() : verdicts;
+    return verdicts;
   }
 
   long renewalsSent() {

@@ -72,6 +72,7 @@ record Snapshot(
   List<Problem> problems(long epochSeconds) {
     List<Problem> problems = new ArrayList<>(settings().warnings());
     problems.addAll(unreadable);
+    problems.addAll(configuration.anchorProblems());
     problems.addAll(configuration.problems(nat64.isDns64()));
     problems.addAll(hosts.problems());
     problems.addAll(lists.problems(epochSeconds));

@@ -63,6 +63,9 @@ final class StatusReport {
     addNat64();
     addUpstreams();
     addCache();
+    if (pipeline.forwarding.validation != null) {
+      fields.put("dnssec", builder.verdicts().status());
+    }
     fields.put("blocking", BlockingStatus.of(pipeline, platform.clock()));
     addDnsmasq();
   }
@@ -122,7 +125,7 @@ final class StatusReport {
     cache.put("entries", store.entries());
     cache.put("max_entries", store.capacity());
     cache.put("bytes", store.usedBytes());
-    cache.put("max_bytes", AnswerStore.entryBytes(store.capacity()));
+    cache.put("max_bytes", store.maxBytes());
     cache.put("finished_replies", pipeline.replies.entries());
     cache.put("renewals", builder.renewalsSent());
     fields.put("in_flight", builder.queriesInFlight());

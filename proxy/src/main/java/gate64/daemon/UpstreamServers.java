@@ -4,12 +4,17 @@ import gate64.config.Configuration;
 import gate64.config.Options;
 import gate64.dns.address.Address;
 import gate64.dns.address.Endpoint;
+import gate64.dns.domains.BuiltInZones;
+import gate64.dns.domains.Ipv4OnlyArpa;
+import gate64.dns.domains.SuffixMap;
 import gate64.dns.query.Query;
 import gate64.dns.query.Resolver;
 import gate64.dns.rules.DomainRules;
+import gate64.dns.rules.Rule;
 import gate64.dns.rules.Verdict;
 import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
+import gate64.dns.wire.Types;
 import gate64.resolve.privacy.PrivateNames;
 import gate64.status.Problem;
 import gate64.system.Platform;
@@ -25,6 +30,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The upstream servers that follow from the settings and the state of the network. */
 final class UpstreamServers {
@@ -41,6 +47,8 @@ final class UpstreamServers {
   private final ServerGroup privateGroup;
   private final boolean dnsmasqAsksUs;
   private final List<ServerAddress> defaults;
+  // Null without DNSSEC.
+  private final @Nullable SuffixMap<Name> builtIn;
 
   /**
    * @param steered whether our own queries to port 53 reach dnsmasq, which then knows itself
@@ -49,6 +57,7 @@ final class UpstreamServers {
     configuration = snapshot.configuration();
     interfaces = snapshot.interfaces();
     this.platform = platform;
+    builtIn = configuration.settings.get(Options.DNSSEC) ? SuffixMap.of(BuiltInZones.ALL) : null;
     own = configuration.listen().endpoints(interfaces);
     // A resolv.conf commonly names gate64, which is no problem unless the file is to give
     // upstreams.
@@ -118,6 +127,21 @@ final class UpstreamServers {
     return new ServerGroup(verdict.apex(), limited(servers));
   }
 
+  /** With DNSSEC: false for a name that has no place in the public tree, or a server of its own. */
+  boolean validates(Query query) {
+    if (builtIn == null
+        || query.dnsClass() != Types.CLASS_IN
+        || query.type() == Types.RRSIG
+        // RFC 8880 section 7.1.
+        || query.name().isAtOrBelow(Ipv4OnlyArpa.NAME)
+        || PrivateNames.isPrivate(query)
+        || builtIn.covers(query.name())) {
+      return false;
+    }
+    Verdict verdict = rules.decide(query);
+    return verdict.apex().isRoot() || verdict.kind() == Rule.Kind.DEFAULT_SERVERS;
+  }
+
   boolean hasDomainServers() {
     Map<Name, List<ServerAddress>> byDomain = configuration.settings.get(Options.SERVER).byDomain();
     return byDomain.size() > (byDomain.containsKey(Name.ROOT) ? 1 : 0)
@@ -125,10 +149,12 @@ final class UpstreamServers {
   }
 
   /**
-   * Whether both send the query to the same servers of its domain, or both to their default ones.
+   * Whether both send the query to the same servers of its domain, or both to their default ones,
+   * and both or neither validate it.
    */
   boolean routesLike(UpstreamServers other, Query query) {
-    return domainServersFor(query).equals(other.domainServersFor(query));
+    return domainServersFor(query).equals(other.domainServersFor(query))
+        && validates(query) == other.validates(query);
   }
 
   private List<ServerAddress> domainServersFor(Query query) {

@@ -8,6 +8,7 @@ import gate64.dns.query.Source;
 import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Types;
+import gate64.nat64.discovery.PrefixTrust;
 import gate64.nat64.translator.KernelPath;
 import gate64.nat64.translator.Nat64State;
 import gate64.nat64.translator.Translator;
@@ -45,7 +46,8 @@ public final class Prefixes {
    *
    * @param local the translators of this gateway, or the prefixes of the configuration
    * @param servers the default servers, once for each address
-   * @param hasOwnDefault whether one of them is not the network's
+   * @param hidesDns64 whether one of them is not the network's, or validation keeps it from
+   *     synthesizing
    * @param served the devices through which clients ask
    * @param closed those of them that the translator is closed to
    */
@@ -56,7 +58,7 @@ public final class Prefixes {
       Interfaces interfaces,
       RouteTable routes,
       List<ServerAddress> servers,
-      boolean hasOwnDefault,
+      boolean hidesDns64,
       Set<String> served,
       List<String> closed) {}
 
@@ -85,8 +87,9 @@ public final class Prefixes {
   }
 
   /** Takes the name and the servers that discovery is to ask, if it is needed. */
-  public void discoverWith(Name name, Supplier<Map<ServerAddress, Resolver>> resolvers) {
-    provider.askAnew(name, resolvers);
+  public void discoverWith(
+      Name name, @Nullable PrefixTrust trust, Supplier<Map<ServerAddress, Resolver>> resolvers) {
+    provider.askAnew(name, trust, resolvers);
   }
 
   /** Decides the state of NAT64. New settings or routes may be a cure, so a probe follows them. */
@@ -248,6 +251,7 @@ public final class Prefixes {
 
   public List<Problem> problems() {
     List<Problem> problems = new ArrayList<>(absence.problems());
+    problems.addAll(provider.problems());
     String effect =
         mode == Nat64Mode.AUTO
             ? "DNS64 is suspended, since "

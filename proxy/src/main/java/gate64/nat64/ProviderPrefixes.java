@@ -5,11 +5,15 @@ import gate64.dns.query.Resolver;
 import gate64.dns.servers.ServerAddress;
 import gate64.dns.wire.Name;
 import gate64.nat64.discovery.PrefixTracker;
+import gate64.nat64.discovery.PrefixTrust;
 import gate64.nat64.translator.Nat64State;
 import gate64.nat64.translator.Uplink;
+import gate64.status.Problem;
 import gate64.system.net.RouteTable;
 import gate64.system.time.Clock;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +23,7 @@ final class ProviderPrefixes {
   private final Runnable onChange;
   private Name name = Ipv4OnlyArpa.NAME;
   private Supplier<Map<ServerAddress, Resolver>> resolvers = Map::of;
+  private @Nullable PrefixTrust trust;
   private boolean hasNewResolvers;
   private @Nullable PrefixTracker tracker;
   private Nat64State discovered = Nat64State.forwarder("");
@@ -29,10 +34,12 @@ final class ProviderPrefixes {
   }
 
   /** The tracker outlasts a reload, or each one would leave a moment without DNS64. */
-  void askAnew(Name wanted, Supplier<Map<ServerAddress, Resolver>> servers) {
-    if (!wanted.equals(name)) {
+  void askAnew(
+      Name wanted, @Nullable PrefixTrust required, Supplier<Map<ServerAddress, Resolver>> servers) {
+    if (!wanted.equals(name) || !Objects.equals(required, trust)) {
       stop();
     }
+    trust = required;
     name = wanted;
     resolvers = servers;
     hasNewResolvers = true;
@@ -46,7 +53,7 @@ final class ProviderPrefixes {
       return local;
     }
     if (tracker == null) {
-      tracker = new PrefixTracker(name, clock, this::onRound);
+      tracker = new PrefixTracker(name, trust, clock, this::onRound);
       hasNewResolvers = true;
     }
     PrefixTracker running = tracker;
@@ -65,17 +72,28 @@ final class ProviderPrefixes {
         : state;
   }
 
-  /** Without IPv4, an upstream of the owner's would hide the provider's DNS64. */
+  /** Without IPv4, an upstream of the owner's, or validation, would hide the provider's DNS64. */
   private boolean isWanted(Prefixes.Situation now) {
     RouteTable routes = now.routes();
     boolean isWanDown = routes.defaultRoute(false) == null;
     return now.mode() == Nat64Mode.DISCOVER
         || (now.mode() == Nat64Mode.AUTO
             && !now.local().isDns64()
-            && now.hasOwnDefault()
+            && now.hidesDns64()
             && routes.isComplete()
             && Uplink.lacksOwnIpv4(routes, now.interfaces())
             && (tracker != null || !isWanDown));
+  }
+
+  List<Problem> problems() {
+    return tracker == null || tracker.refusal().isEmpty()
+        ? List.of()
+        : List.of(
+            Problem.failure(
+                "discovery",
+                tracker.refusal(),
+                "see what gate64 discover --trust DOMAIN says; if the provider does not sign its"
+                    + " translator's name, remove trust_domain"));
   }
 
   private void onRound() {

@@ -10,6 +10,10 @@ public enum Worker {
   TLS("tls"),
   /** Lists the kernel's neighbours, for groups of devices. */
   NEIGHBOURS("neighbours"),
+  /** Checks DNSSEC's signatures. dnsjava hands some of that on to Java's common pool. */
+  DNSSEC("dnssec"),
+  /** Waits for the answers that validate a discovered prefix. */
+  DISCOVERY("discovery"),
   /** Reads the CA file. */
   TRUST("trust"),
   /** Reads block lists and other large files, which may take minutes. */

@@ -15,17 +15,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.xbill.DNS.ExtendedFlags;
 import org.xbill.DNS.Flags;
-import org.xbill.DNS.Message;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
-import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
 /** gate64 discover (RFC 7050 section 3). */
 class DiscoverCommandTest {
-  private static final String SIGNATURE = " 8 3 60 20300101000000 20200101000000 1 example. AAAA";
 
   @RegisterExtension final Rig rig = new Rig();
 
@@ -85,43 +81,6 @@ class DiscoverCommandTest {
             "--json");
     assertEquals(List.of("64:ff9b::/96"), Json.members(result.out()).get("prefixes"));
     assertEquals(List.of(), rig.upstream.questions());
-  }
-
-  @ParameterizedTest
-  @CsvSource({
-    "2001:db8:64::, nat64.isp.example., c000:aa, AD AAAA, is validated",
-    "2001:db8:64::, nat64.isp.example., c000:aa, AAAA, did not set AD",
-    "2001:db8:64::, nat64.isp.example., c000:aa, AD, has no RRSIG",
-    "2001:db8:64::, nat64.isp.example., c000:aa, AD A, has no RRSIG",
-    "2001:db8:64::, nat64.isp.example., 1, AD AAAA, no AAAA record of nat64.isp.example matches",
-    "2001:db8:64::, nat64.evilisp.example., c000:aa, AD AAAA, not in a trusted domain",
-    "2001:db8:64::, ipv4only.arpa., c000:aa, AD AAAA, no PTR record",
-    "64:ff9b::, nat64.isp.example., c000:aa, AD AAAA, well-known prefix"
-  })
-  void validatesAsSection312Says(
-      String prefix, String translator, String itsSuffix, String adAndSignedType, String remark) {
-    String signed = adAndSignedType.replace("AD", "").strip();
-    rig.upstream.replyWith(
-        query -> {
-          String name = query.getQuestion().getName().toString();
-          String data =
-              name.endsWith("ip6.arpa.")
-                  ? "PTR " + translator
-                  : "AAAA " + prefix + (name.startsWith("nat64") ? itsSuffix : "c000:aa");
-          Message reply = Dns.reply(query, Rcode.NOERROR, name + " 60 " + data);
-          if (!signed.isEmpty() && query.getOPT().getFlags() == ExtendedFlags.DO) {
-            Dns.add(reply, Section.ANSWER, name + " 60 RRSIG " + signed + SIGNATURE);
-          }
-          return adAndSignedType.contains("AD") ? Dns.flagged(reply, Flags.AD) : reply;
-        });
-    Command result = discover("--trust", "isp.example");
-    Command.assertContains(result.err(), remark);
-    assertEquals(
-        remark.equals("is validated")
-            ? new Command(0, prefix + "/96\n", result.err())
-            : new Command(1, "", result.err()),
-        result);
-    assertFalse(rig.upstream.questions().contains("nat64.evilisp.example. AAAA"));
   }
 
   @ParameterizedTest

@@ -30,7 +30,7 @@ import java.util.function.Consumer;
 
 /** Jazzer's target for what clients send: any reply is well-formed and fits a datagram. */
 public final class QueryFuzzer {
-  private static final AnswerStore STORE = new AnswerStore(10, 1, 2);
+  private static final AnswerStore STORE = new AnswerStore(10, false, 1, 2);
   private static final Address CLIENT = Address.of("::1");
 
   private QueryFuzzer() {}
@@ -41,7 +41,7 @@ public final class QueryFuzzer {
     Resolver cache =
         new Cache(
             STORE,
-            new CacheRules(true, 0, 0, CacheRules.MAX_TTL, true, 0),
+            new CacheRules(true, 0, 0, CacheRules.MAX_TTL, true, 0, false),
             null,
             clock,
             QueryFuzzer::upstream);

@@ -38,7 +38,7 @@ import java.util.List;
 
 /** Jazzer's target for what upstream sends: it passes every stage. */
 public final class ReplyFuzzer {
-  private static final AnswerStore STORE = new AnswerStore(10, 1, 2);
+  private static final AnswerStore STORE = new AnswerStore(10, false, 1, 2);
   private static final List<Nat64Prefix> PREFIXES = List.of(Nat64Prefix.WELL_KNOWN);
 
   private ReplyFuzzer() {}
@@ -54,6 +54,7 @@ public final class ReplyFuzzer {
             false,
             List.of(),
             List.of(),
+            false,
             false,
             DeviceClients.NONE,
             name -> false),
@@ -73,7 +74,7 @@ public final class ReplyFuzzer {
     Resolver cache =
         new Cache(
             STORE,
-            new CacheRules(true, 0, 0, CacheRules.MAX_TTL, true, 0),
+            new CacheRules(true, 0, 0, CacheRules.MAX_TTL, true, 0, false),
             null,
             clock,
             (query, callback) -> callback.accept(relay(query, input)));

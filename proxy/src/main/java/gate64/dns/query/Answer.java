@@ -91,7 +91,18 @@ public final class Answer {
   }
 
   public Answer withErrors(byte[] options) {
-    Answer copy = new Answer(message, options, source, rule);
+    return copy(message, options);
+  }
+
+  /** Its response code and errors alone. */
+  public Answer withoutRecords(Query query) {
+    Answer bare = copy(write(rcode(), query, Sections.EMPTY), errors);
+    bare.sections = Sections.EMPTY;
+    return bare;
+  }
+
+  private Answer copy(byte[] bytes, byte[] options) {
+    Answer copy = new Answer(bytes, options, source, rule);
     copy.repeatableUntil = repeatableUntil;
     copy.ttlLimit = ttlLimit;
     copy.deliberate = deliberate;
@@ -107,6 +118,16 @@ public final class Answer {
     Answer copy = withErrors(errors);
     copy.ttlLimit = Math.min(ttlLimit, seconds);
     return copy;
+  }
+
+  /** With the bit AD as given. */
+  public Answer authenticated(boolean isAuthentic) {
+    if (has(Header.AD) == isAuthentic) {
+      return this;
+    }
+    byte[] flipped = Arrays.copyOf(message, message.length);
+    Bytes.put16(flipped, Header.FLAGS, Header.flags(message) ^ Header.AD);
+    return copy(flipped, errors);
   }
 
   /** With so many seconds taken off its TTLs. */

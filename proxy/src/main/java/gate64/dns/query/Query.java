@@ -65,6 +65,13 @@ public record Query(
         otherName, otherType, dnsClass, flags, dnssecOk, client, gateway, receivedAt, group, watch);
   }
 
+  /** The same question with the bits CD and DO as given. */
+  public Query withDnssec(boolean checkingDisabled, boolean wantsSignatures) {
+    int bits = (flags & ~Header.CD) | (checkingDisabled ? Header.CD : 0);
+    return new Query(
+        name, type, dnsClass, bits, wantsSignatures, client, gateway, receivedAt, group, watch);
+  }
+
   public Query inGroup(int number) {
     return number == group
         ? this

@@ -76,6 +76,26 @@ public final class Name {
     return !isRoot() && length() == wire[start] + 2;
   }
 
+  /** Its labels as an RRSIG counts them: neither the root nor a leading star (RFC 4034 3.1.3). */
+  public int signedLabels() {
+    int count = isWildcard() ? -1 : 0;
+    for (int at = start; wire[at] != 0; at += 1 + wire[at]) {
+      count++;
+    }
+    return count;
+  }
+
+  private boolean isWildcard() {
+    return wire[start] == 1 && wire[start + 1] == '*';
+  }
+
+  /** What a DNAME makes of this name, which lies below its owner (RFC 6672 section 2.2). */
+  public Optional<Name> redirected(Name owner, Name target) {
+    byte[] labels = Arrays.copyOf(toBytes(), length() - owner.length() + 1);
+    labels[labels.length - 1] = 0;
+    return new Name(labels, 0).under(target);
+  }
+
   /** The root is its own parent. */
   public Name parent() {
     return isRoot() ? this : new Name(wire, start + 1 + wire[start]);

@@ -51,6 +51,11 @@ public final class RecordCursor {
     return Bytes.u16(message, fields);
   }
 
+  /** The offset of the record's data. */
+  int data() {
+    return fields + 10;
+  }
+
   /** Goes on to the SOA, and gives the TTL of a negative answer (RFC 2308 section 5). */
   public int negativeTtl(int withoutSoa) {
     while (next()) {

@@ -16,6 +16,8 @@ public final class Types {
   public static final int OPT = DnsRecordType.OPT.intValue();
   public static final int DS = DnsRecordType.DS.intValue();
   public static final int RRSIG = DnsRecordType.RRSIG.intValue();
+  public static final int NSEC = DnsRecordType.NSEC.intValue();
+  public static final int NSEC3 = DnsRecordType.NSEC3.intValue();
   public static final int DNSKEY = DnsRecordType.DNSKEY.intValue();
   public static final int SVCB = DnsRecordType.SVCB.intValue();
   public static final int HTTPS = DnsRecordType.HTTPS.intValue();

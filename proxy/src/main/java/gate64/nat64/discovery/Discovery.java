@@ -40,6 +40,15 @@ public record Discovery(
 
   private static final int TTL_WITHOUT_SOA = 60;
 
+  /** Its addresses that are the prefix with a well-known IPv4 address, of which there are two. */
+  public List<Address> addressesIn(Nat64Prefix prefix) {
+    return addresses.stream()
+        .filter(prefix.prefix()::contains)
+        .filter(address -> Ipv4OnlyArpa.ADDRESSES.contains(prefix.extract(address)))
+        .limit(Ipv4OnlyArpa.ADDRESSES.size())
+        .toList();
+  }
+
   /** The query has CD clear, or a DNS64 would not synthesize. */
   public static void ask(Resolver server, Name name, Clock clock, Consumer<Discovery> callback) {
     server.resolve(

@@ -12,11 +12,14 @@ import gate64.dns.query.Source;
 import gate64.dns.servers.ServerAddress;
 import gate64.dns.text.Text;
 import gate64.dns.wire.AliasChain;
+import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Types;
+import gate64.dnssec.TrustAnchors;
+import gate64.dnssec.Validator;
 import gate64.system.Platform;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -27,8 +30,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The questions of RFC 7050 to one server, for a person. Its methods wait for the answers. */
+/** The questions of RFC 7050 to one server. Its methods wait for the answers. */
 public final class PrefixInquiry {
+  private static final int MAX_NAMES = 4;
+
   private final ServerAddress server;
   private final Resolver resolver;
   private final Platform platform;
@@ -47,8 +52,12 @@ public final class PrefixInquiry {
   }
 
   private Answer ask(Query query) {
+    return await(callback -> resolver.resolve(query, callback));
+  }
+
+  private Answer await(Consumer<Consumer<Answer>> work) {
     CompletableFuture<Answer> answer = new CompletableFuture<>();
-    platform.transport().loop().execute(() -> resolver.resolve(query, answer::complete));
+    platform.onLoop(() -> work.accept(answer::complete));
     return answer.join();
   }
 
@@ -87,10 +96,11 @@ public final class PrefixInquiry {
     return found;
   }
 
-  /** Section 3.1.2, with the server's AD bit in place of a validation of our own. */
-  public boolean validate(Nat64Prefix prefix, List<Address> addresses, List<Name> trusted) {
+  /** Section 3.1.2. */
+  public boolean validate(
+      Nat64Prefix prefix, List<Address> addresses, @Nullable PrefixTrust trust) {
     String obstacle =
-        trusted.isEmpty() ? "no --trust domain was given" : obstacle(prefix, addresses, trusted);
+        trust == null ? "no --trust domain was given" : obstacle(prefix, addresses, trust);
     if (obstacle != null) {
       remarks.accept(prefix + " is not validated: " + obstacle);
     }
@@ -98,7 +108,7 @@ public final class PrefixInquiry {
   }
 
   private @Nullable String obstacle(
-      Nat64Prefix prefix, List<Address> addresses, List<Name> trusted) {
+      Nat64Prefix prefix, List<Address> addresses, PrefixTrust trust) {
     if (prefix.isWellKnown()) {
       return "the well-known prefix belongs to no domain (RFC 7050 section 3.1)";
     }
@@ -108,17 +118,12 @@ public final class PrefixInquiry {
     if (names.isEmpty()) {
       obstacle = failures.isEmpty() ? "no PTR record names its translator" : failures.get(0);
     }
-    names.removeIf(name -> !SuffixMap.of(trusted).covers(name));
-    for (Name name : names) {
-      obstacle = whyUnconfirmed(name, addresses);
+    names.removeIf(name -> !SuffixMap.of(trust.domains()).covers(name));
+    for (Name name : names.stream().limit(MAX_NAMES).toList()) {
+      obstacle = whyUnconfirmed(name, addresses, trust.anchors());
       if (obstacle == null) {
         remarks.accept(
-            prefix
-                + " is validated: "
-                + name
-                + " is trusted, and its signed AAAA record matches. gate64 checked no signature itself: it relies on the AD bit of "
-                + server
-                + ", and on the path to it");
+            prefix + " is validated: " + name + " is trusted, and its signed AAAA record matches");
         return null;
       }
     }
@@ -126,27 +131,28 @@ public final class PrefixInquiry {
   }
 
   /** Null if the name has a matching AAAA record for which DNSSEC vouches. */
-  private @Nullable String whyUnconfirmed(Name name, List<Address> addresses) {
-    Answer answer = ask(Query.own(name, Types.AAAA, true, platform.clock().millis()));
-    if (answer.isFailure()) {
-      return failure("the AAAA lookup of " + name, answer);
+  private @Nullable String whyUnconfirmed(
+      Name name, List<Address> addresses, TrustAnchors anchors) {
+    Query query = Query.own(name, Types.AAAA, true, platform.clock().millis());
+    Answer said = ask(query.withDnssec(true, true));
+    if (said.isFailure()) {
+      return failure("the AAAA lookup of " + name, said);
     }
-    List<ResourceRecord> matching = records(answer, name, Types.AAAA);
-    matching.removeIf(record -> !addresses.contains(record.address()));
-    if (matching.isEmpty()) {
+    Answer answer =
+        await(
+            callback ->
+                new Validator(anchors, any -> true, platform)
+                    .validate(query, said, resolver, callback));
+    if (answer.isFailure()) {
+      return "DNSSEC validation of " + name + " failed: " + ExtendedError.textOf(answer.errors());
+    }
+    if (records(answer, name, Types.AAAA).stream()
+        .noneMatch(record -> addresses.contains(record.address()))) {
       return "no AAAA record of " + name + " matches it";
     }
-    String matches = "the AAAA record of " + name + " matches, but ";
-    if (!answer.has(Header.AD)) {
-      return matches + server + " did not set AD, so DNSSEC does not vouch for it";
-    }
-    // A validating DNS64 may set AD on what it synthesized (RFC 6147 section 5.5).
-    for (ResourceRecord signature : records(answer, name, Types.RRSIG)) {
-      if (signature.signs(Types.AAAA)) {
-        return null;
-      }
-    }
-    return matches + "it has no RRSIG, so a DNS64 may have made it up";
+    return answer.has(Header.AD)
+        ? null
+        : "the AAAA record of " + name + " matches, but its zone is not signed";
   }
 
   private String failure(String lookup, Answer answer) {

@@ -18,6 +18,7 @@ public final class PrefixTracker {
   private static final int LONGEST_RETRY_SECONDS = 30;
 
   private final Name name;
+  private final @Nullable PrefixTrust trust;
   private final Clock clock;
   private final Runnable onChange;
   private Map<ServerAddress, Resolver> servers = Map.of();
@@ -27,9 +28,16 @@ public final class PrefixTracker {
   private long expiresAt;
   private int retrySeconds = FIRST_RETRY_SECONDS;
   private @Nullable Round round;
+  private String refusal = "";
 
-  /** The listener also runs after a round that changed nothing. */
-  public PrefixTracker(Name name, Clock clock, Runnable onChange) {
+  /**
+   * Asks nothing yet.
+   *
+   * @param trust null if any prefix is taken
+   * @param onChange also runs after a round that changed nothing
+   */
+  public PrefixTracker(Name name, @Nullable PrefixTrust trust, Clock clock, Runnable onChange) {
+    this.trust = trust;
     this.name = name;
     this.clock = clock;
     this.onChange = onChange;
@@ -37,6 +45,11 @@ public final class PrefixTracker {
 
   public Nat64State state() {
     return state;
+  }
+
+  /** Why the prefix that the network names is not in force, or empty. */
+  public String refusal() {
+    return state.reason().equals(refusal) ? refusal : "";
   }
 
   /**
@@ -93,10 +106,26 @@ public final class PrefixTracker {
         servers.entrySet().iterator();
     private int negativeTtl = Integer.MAX_VALUE;
     private boolean anyFailed;
+    private String objection = "";
 
     void askNext() {
       Map.Entry<ServerAddress, Resolver> server = remaining.next();
-      Discovery.ask(server.getValue(), name, clock, result -> onResult(server.getKey(), result));
+      Discovery.ask(server.getValue(), name, clock, result -> vet(server, result));
+    }
+
+    private void vet(Map.Entry<ServerAddress, Resolver> server, Discovery result) {
+      if (trust == null || result.outcome() != Discovery.Outcome.FOUND) {
+        onResult(server.getKey(), result);
+        return;
+      }
+      trust.vet(
+          server.getKey(),
+          server.getValue(),
+          result,
+          (vetted, obstacles) -> {
+            objection = obstacles;
+            onResult(server.getKey(), vetted);
+          });
     }
 
     private void onResult(ServerAddress server, Discovery result) {
@@ -141,7 +170,11 @@ public final class PrefixTracker {
     private void failed() {
       askAgainIn(retrySeconds);
       retrySeconds = Math.min(LONGEST_RETRY_SECONDS, 2 * retrySeconds);
-      keepUntilExpiry("a resolver of the network does not answer the query for " + name);
+      refusal = objection.isEmpty() ? "" : "the network's prefix " + objection;
+      keepUntilExpiry(
+          refusal.isEmpty()
+              ? "a resolver of the network does not answer the query for " + name
+              : refusal);
     }
   }
 }

@@ -21,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 public final class AnswerStore {
   private static final int ABSENT = -1;
   public static final int BYTES_PER_ENTRY = 192;
+  // Signatures and keys double the room that an entry needs, but a large cache has room to spare.
+  private static final int MAX_SHARES_FOR_SIGNATURES = 50_000;
   private static final int MIN_BYTES = 256 * 1024;
   private static final int MAX_MESSAGE = 16 * 1024;
   private static final int MAX_REPRIEVES = 256;
@@ -39,9 +41,9 @@ public final class AnswerStore {
   private int generation;
 
   /** The two random numbers key the hash. */
-  public AnswerStore(int capacity, long secret0, long secret1) {
+  public AnswerStore(int capacity, boolean holdsSignatures, long secret0, long secret1) {
     this.capacity = capacity;
-    bucketsStart = entryBytes(capacity);
+    bucketsStart = entryBytes(capacity, holdsSignatures);
     bucketCount = capacity + 1;
     block = ByteBuffer.allocateDirect(bucketsStart + 4 * bucketCount);
     view = new CacheEntry(block);
@@ -51,8 +53,13 @@ public final class AnswerStore {
   }
 
   /** The memory for the entries of a cache of that capacity. */
-  public static int entryBytes(int capacity) {
-    return capacity == 0 ? 0 : Math.max(MIN_BYTES, capacity * BYTES_PER_ENTRY);
+  public static int entryBytes(int capacity, boolean holdsSignatures) {
+    int shares = capacity + (holdsSignatures ? Math.min(capacity, MAX_SHARES_FOR_SIGNATURES) : 0);
+    return capacity == 0 ? 0 : Math.max(MIN_BYTES, shares * BYTES_PER_ENTRY);
+  }
+
+  public int maxBytes() {
+    return bucketsStart;
   }
 
   public int capacity() {

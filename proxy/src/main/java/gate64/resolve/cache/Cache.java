@@ -10,6 +10,7 @@ import gate64.dns.wire.ExtendedError;
 import gate64.dns.wire.Header;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.RecordCursor;
+import gate64.dns.wire.Rrsig;
 import gate64.system.time.Clock;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -103,7 +104,13 @@ public final class Cache implements Resolver {
   }
 
   private @Nullable CacheEntry find(Query query) {
-    return intake.isRetired() || store.entries() == 0 ? null : store.find(query);
+    CacheEntry entry = intake.isRetired() || store.entries() == 0 ? null : store.find(query);
+    return entry != null && rules.validates() && signedFor(entry.message()) < 0 ? null : entry;
+  }
+
+  /** In seconds by the wall clock, which may have been set since the message was validated. */
+  private long signedFor(byte[] message) {
+    return Rrsig.firstExpiration(message, 0) - clock.epochSeconds();
   }
 
   /** TTLs fall at the clock's full seconds, so that all entries age together. They stop at 1. */
@@ -140,8 +147,9 @@ public final class Cache implements Resolver {
     }
   }
 
-  private static Answer stale(byte[] message) {
-    Ttls.setAll(message, STALE_TTL);
+  private Answer stale(byte[] message) {
+    Ttls.setAll(
+        message, rules.validates() ? (int) Math.min(STALE_TTL, signedFor(message)) : STALE_TTL);
     boolean nameError = (Header.flags(message) & Header.RCODE) == Rcodes.NXDOMAIN;
     ExtendedError mark = nameError ? ExtendedError.STALE_NXDOMAIN : ExtendedError.STALE_ANSWER;
     return remembered(message, mark.option(""));
@@ -150,6 +158,11 @@ public final class Cache implements Resolver {
   private static Answer remembered(byte[] message, byte[] errors) {
     Bytes.put16(message, Header.FLAGS, Header.flags(message) & ~Header.AA);
     return new Answer(message, errors, Source.CACHE);
+  }
+
+  /** Asks upstream whatever the cache holds, and keeps the answer. */
+  public void fetchAnew(Query query, Consumer<Answer> callback) {
+    intake.fetch(query, callback);
   }
 
   /** Takes an answer for which no client waits any more. */

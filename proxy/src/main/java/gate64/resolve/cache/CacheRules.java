@@ -7,6 +7,7 @@ package gate64.resolve.cache;
  * @param minTtl a shorter TTL is raised to this
  * @param maxTtl a longer one is cut to this
  * @param denialWithoutSoa how long such a negative answer is kept
+ * @param validates whether an entry ends with its signatures, fresh or stale
  */
 public record CacheRules(
     boolean serveStale,
@@ -14,13 +15,15 @@ public record CacheRules(
     int minTtl,
     int maxTtl,
     boolean keepsDenials,
-    int denialWithoutSoa) {
+    int denialWithoutSoa,
+    boolean validates) {
 
   public static final int MAX_TTL = 86_400;
 
   /** Whether an answer would be stored with the same TTLs under both. */
   public boolean storesLike(CacheRules other) {
-    return minTtl == other.minTtl
+    return validates == other.validates
+        && minTtl == other.minTtl
         && maxTtl == other.maxTtl
         && keepsDenials == other.keepsDenials
         && denialWithoutSoa == other.denialWithoutSoa;

@@ -128,6 +128,10 @@ final class AaaaLookup implements Consumer<Answer> {
       finish(Synthesis.blocked(query, answer));
       return;
     }
+    if (policy.isAuthentic(answer) && (aaaa == null || aaaa.isFailure())) {
+      awaitDenial();
+      return;
+    }
     AliasChain chain = AliasChain.follow(query.name(), answer.sections().answer());
     boolean wanted = !policy.ignores(query.name(), chain);
     if (wanted && aliasesBefore + chain.aliases().size() > AliasChain.MAX_LENGTH) {
@@ -146,6 +150,16 @@ final class AaaaLookup implements Consumer<Answer> {
       follow(answer, chain);
     } else {
       finish(Synthesis.negative(query, aaaa, answer, chain));
+    }
+  }
+
+  /** Section 5.5: in a signed zone, no failure or silence stands in for a validated denial. */
+  private void awaitDenial() {
+    if (aaaa != null) {
+      finish(aaaa);
+    } else {
+      a = null;
+      askedA = false;
     }
   }
 

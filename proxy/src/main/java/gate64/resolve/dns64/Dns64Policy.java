@@ -4,13 +4,16 @@ import gate64.dns.address.Address;
 import gate64.dns.address.Nat64Prefix;
 import gate64.dns.address.Prefix;
 import gate64.dns.domains.SuffixMap;
+import gate64.dns.query.Answer;
 import gate64.dns.query.Query;
 import gate64.dns.query.Source;
 import gate64.dns.wire.AliasChain;
+import gate64.dns.wire.Header;
 import gate64.dns.wire.Name;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Types;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The rules together with the prefixes in force. Without prefixes, gate64 is no DNS64. */
 final class Dns64Policy {
@@ -53,6 +56,11 @@ final class Dns64Policy {
         && (rules.clients().isEmpty()
             ? !site.spares(query)
             : Prefix.anyContains(rules.clients(), query.client()));
+  }
+
+  /** Whether our own validator has found the answer authentic. */
+  boolean isAuthentic(@Nullable Answer answer) {
+    return site.validates() && answer != null && answer.has(Header.AD);
   }
 
   boolean excludes(ResourceRecord record) {

@@ -3,6 +3,7 @@ package gate64.resolve.dns64;
 import gate64.dns.query.Answer;
 import gate64.dns.query.Query;
 import gate64.dns.wire.ExtendedError;
+import gate64.dns.wire.Header;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
@@ -44,6 +45,7 @@ final class HeldAnswers {
     }
     ResourceRecord soa = sections.soa();
     Sections rest = new Sections(kept, soa == null ? List.of() : List.of(soa), List.of());
-    return Answer.of(query, answer.rcode(), rest, answer.source()).withErrors(answer.errors());
+    return Answer.of(query, Header.flags(answer.message()), rest, answer.source())
+        .withErrors(answer.errors());
   }
 }

@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param remotePrefixes those of a translator beyond the WAN
  * @param publicPrefixes those whose translator leads to public addresses only
  * @param expectsPrefix whether a time without a prefix is likely to be a short gap
+ * @param validates whether AD is our own verdict
  * @param withheld the clients whose packets would not pass the translator
  * @param isInSet whether dnsmasq puts a name's addresses into a set of the firewall, which would
  *     miss synthesized ones
@@ -32,6 +33,7 @@ public record Site(
     List<Nat64Prefix> remotePrefixes,
     List<Nat64Prefix> publicPrefixes,
     boolean expectsPrefix,
+    boolean validates,
     DeviceClients withheld,
     Predicate<Name> isInSet) {
   boolean spares(Query query) {

@@ -7,6 +7,7 @@ import gate64.dns.query.Query;
 import gate64.dns.query.Source;
 import gate64.dns.wire.AliasChain;
 import gate64.dns.wire.ExtendedError;
+import gate64.dns.wire.Header;
 import gate64.dns.wire.Rcodes;
 import gate64.dns.wire.ResourceRecord;
 import gate64.dns.wire.Sections;
@@ -74,8 +75,11 @@ final class Synthesis {
       return null;
     }
     Sections result = new Sections(answer, withoutSoa(sections), sections.additional());
+    // Section 5.5: AD is only for a client that sets DO.
+    boolean isAuthentic = query.dnssecOk() && policy.isAuthentic(aaaa) && policy.isAuthentic(a);
     Answer synthesized =
-        Answer.of(query, Rcodes.NOERROR, result, Source.SYNTHESIZED).withErrors(errors(aaaa, a));
+        Answer.of(query, isAuthentic ? Header.AD : 0, result, Source.SYNTHESIZED)
+            .withErrors(errors(aaaa, a));
     return aaaa == null ? synthesized : synthesized.repeatableUntil(aaaa.repeatableUntil());
   }
 

@@ -47,7 +47,7 @@ public final class UpstreamPrefixes {
       ServerAddress address = server.getKey();
       PrefixTracker tracker = trackers.get(address);
       if (tracker == null) {
-        tracker = new PrefixTracker(Ipv4OnlyArpa.NAME, clock, () -> heardFrom(address));
+        tracker = new PrefixTracker(Ipv4OnlyArpa.NAME, null, clock, () -> heardFrom(address));
         trackers.put(address, tracker);
         unheard.add(address);
         patience.cancel();

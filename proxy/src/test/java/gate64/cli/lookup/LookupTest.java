@@ -61,7 +61,7 @@ class LookupTest {
         "HINFO \"RFC8482\" \"\"",
         "NAPTR 1 2 \"u\" \"sip\" \"\" x.example.",
         "CAA 0 issue \"ca.example\"",
-        "SSHFP 4 2 00FF",
+        "SSHFP 4 9 00FF",
         "DNSKEY 257 3 13 AAEC",
         "HTTPS 0 x.example.",
         "HTTPS 1 . mandatory=alpn alpn=h2,h3 no-default-alpn port=8443 ipv4hint=192.0.2.1,192.0.2.2 ech=AAEC ipv6hint=2001:db8::1 key99=\"x\"",

@@ -39,7 +39,7 @@ class AnswerStoreTest {
   @CsvSource({"1, 100", "50, 100", "500, 9000"})
   void staysWithinItsBoundsAndNeverGivesAnOldOrForeignEntry(int capacity, int maxSize) {
     Random random = new Random(capacity);
-    AnswerStore store = new AnswerStore(capacity, 1, 2);
+    AnswerStore store = new AnswerStore(capacity, false, 1, 2);
     Map<Integer, byte[]> latest = new HashMap<>();
     for (int step = 0; step < 20_000; step++) {
       int number = random.nextInt(3 * capacity);
@@ -52,15 +52,14 @@ class AnswerStoreTest {
         latest.put(number, put(store, number, 40 + random.nextInt(maxSize), random));
         assertNotNull(store.find(query(number)));
       }
-      assertTrue(
-          store.entries() <= capacity && store.usedBytes() <= AnswerStore.entryBytes(capacity));
+      assertTrue(store.entries() <= capacity && store.usedBytes() <= store.maxBytes());
     }
   }
 
   @Test
   void keepsANameThatIsInUseThroughAFloodOfOthers() {
     Random random = new Random(1);
-    AnswerStore store = new AnswerStore(100, 1, 2);
+    AnswerStore store = new AnswerStore(100, false, 1, 2);
     for (int number = 0; number < 5000; number++) {
       put(store, number, 80, random);
       assertNotNull(store.find(query(0)));
@@ -72,7 +71,7 @@ class AnswerStoreTest {
   @Test
   void replacingOneEntryAgainAndAgainEvictsNoOther() {
     Random random = new Random(1);
-    AnswerStore store = new AnswerStore(100, 1, 2);
+    AnswerStore store = new AnswerStore(100, false, 1, 2);
     put(store, 0, 80, random);
     for (int i = 0; i < 5000; i++) {
       put(store, 1, 80, random);

@@ -52,7 +52,7 @@ class CacheTest {
         query ->
             Dns.add(
                 Dns.reply(query, rcode), Section.AUTHORITY, "example. 900 SOA a. b. 1 2 3 4 60"));
-    rig.start();
+    rig.start("option prefetch '0'");
     rig.ask("a.example A");
     rig.advance(59_000);
     Message cached = rig.ask("a.example A");

@@ -58,6 +58,7 @@ class Dns64StageTest {
             List.of(),
             List.of(),
             false,
+            false,
             DeviceClients.NONE,
             name -> false),
         query -> false,
