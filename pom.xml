@@ -66,6 +66,8 @@
         <version>3.14.1</version>
         <configuration>
           <showWarnings>true</showWarnings>
+          <!-- The names of local variables would take a seventh of the jar. -->
+          <debuglevel>source,lines</debuglevel>
           <fork>true</fork>
           <compilerArgs>
             <arg>${warnings}</arg>

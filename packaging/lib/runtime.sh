@@ -12,9 +12,12 @@ UNUSED_RESOURCES+='|nio/cs/(Big5|EUC_|GB|HKSCS|JIS_X_|Johab|MS9|PCK|SJIS)|securi
 # JMX's optional services, and tools for inspecting bytecode. jlink wants a class left in each package.
 UNUSED_RESOURCES+='|/java.base/jdk/internal/org/objectweb/asm/util/[ACT].*'
 UNUSED_RESOURCES+='|/java.base/jdk/internal/org/objectweb/asm/tree/([A-M]|analysis/[A-F]).*'
+UNUSED_RESOURCES+='|/java.base/jdk/internal/org/objectweb/asm/commons/[AC-LR-T].*'
 # Other calendars, and the JDK's own HTTP client.
-UNUSED_RESOURCES+='|/java.base/java/time/chrono/(Hijrah|Japanese|Minguo|ThaiBuddhist).*'
-UNUSED_RESOURCES+='|/java.base/sun/net/www/protocol/http/(HttpURL|Auth|Basic|Digest).*'
+UNUSED_RESOURCES+='|/java.base/java/time/chrono/(Hijrah|Japanese|Minguo|ThaiBuddhist|hijrah-config).*'
+UNUSED_RESOURCES+='|/java.base/sun/net/www/protocol/http/(HttpURL|Auth|Basic|Digest).*|/java.base/sun/net/www/http/[CHK].*'
+# The names of Unicode's characters, the rules for breaking text into words, and properties in XML.
+UNUSED_RESOURCES+='|/java.base/(java/lang/uniName.dat|sun/text/resources/.*BreakIteratorData|jdk/internal/util/xml/impl/(Parser|XML).*)'
 UNUSED_RESOURCES+='|/java.management/javax/management/(modelmbean/[DMR]|monitor/[CGS]|relation/R|remote/JMXC|timer/Timer[.A]).*'
 
 # The JVM reads a plain class but maps a compressed one, which then counts as resident memory.

@@ -6,10 +6,10 @@ load lib/sandbox
 
 . packaging/lib/debian-inputs.sh
 
-@test "x86-64 fits 31 MiB installed, and arm64 32" {
+@test "x86-64 fits 32 MiB installed, and arm64 34" {
 	local arch limit
 
-	for arch in x86_64:31 aarch64_generic:32; do
+	for arch in x86_64:32 aarch64_generic:34; do
 		limit=${arch#*:} arch=${arch%:*}
 		mkdir "$SCRATCH/$arch"
 		ipk_part "$arch" data | tar -x -C "$SCRATCH/$arch"

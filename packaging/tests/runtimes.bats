@@ -53,17 +53,22 @@ assert_lookup_is_denied() {
 	assert_matches NXDOMAIN "$(packaged_gate64 "$1" lookup www.example.org 2>&1 || true)"
 }
 
+# install_bare ARCH ROOT [QEMU]
+install_bare() {
+	build_network
+	make_busybox_root "$2"
+	ipk_part "$1" data | tar -x -C "$2"
+	[ $# -lt 3 ] || emulate_program "$2" "$3"
+	mount -t proc proc "$2/proc"
+	on gateway mount -t sysfs sysfs "$2/sys"
+	mkdir -p "$2/tmp/run/gate64"
+}
+
 # assert_package_answers ARCH TRANSPORT [QEMU]
 assert_package_answers() {
 	local root=$SCRATCH/root
 
-	build_network
-	make_busybox_root "$root"
-	ipk_part "$1" data | tar -x -C "$root"
-	[ $# -lt 3 ] || emulate_program "$root" "$3"
-	mount -t proc proc "$root/proc"
-	on gateway mount -t sysfs sysfs "$root/sys"
-	mkdir -p "$root/tmp/run/gate64"
+	install_bare "$1" "$root" "${@:3}"
 	start_tls_server "$root"
 	echo '192.168.1.9 nas' >"$root/tmp/hosts"
 	# With a byte-order mark, whose library the package holds only in part.
@@ -109,6 +114,31 @@ assert_package_answers() {
 
 @test "x86-64 answers on native epoll" {
 	assert_package_answers x86_64 epoll
+}
+
+@test "what is left of dnsjava and the JDK validates each algorithm" {
+	local root=$SCRATCH/root zone algorithms=(rsasha256 ecdsap256sha256 ed25519)
+
+	install_bare x86_64 "$root"
+	printf '%s\n' server: 'interface: 203.0.113.1@5300' 'access-control: 203.0.113.0/24 allow' 'username: ""' 'pidfile: ""' \
+		'chroot: ""' 'local-zone: arpa static' >"$SCRATCH/unbound.conf"
+	for zone in "${algorithms[@]}"; do
+		printf '%s\n' "\$TTL 60" '@ SOA a. b. 1 2 3 4 5' '@ NS a.' "www A $PUBLIC_ADDRESS" 'forged A 93.184.0.1' >"$SCRATCH/$zone"
+		dnssec-keygen -q -K "$SCRATCH" -a "$zone" -f KSK "$zone.example"
+		dnssec-signzone -q -S -z -3 - -K "$SCRATCH" -d "$SCRATCH" -o "$zone.example" "$SCRATCH/$zone"
+		sed -i s/93.184.0.1/6.6.6.6/ "$SCRATCH/$zone.signed"
+		printf '%s\n' auth-zone: "name: $zone.example" "zonefile: $SCRATCH/$zone.signed" >>"$SCRATCH/unbound.conf"
+	done
+	on provider unbound -c "$SCRATCH/unbound.conf"
+	cat "$SCRATCH"/*.signed >"$root/tmp/anchors"
+	printf '%s\n' 'config gate64' 'list interface br-lan' 'option noresolv 1' "list server '203.0.113.1#5300'" \
+		'option dnssec 1' 'option trust_anchors /tmp/anchors' >"$root/tmp/config"
+	packaged_gate64 "$root" run >"$SCRATCH/gate64.log" 2>&1 &
+	for zone in "${algorithms[@]}"; do
+		eventually assert_lan_gets "$PUBLIC_ADDRESS" "www.$zone.example"
+		assert_lan_outcome NXDOMAIN "nothing.$zone.example"
+		assert_lan_outcome SERVFAIL "forged.$zone.example"
+	done
 }
 
 # bats test_tags=jvm

@@ -52,7 +52,14 @@ make_tree() {
 	new_keys wrong-key.example ECDSAP256SHA256
 	sign wrong-key.example
 	signed_zone example RSASHA256 -3 - </dev/null
-	signed_zone root RSASHA256 <<<'ipv4only.arpa. A 192.0.0.170'
+	signed_zone root RSASHA256 <<-END
+		ipv4only.arpa. A 192.0.0.170
+		2.0.184.93.in-addr.arpa. PTR v4.rsa.example.
+		mixed.root-zone. A 93.184.0.9
+		mixed.root-zone. A 192.168.1.9
+		www.bing.com. A 93.184.0.10
+		strict.bing.com. A 93.184.0.11
+	END
 }
 
 # Serves the tree as it is now, through a resolver that does not validate and has an empty cache.
@@ -168,6 +175,23 @@ fails_with() {
 	prints 64:ff9b::5db8:1 short -p 5364 @127.0.0.1 www.forged-denial.example AAAA
 	prints 93.184.0.1 short www.forged-denial.example A
 	fails_with 6 www.forged-denial.example AAAA
+}
+
+# made_here PATTERN QUESTION...: the answer has the pattern, and no AD.
+made_here() {
+	says "$1" ask @::1 +dnssec "${@:2}" && refute_line --regexp 'flags:.* ad[ ;]'
+}
+
+@test "no answer that gate64 has changed is called authentic" {
+	reload_gate64 "${VALIDATING[@]}" "list server '127.0.0.1#5301'" "option rebind_protection '1'" "list cname 'tv.lan,www.rsa.example'" \
+		'config dns64' "option mode 'on'" "list exclude '2606:2800::/32'" 'config blocking' "option safe_search '1'" "list deny 'www.p256.example'"
+	says 'flags:.* ad[ ;]' ask @::1 +dnssec www.rsa.example A
+	made_here 93.184.0.1 tv.lan A
+	made_here 64:ff9b::5db8:1 tv.lan AAAA
+	made_here 93.184.0.9 mixed.root-zone A
+	made_here 93.184.0.11 www.bing.com A
+	made_here v4.rsa.example -x 64:ff9b::5db8:2
+	made_here NXDOMAIN to-signed.rsa.example A
 }
 
 @test "a provider's DNS64 is named, and its ipv4only.arpa passes through" {

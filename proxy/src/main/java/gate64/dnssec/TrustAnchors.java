@@ -77,8 +77,9 @@ public record TrustAnchors(Map<Name, List<Record>> byZone, List<Problem> problem
 
   private static TrustAnchors parse(String text) throws IOException {
     Map<Name, List<Record>> byZone = new LinkedHashMap<>();
-    // People indent what they paste, and write comments as in gate64's other files.
-    byte[] zoneFile = text.stripTrailing().stripIndent().replace('#', ';').getBytes(UTF_8);
+    // Pasted text has indents and no-break spaces, and people comment as in gate64's other files.
+    String plain = text.replace('\u00a0', ' ').replace('#', ';');
+    byte[] zoneFile = plain.stripTrailing().stripIndent().getBytes(UTF_8);
     try (Master lines =
         new Master(new ByteArrayInputStream(zoneFile), org.xbill.DNS.Name.root, 0)) {
       lines.disableIncludes(true);

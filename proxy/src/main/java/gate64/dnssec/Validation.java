@@ -89,7 +89,7 @@ final class Validation implements Dnsjava.KeySource {
     AliasChain chain = AliasChain.follow(query.name(), followsAliases ? records : List.of());
     if (chain.isTooLong()
         || count(records) + count(said.sections().authority()) > MAX_SIGNATURES
-        || records.stream().map(ResourceRecord::type).distinct().count() > MAX_TYPES) {
+        || Set.copyOf(records.stream().map(ResourceRecord::type).toList()).size() > MAX_TYPES) {
       exceed("aliases, types or signatures");
     } else {
       Claims claims = new Claims(query, said, chain, validator.anchors());

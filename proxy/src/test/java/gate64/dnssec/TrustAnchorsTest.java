@@ -56,6 +56,7 @@ class TrustAnchorsTest {
             clean.getBytes(StandardCharsets.UTF_16),
             clean.strip().replace('\t', ' ').getBytes(UTF_8),
             clean.replace("3600\tIN", "").replace("example.", "EXAMPLE").getBytes(UTF_8),
+            clean.replace('\t', '\u00a0').getBytes(UTF_8),
             clean.indent(2).getBytes(UTF_8),
             ("# pasted\n; Schl\u00fcssel\n\n" + revoked + " ;;state=4\n. NS a.\n" + clean)
                 .getBytes(UTF_8))) {

@@ -42,11 +42,12 @@ public record Discovery(
 
   /** Its addresses that are the prefix with a well-known IPv4 address, of which there are two. */
   public List<Address> addressesIn(Nat64Prefix prefix) {
-    return addresses.stream()
-        .filter(prefix.prefix()::contains)
-        .filter(address -> Ipv4OnlyArpa.ADDRESSES.contains(prefix.extract(address)))
-        .limit(Ipv4OnlyArpa.ADDRESSES.size())
-        .toList();
+    List<Address> found =
+        addresses.stream()
+            .filter(prefix.prefix()::contains)
+            .filter(address -> Ipv4OnlyArpa.ADDRESSES.contains(prefix.extract(address)))
+            .toList();
+    return found.subList(0, Math.min(found.size(), Ipv4OnlyArpa.ADDRESSES.size()));
   }
 
   /** The query has CD clear, or a DNS64 would not synthesize. */

@@ -119,7 +119,7 @@ public final class PrefixInquiry {
       obstacle = failures.isEmpty() ? "no PTR record names its translator" : failures.get(0);
     }
     names.removeIf(name -> !SuffixMap.of(trust.domains()).covers(name));
-    for (Name name : names.stream().limit(MAX_NAMES).toList()) {
+    for (Name name : List.copyOf(names).subList(0, Math.min(names.size(), MAX_NAMES))) {
       obstacle = whyUnconfirmed(name, addresses, trust.anchors());
       if (obstacle == null) {
         remarks.accept(

@@ -24,11 +24,11 @@ public record PrefixTrust(List<Name> domains, TrustAnchors anchors, Platform pla
       BiConsumer<Discovery, String> callback) {
     List<String> obstacles = new ArrayList<>();
     PrefixInquiry inquiry = new PrefixInquiry(server, resolver, platform, obstacles::add);
+    int count = Math.min(found.prefixes().size(), Nat64Prefix.MAX_IN_FORCE);
     platform.offLoop(
         Worker.DISCOVERY,
         () ->
-            found.prefixes().stream()
-                .limit(Nat64Prefix.MAX_IN_FORCE)
+            found.prefixes().subList(0, count).stream()
                 .filter(prefix -> inquiry.validate(prefix, found.addressesIn(prefix), this))
                 .toList(),
         validated ->
