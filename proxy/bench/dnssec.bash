@@ -35,7 +35,7 @@ dnssec() {
 
 	serve_signed_household
 	for server in "${servers[@]}"; do
-		upstream_port[$server]=5310
+		upstream_port["$server"]=5310
 	done
 	for run in $(seq "${RUNS:-3}"); do
 		echo "run $run of ${RUNS:-3}: dnssec" >&2

@@ -103,10 +103,10 @@ verdicts() {
 
 # agrees_on ZONE...: leaves the judge's verdicts in the file "expected".
 agrees_on() {
-	questions "$@" >questions
-	verdicts 5302 <questions >expected
-	assert_equal "$(wc -l <expected)" "$(wc -l <questions)"
-	verdicts 53 <questions | diff expected -
+	questions "$@" >asked
+	verdicts 5302 <asked >expected
+	assert_equal "$(wc -l <expected)" "$(wc -l <asked)"
+	verdicts 53 <asked | diff expected -
 }
 
 # fails_with CODE QUESTION...
@@ -198,7 +198,9 @@ made_here() {
 	reload_gate64 "${VALIDATING[@]}" "list server '127.0.0.1#5364'"
 	prints 64:ff9b::c000:aa short ipv4only.arpa AAAA
 	prints 2606:2800::1 short www.rsa.example AAAA
+	is_nodata ask v4.rsa.example AAAA
 	within 10 status_has '.warnings | any(test("127.0.0.1#5364 is a DNS64.*discover"))'
+	says 'dnssec .*127.0.0.1#5364 is a DNS64.* -> .*discover' "$gate64" doctor --config gate64.uci
 }
 
 @test "a server that strips signatures is named, and passed over where there is another" {

@@ -37,11 +37,16 @@ class SettingsTest {
         result.err().replaceAll("(?m)^/nonexistent/.*\n", ""));
   }
 
+  /** With a file of trust anchors that exists. */
+  private String everyOption() throws IOException {
+    Path anchors = Files.writeString(folder.resolve("anchors"), ". DS 1 8 2 " + "0".repeat(64));
+    return Files.readString(EVERY_OPTION).replace("/etc/gate64/anchors", anchors.toString());
+  }
+
   @Test
   void printsEveryOptionInAFormThatReadsBack() throws IOException {
     assertEquals(
-        new Command(0, Files.readString(EVERY_OPTION), ""),
-        withoutFindings(Command.run("check", "--config", EVERY_OPTION)));
+        new Command(0, everyOption(), ""), withoutFindings(check(everyOption().getBytes(UTF_8))));
   }
 
   @Test
@@ -78,7 +83,7 @@ class SettingsTest {
     "ISO-8859-1, false"
   })
   void readsAnUntidyFileLikeACleanOne(String encoding, boolean marked) throws IOException {
-    String clean = Files.readString(EVERY_OPTION);
+    String clean = everyOption();
     String untidy =
         (marked ? "\ufeff" : "")
             + ("# caf\u00e9\n" + clean)
