@@ -66,7 +66,7 @@
         <version>3.14.1</version>
         <configuration>
           <showWarnings>true</showWarnings>
-          <!-- The names of local variables would take a seventh of the jar. -->
+          <!-- The names of local variables would take a tenth of the jar. -->
           <debuglevel>source,lines</debuglevel>
           <fork>true</fork>
           <compilerArgs>

@@ -14,13 +14,19 @@ install_common_licenses() {
 	done
 }
 
+# list_jars WHERE: their terms and checksums, for bundled.txt.
+list_jars() {
+	printf '\n%s gate64, Netty, tinylog, nanojson and Apache Commons IO, all under Apache-2.0,\n' "$1"
+	echo 'and re2j, dnsjava and slf4j, each under the terms in its .txt file:'
+	(cd "$DAEMON_TREE/lib" && sha256sum -- *.jar)
+}
+
 # install_licenses CPU FOLDER
 install_licenses() {
 	install_common_licenses "$2"
 	{
 		echo "gate64 $OPENWRT_VERSION"
-		printf '\nIn lib/, gate64, Netty, tinylog, nanojson and Apache Commons IO, all under Apache-2.0,\nand re2j, dnsjava and slf4j, each under the terms in its .txt file:\n'
-		(cd "$DAEMON_TREE/lib" && sha256sum -- *.jar)
+		list_jars 'In lib/,'
 		printf '\nIn runtime/, parts of these Debian packages. Their terms are in this folder and in\n'
 		printf 'runtime/legal/; "apt-get source NAME=VERSION" on Debian fetches their source.\n'
 		list_debian_inputs "$1"

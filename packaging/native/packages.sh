@@ -14,8 +14,7 @@ install_native_licenses() {
 	source_notice word >"$2/graalvm-sdk.txt"
 	{
 		echo "$PACKAGE $OPENWRT_VERSION"
-		printf '\nCompiled into runtime/bin/gate64: gate64, Netty, tinylog, nanojson and Apache Commons IO, all under Apache-2.0,\nand re2j, dnsjava and slf4j, each under the terms in its .txt file:\n'
-		(cd "$DAEMON_TREE/lib" && sha256sum -- *.jar)
+		list_jars 'Compiled into runtime/bin/gate64:'
 		printf '\nAlso parts of GraalVM %s, under the terms in graalvm-svm.txt and graalvm-sdk.txt. Maven Central\n' "$SVM_VERSION"
 		printf 'has their source, as org.graalvm.nativeimage:svm and its dependencies with the classifier "sources".\n'
 		printf '\nThere and in the rest of runtime/, parts of these Debian packages. Their terms are in this folder;\n'

@@ -120,14 +120,13 @@ public final class Answer {
     return copy;
   }
 
-  /** With the bit AD as given. */
-  public Answer authenticated(boolean isAuthentic) {
-    if (has(Header.AD) == isAuthentic) {
+  public Answer withoutAd() {
+    if (!has(Header.AD)) {
       return this;
     }
-    byte[] flipped = Arrays.copyOf(message, message.length);
-    Bytes.put16(flipped, Header.FLAGS, Header.flags(message) ^ Header.AD);
-    return copy(flipped, errors);
+    byte[] cleared = Arrays.copyOf(message, message.length);
+    Bytes.put16(cleared, Header.FLAGS, Header.flags(message) & ~Header.AD);
+    return copy(cleared, errors);
   }
 
   /** With so many seconds taken off its TTLs. */

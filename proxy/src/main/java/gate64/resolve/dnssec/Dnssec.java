@@ -63,7 +63,7 @@ public final class Dnssec implements Resolver {
   @Override
   public void resolve(Query query, Consumer<Answer> callback) {
     if (!validates(query)) {
-      next.resolve(query, said -> take(query, said, callback));
+      next.resolve(query, said -> callback.accept(unchecked(said, context.platform.clock())));
       return;
     }
     Question question = new Question(query);
@@ -145,6 +145,6 @@ public final class Dnssec implements Resolver {
 
   /** For an answer that is not validated. */
   public static Answer unchecked(Answer said, Clock clock) {
-    return Validator.withinSignatures(said.authenticated(false), clock.epochSeconds());
+    return Validator.withinSignatures(said.withoutAd(), clock.epochSeconds());
   }
 }
